@@ -1,0 +1,141 @@
+"""The gate IR: runs of gates, with inversion and repetition kept as references."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from qfmc.ir.cost import Cost, measure_cost
+from qfmc.ir.gates import Gates, Op
+
+CHUNK = 1 << 18
+"""The most gates that `Circuit.chunks` spells out at a time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    """`compute`, then `use`, then the inverse of `compute`.
+
+    `compute` maps basis states to basis states, and `use` leaves every qubit of `compute` with the value it
+    found. So `compute` may be swapped for any run that differs from it by phases alone.
+    """
+
+    compute: Gates
+    use: tuple["Node", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """`body`, `times` times over."""
+
+    body: tuple["Node", ...]
+    times: int
+
+
+Node = Gates | Mirror | Loop
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """Gates on qubits 0 to `width` - 1.
+
+    `registers` holds the program's inputs and outputs, least significant qubit first. They take the lowest
+    qubit numbers, in order. All other qubits are work qubits, which start and end in |0>.
+    """
+
+    width: int
+    registers: Mapping[str, tuple[int, ...]]
+    body: tuple[Node, ...]
+    measured: tuple[int, ...] = ()
+    """The qubits measured at the end: classical bit i reads qubit `measured[i]`."""
+    origins: tuple[str, ...] = ("gates",)
+    """A label for each block that gates came from."""
+    gate_set: str = "toffoli"
+    """The name of the cost model that `cost` is counted in."""
+
+    @property
+    def first_work_qubit(self) -> int:
+        return sum(map(len, self.registers.values()))
+
+    @cached_property
+    def cost(self) -> Cost:
+        return measure_cost(self.width, runs(self.body))
+
+    @property
+    def length(self) -> int:
+        """The number of rows once everything is spelled out, found without spelling it out."""
+        return _length(self.body)
+
+    def chunks(self, claims: bool = False) -> Iterator[Gates]:
+        """Every gate in order, a bounded number at a time; CLEAN rows only if `claims` is set."""
+        for gates, inverted in runs(self.body):
+            starts = range(0, len(gates), CHUNK)
+            for start in reversed(starts) if inverted else starts:
+                chunk = gates[start : start + CHUNK]
+                chunk = chunk if claims else chunk[chunk.ops != Op.CLEAN]
+                if len(chunk):
+                    yield chunk.inverse() if inverted else chunk
+
+    def gates(self, claims: bool = False) -> Gates:
+        """Every gate in order, as one run."""
+        return Gates.join(self.chunks(claims))
+
+    def uses(self, *ops: Op) -> bool:
+        """Whether any stored gate is one of `ops`."""
+        return any(bool((gates.ops == op).any()) for gates in stored_runs(self.body) for op in ops)
+
+    def map_runs(self, rewrite: Callable[[Gates], Gates]) -> "Circuit":
+        """Replace each stored run by `rewrite(run)`, which must be the same unitary."""
+        return replace(self, body=_map_runs(self.body, rewrite))
+
+    def __repr__(self) -> str:
+        return f"<Circuit: {self.cost}>"
+
+
+def runs(body: tuple[Node, ...]) -> Iterator[tuple[Gates, bool]]:
+    """The runs of `body` in the order they are applied, each with whether it is applied inverted."""
+    for node in body:
+        if isinstance(node, Gates):
+            yield node, False
+        elif isinstance(node, Mirror):
+            yield node.compute, False
+            yield from runs(node.use)
+            yield node.compute, True
+        else:
+            for _ in range(node.times):
+                yield from runs(node.body)
+
+
+def stored_runs(body: tuple[Node, ...]) -> Iterator[Gates]:
+    """Each run of `body` once, however often it is applied."""
+    for node in body:
+        if isinstance(node, Gates):
+            yield node
+        elif isinstance(node, Mirror):
+            yield node.compute
+            yield from stored_runs(node.use)
+        else:
+            yield from stored_runs(node.body)
+
+
+def _length(body: tuple[Node, ...]) -> int:
+    total = 0
+    for node in body:
+        if isinstance(node, Gates):
+            total += len(node)
+        elif isinstance(node, Mirror):
+            total += 2 * len(node.compute) + _length(node.use)
+        else:
+            total += node.times * _length(node.body)
+    return total
+
+
+def _map_runs(body: tuple[Node, ...], rewrite: Callable[[Gates], Gates]) -> tuple[Node, ...]:
+    mapped: list[Node] = []
+    for node in body:
+        if isinstance(node, Gates):
+            mapped.append(rewrite(node))
+        elif isinstance(node, Mirror):
+            mapped.append(Mirror(rewrite(node.compute), _map_runs(node.use, rewrite)))
+        else:
+            mapped.append(Loop(_map_runs(node.body, rewrite), node.times))
+    return tuple(mapped)

@@ -1,0 +1,121 @@
+"""Gates as flat arrays: one row a gate, never one object a gate."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+class Op(IntEnum):
+    """What a row of `Gates` does. The first three equal their number of controls."""
+
+    X = 0
+    CX = 1
+    CCX = 2
+    Z = 3
+    S = 4
+    SDG = 5
+    T = 6
+    TDG = 7
+    P = 8
+    """diag(1, exp(i * angle))."""
+    H = 9
+    UNAND = 10
+    """Clear a target that holds the AND of its controls: H, measure, and on 1 a CZ of the controls and X."""
+    CLEAN = 11
+    """No gate: the claim that the target is |0> here. The verifier checks it; cost and emitters skip it."""
+
+
+PHASE_ANGLES = {Op.Z: np.pi, Op.S: np.pi / 2, Op.SDG: -np.pi / 2, Op.T: np.pi / 4, Op.TDG: -np.pi / 4}
+
+INVERSE_OP = np.arange(len(Op), dtype=np.uint8)
+INVERSE_OP[[Op.S, Op.SDG, Op.T, Op.TDG]] = Op.SDG, Op.S, Op.TDG, Op.T
+
+NONE = -1
+"""Stands in `Gates.qubits` for a control that is not there."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """A run of gates. The arrays are shared between circuits, so never write to them."""
+
+    ops: Array
+    """uint8[n], values of `Op`."""
+    qubits: Array
+    """int32[n, 3]: first control, second control, target. A CX has only the first control."""
+    origins: Array
+    """int32[n]: the block that each gate came from, as a position in `Circuit.origins`."""
+    angles: Array | None = None
+    """float64[n], read where the op is P; None if there is no P."""
+
+    @staticmethod
+    def of(op: Op, *operands: Any, angle: float | None = None, origin: int = 0) -> "Gates":
+        """One `op` for each position of the operands (controls, then target), which broadcast."""
+        *controls, target = operands
+        count = np.broadcast(*operands).size
+        qubits = np.full((count, 3), NONE, np.int32)
+        qubits[:, 2] = target
+        for column, control in enumerate(controls):
+            qubits[:, column] = control
+        angles = None if angle is None else np.full(count, angle, np.float64)
+        return Gates(np.full(count, op, np.uint8), qubits, np.full(count, origin, np.int32), angles)
+
+    @staticmethod
+    def from_rows(rows: Sequence[tuple[int, int, int, int]] | Array, origin: int = 0) -> "Gates":
+        """Gates from rows of (op, first control, second control, target)."""
+        table = np.asarray(rows, np.int32).reshape(-1, 4)
+        origins = np.full(len(table), origin, np.int32)
+        return Gates(table[:, 0].astype(np.uint8), np.ascontiguousarray(table[:, 1:]), origins)
+
+    @staticmethod
+    def join(runs: Iterable["Gates"]) -> "Gates":
+        """The runs, one after another."""
+        parts = [run for run in runs if len(run)]
+        if len(parts) <= 1:
+            return parts[0] if parts else Gates.from_rows([])
+        angles = None
+        if any(part.angles is not None for part in parts):
+            angles = np.concatenate([np.zeros(len(p)) if p.angles is None else p.angles for p in parts])
+        return Gates(
+            np.concatenate([part.ops for part in parts]),
+            np.concatenate([part.qubits for part in parts]),
+            np.concatenate([part.origins for part in parts]),
+            angles,
+        )
+
+    def __len__(self) -> int:
+        return len(self.ops)
+
+    def __getitem__(self, rows: slice | Array) -> "Gates":
+        """The gates at `rows`: a slice, a mask or positions."""
+        if isinstance(rows, slice):
+            qubits = np.ascontiguousarray(self.qubits[rows])
+        else:
+            rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+            qubits = self.qubits.take(rows, axis=0)
+        angles = None if self.angles is None else np.ascontiguousarray(self.angles[rows])
+        ops, origins = np.ascontiguousarray(self.ops[rows]), np.ascontiguousarray(self.origins[rows])
+        return Gates(ops, qubits, origins, angles)
+
+    def __iter__(self) -> Iterator[tuple[Op, tuple[int, ...], float]]:
+        """Each gate as (op, qubits with the target last, angle). Meant for SDK objects and small runs."""
+        ops = list(Op)
+        angles = [0.0] * len(self) if self.angles is None else self.angles.tolist()
+        for op, qubits, angle in zip(self.ops.tolist(), self.qubits.tolist(), angles, strict=True):
+            yield ops[op], tuple(qubit for qubit in qubits if qubit != NONE), angle
+
+    def inverse(self) -> "Gates":
+        """The run that undoes this one."""
+        back = self[::-1]
+        angles = None if back.angles is None else -back.angles
+        return Gates(INVERSE_OP[back.ops], back.qubits, back.origins, angles)
+
+    def renamed(self, names: Array) -> "Gates":
+        """The same gates with qubit q moved to `names[q]`."""
+        table = np.append(names, NONE).astype(np.int32)
+        return Gates(self.ops, table[self.qubits], self.origins, self.angles)
