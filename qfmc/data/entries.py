@@ -1,0 +1,111 @@
+"""What every reader gives, and the one step from there to a `Database`."""
+
+import warnings
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qfmc.data import limits
+from qfmc.data.database import Database
+from qfmc.data.names import listed, name_of, natural_key, printable, quoted
+from qfmc.errors import InputError, LimitError, QfmcWarning
+
+Integers = NDArray[np.integer[Any]]
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Transaction `rows[k]` holds `labels[codes[k]]`. Entries may repeat and come in any order."""
+
+    transactions: int
+    rows: Integers
+    codes: Integers
+    labels: Sequence[Hashable]
+    layout: str
+
+    def noting(self, *notes: str) -> "Entries":
+        """Return these entries with more said on how they were read."""
+        return replace(self, layout=", ".join([self.layout, *notes]))
+
+
+def warn(message: str) -> None:
+    """Tell the user of a guess or an oddity that does not stop the reading."""
+    warnings.warn(message, QfmcWarning, stacklevel=2)
+
+
+def check_cells(count: int) -> None:
+    """Refuse input with more cells than the limit."""
+    if count > limits.MAX_CELLS:
+        raise LimitError(f"the data has more than {limits.MAX_CELLS:,} cells, the limit; use a part of it")
+
+
+def check_items(count: int) -> None:
+    """Refuse input with more different values than the limit."""
+    if count > limits.MAX_ITEMS:
+        raise LimitError(
+            f"the data has more than {limits.MAX_ITEMS:,} different values, the limit; "
+            "leave out ids, times and amounts"
+        )
+
+
+def assemble(entries: Entries, merge_case: bool = False) -> Database:
+    """Name and order the items that occur, and drop missing values and repeats."""
+    check_items(len(entries.labels))
+    check_cells(max(entries.transactions, len(entries.codes)))
+    uses = np.bincount(entries.codes, minlength=len(entries.labels))
+    names = {code: name for code in np.flatnonzero(uses).tolist() if (name := name_of(entries.labels[code]))}
+    if not names:
+        raise InputError("there are no items in the data" if entries.transactions else "the data is empty")
+    longest = max(names.values(), key=len)
+    if len(longest) > limits.MAX_NAME_CHARACTERS:
+        raise LimitError(
+            f"the item {quoted(longest)} is longer than {limits.MAX_NAME_CHARACTERS:,} characters, "
+            "the limit; if it is a list of items, give --delimiter or --item-separator"
+        )
+    spelling = _spellings(names, uses, merge_case)
+    labels = {name: entries.labels[code] for code, name in reversed(names.items())}
+    order = sorted(set(spelling.values()), key=natural_key)
+    numbers = {name: number for number, name in enumerate(order)}
+
+    # One sort of (item, transaction) keys groups by item and brings repeats together. Missing values go last.
+    item_of = np.full(len(entries.labels), len(order), dtype=np.int64)
+    item_of[list(names)] = [numbers[spelling[name]] for name in names.values()]
+    keys = (item_of << 32)[entries.codes]
+    keys |= entries.rows
+    keys.sort()
+    fresh = np.concatenate([[True], keys[1:] != keys[:-1]])
+    if not fresh.all():
+        keys = keys[fresh]
+    starts = np.searchsorted(keys, np.arange(len(order) + 1, dtype=np.int64) << 32)
+    members = keys[: starts[-1]].astype(np.int32)
+    return Database(
+        entries.transactions,
+        tuple(order),
+        tuple(labels[name] for name in order),
+        printable(entries.layout),
+        starts,
+        members,
+    )
+
+
+def _spellings(names: dict[int, str], uses: Integers, merge_case: bool) -> dict[str, str]:
+    """Map each name to itself or, when merging, to the commonest name that differs from it in case alone."""
+    counts: Counter[str] = Counter()
+    for code, name in names.items():
+        counts[name] += int(uses[code])
+    groups: dict[str, list[str]] = {}
+    for name in sorted(counts, key=lambda name: (-counts[name], name)):
+        groups.setdefault(name.casefold(), []).append(name)
+    if merge_case:
+        return {name: group[0] for group in groups.values() for name in group}
+    if clashes := [group for group in groups.values() if len(group) > 1]:
+        more = f" (and {len(clashes) - 1:,} more like them)" if len(clashes) > 1 else ""
+        warn(
+            f"the items {listed(clashes[0])} differ only in letter case{more}; "
+            "they are counted apart, and --merge-case counts them as one"
+        )
+    return {name: name for name in counts}

@@ -1,0 +1,68 @@
+"""Minimum support, from the way people write it to a count of transactions."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from qfmc.data.names import counted, quoted
+from qfmc.errors import InputError
+
+_FORMS = "give a share such as 20% or 0.2, or a count such as 3"
+_COUNT = re.compile(r"[-+]?[0-9]{1,30}")
+_SHARE = re.compile(
+    r"[-+]?(([0-9]{1,30}\.?[0-9]{0,60}|\.[0-9]{1,60})(e[-+]?[0-9]{1,3})?|[0-9]{1,30}/[1-9][0-9]{0,30})"
+)
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
+
+
+def threshold(min_support: str | int | float | Fraction, transactions: int) -> int:
+    """Return the least number of transactions that a frequent itemset occurs in.
+
+    A whole number is a count. Anything else (`20%`, `0.2`, `1.0`, `1/5`) is a share, and the threshold is
+    its exact ceiling: 0.28 of 25 is 7.
+    """
+    if isinstance(min_support, bool) or not isinstance(
+        min_support, str | int | float | Fraction | Decimal | np.integer | np.floating
+    ):
+        raise InputError(f"--min-support cannot be {quoted(repr(min_support))}; {_FORMS}")
+    text = str(min_support).strip()
+    value = min_support if isinstance(min_support, Fraction) else _parse(text)
+    if value <= 0:
+        raise InputError(f"--min-support must be above 0, not {text}; {_FORMS}")
+    if isinstance(value, int):
+        if value > transactions:
+            fix = f"for a share, write {value}%" if value <= 100 else f"give at most {transactions}"
+            raise InputError(
+                f"--min-support {value} is a count, and the data has only "
+                f"{counted(transactions, 'transaction')}; {fix}"
+            )
+        return value
+    if value > 1:
+        fix = _FORMS
+        if not text.endswith("%"):
+            fix = f"write {text}% for a percentage" if value <= 100 else _FORMS
+            if value.denominator == 1 and value <= transactions:
+                fix = f"write {value} for a count" + (f" or {value}% for a share" if value <= 100 else "")
+        raise InputError(f"--min-support {text} is a share of more than all the transactions; {fix}")
+    count = math.ceil(value * transactions)
+    # The float 5 / 6 prints as a little more than five sixths, and still means 5 of 6.
+    if isinstance(min_support, float) and count > 1 and (count - 1) / transactions == min_support:
+        return count - 1
+    return count
+
+
+def _parse(text: str) -> int | Fraction:
+    if _COUNT.fullmatch(text):
+        return int(text)
+    if _THOUSANDS.fullmatch(text):
+        raise InputError(
+            f"the comma in --min-support {text} could mark thousands or decimals; "
+            f"write {text.replace(',', '')} for a count, or a share with a point"
+        )
+    number = text.removesuffix("%").strip().replace(",", ".").lower()
+    if not _SHARE.fullmatch(number):
+        raise InputError(f"--min-support {quoted(text)} is not a number; {_FORMS}")
+    return Fraction(number) / (100 if text.endswith("%") else 1)
