@@ -1,0 +1,74 @@
+"""Amazon Braket: its `Circuit` and its dialect of OpenQASM 3."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from qfmc.backends.backend import Backend
+from qfmc.backends.text import Spelling, comment_lines, gate_lines
+from qfmc.extras import require
+from qfmc.ir.circuit import Circuit
+from qfmc.ir.gates import Op
+
+__all__ = ["BACKEND", "add_measurements", "header_lines", "measurement_lines"]
+
+_CLASSES = {op: op.name for op in Op} | {
+    Op.CX: "CNot",
+    Op.CCX: "CCNot",
+    Op.SDG: "Si",
+    Op.TDG: "Ti",
+    Op.P: "PhaseShift",
+}
+_NAMES = {op: name.lower() for op, name in _CLASSES.items()}
+
+
+def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    yield from header_lines(comments, circuit.measured)
+    yield f"qubit[{circuit.width}] q;\n"
+    if circuit.measured:  # an unmeasured oracle stays pure X, CX and CCX
+        yield from (f"i q[{qubit}];\n" for qubit in _idle_qubits(circuit))
+    yield from gate_lines(circuit, Spelling(_NAMES))
+    yield from measurement_lines([f"q[{qubit}]" for qubit in circuit.measured])
+
+
+def build(circuit: Circuit) -> Any:
+    circuits = require("braket.circuits", "braket")
+    built = circuits.Circuit()
+    for qubit in _idle_qubits(circuit):
+        built.i(qubit)
+    for gates in circuit.chunks():
+        for op, qubits, angle in gates:
+            make = getattr(circuits.Gate, _CLASSES[op])
+            built.add_instruction(circuits.Instruction(make(angle) if op == Op.P else make(), qubits))
+    return add_measurements(built, circuit.measured)
+
+
+def header_lines(comments: Iterable[str], measured: Sequence[int]) -> Iterator[str]:
+    yield "OPENQASM 3.0;\n"
+    yield from comment_lines(comments, "//")
+    if measured:
+        yield f"bit[{len(measured)}] b;\n"
+
+
+def measurement_lines(qubits: Sequence[str]) -> Iterator[str]:
+    """Braket prints its first bit first, so the most significant qubit goes there."""
+    return (f"b[{bit}] = measure {qubit};\n" for bit, qubit in enumerate(reversed(qubits)))
+
+
+def add_measurements(built: Any, measured: Sequence[int]) -> Any:
+    """Measure on a Braket circuit, in the order of `measurement_lines`."""
+    return built.measure(list(reversed(measured))) if measured else built
+
+
+def _idle_qubits(circuit: Circuit) -> list[int]:
+    """The qubits that no gate touches. Braket drops them unless they get an identity gate."""
+    idle = np.ones(circuit.width + 1, bool)
+    for gates in circuit.chunks():
+        idle[gates.qubits] = False
+        if not idle[:-1].any():
+            break
+    return np.flatnonzero(idle[:-1]).tolist()
+
+
+BACKEND = Backend(source, build, suffix=".qasm")

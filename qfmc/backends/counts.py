@@ -1,0 +1,142 @@
+"""Turn any SDK's results into values of the measured bits.
+
+Every emitter orders its measurements so that its SDK prints the most significant bit first. Bit strings of
+the measured qubits therefore mean the same wherever they come from. Only strings of all qubits differ.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from qfmc.errors import InputError
+from qfmc.ir.circuit import Circuit
+
+__all__ = ["SDKS", "read_counts", "read_qubits", "sdk_of"]
+
+SDKS = ("braket", "cirq", "pennylane", "qiskit")
+
+
+def read_counts(counts: Any, circuit: Circuit, sdk: str | None = None) -> dict[int, int]:
+    """{value: shots}, where bit i of a value is what qubit `circuit.measured[i]` read.
+
+    `counts` is a result, counts or samples from any of the four SDKs. `sdk` is needed only if all qubits were
+    measured and `counts` is a plain container, which does not show where it came from.
+    """
+    return read_qubits(counts, circuit.measured, range(circuit.width), sdk)
+
+
+def read_qubits(
+    counts: Any, measured: Sequence[int], qubits: Sequence[int], sdk: str | None
+) -> dict[int, int]:
+    """`read_counts` for a circuit that acts on `qubits`, given in ascending order."""
+    if sdk not in (None, *SDKS):
+        raise InputError(f"unknown sdk {sdk!r}; choose one of {', '.join(SDKS)}")
+    if not measured:
+        raise InputError("this circuit measures nothing, so it has no counts to read")
+    sdk = sdk_of(counts) or sdk
+    if callable(getattr(counts, "result", None)):  # a job or a task
+        counts = counts.result()
+    if hasattr(counts, "measured_qubits"):
+        # A QPU may reorder its bits, and the result says how.
+        return _pick(_tally(counts.measurement_counts), list(counts.measured_qubits), measured)
+    tally = _tally(_unwrap(counts, len(measured)))
+    if any(isinstance(key, int) for key in tally):
+        size = len(qubits) if max(map(int, tally)) >> len(measured) else len(measured)
+        tally = {f"{int(key):0{size}b}": shots for key, shots in tally.items()}
+    sizes = {len(key) for key in tally}
+    if sizes <= {len(measured)}:
+        return _pick(tally, measured[::-1], measured)
+    if sizes != {len(qubits)}:
+        raise InputError(
+            f"the counts have {' and '.join(map(str, sorted(sizes)))} bits, but the circuit measures "
+            f"{len(measured)} of its {len(qubits)} qubits; are they from another circuit?"
+        )
+    if sdk is None:
+        raise InputError(
+            "the counts cover all qubits, and the SDKs order those differently; "
+            f"pass the SDK's result object, or name it with sdk= ({', '.join(SDKS)})"
+        )
+    return _pick(tally, qubits[::-1] if sdk == "qiskit" else qubits, measured)
+
+
+def sdk_of(thing: object) -> str | None:
+    """The SDK that defines the class of `thing` or one of its bases, found without importing any."""
+    packages = [kind.__module__.partition(".")[0].partition("_")[0] for kind in type(thing).__mro__]
+    return next((package for package in packages if package in SDKS), None)
+
+
+def _unwrap(result: Any, size: int) -> Any:
+    """The counts or samples inside a Qiskit or Cirq result."""
+    sdk = sdk_of(result)
+    if sdk == "cirq" and hasattr(result, "records"):
+        records = {key: shots[:, -1] for key, shots in result.records.items()}
+        single_bits = [f"result_{bit}" for bit in reversed(range(size))]  # as Cirq reads OpenQASM
+        if all(key in records for key in single_bits):
+            return np.hstack([records[key] for key in single_bits])
+        return _main_register(records)
+    if sdk != "qiskit" or isinstance(result, dict):
+        return result
+    if hasattr(result, "get_counts"):
+        counts = result.get_counts()
+        return _only(counts) if isinstance(counts, list) else counts
+    if hasattr(result, "join_data"):
+        return _unwrap(result.data, size)
+    if hasattr(result, "items"):
+        return _unwrap(_main_register(dict(result.items())), size)
+    return _unwrap(_only(list(result)), size) if isinstance(result, Iterable) else result
+
+
+def _only(results: list[Any]) -> Any:
+    if len(results) != 1:
+        raise InputError(f"the result holds {len(results)} circuits; pass the part for one")
+    return results[0]
+
+
+def _main_register(registers: dict[str, Any]) -> Any:
+    names = [name for name in registers if name == "result" or len(registers) == 1]
+    if not names:
+        raise InputError(f"the result has no measurement called 'result', only {sorted(registers)}")
+    return registers[names[0]]
+
+
+def _tally(counts: Any) -> dict[Any, int]:
+    """Shots for each outcome, which is a string of bits or a number."""
+    if isinstance(counts, str | bytes) or not isinstance(counts, Iterable):
+        raise InputError(f"cannot read counts from {type(counts).__name__}; pass a result, counts or samples")
+    tally: Counter[str | int] = Counter()
+    for key, shots in counts.items() if isinstance(counts, Mapping) else ((shot, 1) for shot in counts):
+        number = np.asarray(shots)[()]
+        if not (isinstance(number, Real) and float(number) >= 0 and float(number).is_integer()):
+            raise InputError(f"{shots!r} is not a number of shots; pass counts, not probabilities")
+        tally[_outcome(key)] += int(float(number))
+    if len({type(key) for key in tally}) > 1:
+        raise InputError("the counts mix bit strings and numbers; pass them as the SDK gave them")
+    return dict(+tally)
+
+
+def _outcome(key: Any) -> str | int:
+    if isinstance(key, Integral) and int(key) >= 0:
+        return int(key)
+    if isinstance(key, str):
+        if key.startswith("0x") and key[2:] and not key[2:].strip("0123456789abcdef"):
+            return int(key, 16)
+        bits = key.rpartition(" ")[2]  # Qiskit prints its first register last
+        if bits and not bits.strip("01"):
+            return str(bits)
+    elif np.ndim(key) == 1 and set(np.asarray(key).tolist()) <= {0, 1}:
+        return "".join("1" if bit else "0" for bit in key)
+    raise InputError(f"{key!r} is not a measured outcome; expected bits such as '0110'")
+
+
+def _pick(tally: Mapping[str, int], order: Sequence[int], measured: Sequence[int]) -> dict[int, int]:
+    """The values of `measured`, from strings whose characters belong to the qubits in `order`."""
+    column = {qubit: position for position, qubit in enumerate(order)}
+    if missing := [qubit for qubit in measured if qubit not in column]:
+        raise InputError(f"the result lacks the measured qubits {missing}; is it from another circuit?")
+    values: Counter[int] = Counter()
+    for bits, shots in tally.items():
+        values[int("".join(bits[column[qubit]] for qubit in reversed(measured)), 2)] += shots
+    return dict(sorted(values.items()))

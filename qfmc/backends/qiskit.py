@@ -1,0 +1,85 @@
+"""Qiskit: a `QuantumCircuit` with named registers, a module that builds it, or QPY."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, BinaryIO
+
+from qfmc.backends.backend import Backend
+from qfmc.backends.script import Rows, rows, script
+from qfmc.backends.text import unand_targets
+from qfmc.extras import require
+from qfmc.ir.circuit import Circuit
+
+__all__ = ["BACKEND"]
+
+# A register with one of these names would not survive Qiskit's export to OpenQASM 2 or 3.
+_RESERVED = """
+    angle array barrier bit bool box break cal case complex const continue creg ctrl def default defcal
+    defcalgrammar delay duration durationof else end euler extern false float for gate gphase if im in include
+    input int inv let measure mutable negctrl opaque output pi pow pragma qreg qubit readonly reset return
+    sizeof stretch switch tau true uint void while cos exp ln sin sqrt tan acos asin atan
+    c3sqrtx c3x c4x ccx ch cp cphase crx cry crz cswap csx cu cu1 cu3 cx cy cz h id p phase rc3x rccx rx rxx
+    ry rz rzz s sdg swap sx sxdg t tdg u u0 u1 u2 u3 x y z result unand work
+"""
+
+
+def build_circuit(gates: Rows, registers: dict[str, int], measured: list[int], cleared: list[int]) -> Any:
+    """A QuantumCircuit that measures into `result`; `cleared` are the qubits uncomputed by measurement."""
+    from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+    result, unand = ClassicalRegister(len(measured), "result"), ClassicalRegister(len(cleared), "unand")
+    quantum = [QuantumRegister(size, name) for name, size in registers.items()]
+    circuit = QuantumCircuit(*(register for register in [*quantum, result, unand] if register), name="qfmc")
+    bits = dict(zip(cleared, unand, strict=True))
+    for name, qubits, angle in gates:
+        if name == "unand":
+            a, b, target = qubits
+            circuit.h(target)
+            circuit.measure(target, bits[target])
+            with circuit.if_test((bits[target], 1)):
+                circuit.cz(a, b)
+                circuit.x(target)
+        elif name == "p":
+            circuit.p(angle, *qubits)
+        else:
+            getattr(circuit, name)(*qubits)
+    for qubit, bit in zip(measured, result, strict=True):
+        circuit.measure(qubit, bit)
+    return circuit
+
+
+def sample(circuit: Any, shots: int) -> dict[str, int]:
+    """Counts from Aer: of the measured qubits, or of all qubits if the circuit measures none."""
+    from qiskit_aer.primitives import SamplerV2
+
+    name = "result" if any(register.name == "result" for register in circuit.cregs) else "meas"
+    runnable = circuit if name == "result" else circuit.measure_all(inplace=False)
+    return dict(SamplerV2().run([runnable], shots=shots).result()[0].data[name].get_counts())
+
+
+def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    return script(circuit, comments, "Qiskit", build_circuit, _arguments(circuit), sample)
+
+
+def build(circuit: Circuit) -> Any:
+    require("qiskit", "qiskit")
+    return build_circuit(rows(circuit), **_arguments(circuit))
+
+
+def save_qpy(built: Any, stream: BinaryIO) -> None:
+    require("qiskit.qpy", "qiskit").dump(built, stream)
+
+
+def _arguments(circuit: Circuit) -> dict[str, Any]:
+    registers: dict[str, int] = {}
+    for given, qubits in circuit.registers.items():
+        name = re.sub(r"\W", "_", given, flags=re.ASCII)
+        name = name if name[:1].islower() else f"r_{name}"
+        while name in _RESERVED.split() or name in registers:
+            name += "_"
+        registers[name] = len(qubits)
+    registers["work"] = circuit.width - circuit.first_work_qubit
+    return {"registers": registers, "measured": list(circuit.measured), "cleared": unand_targets(circuit)}
+
+
+BACKEND = Backend(source, build, suffix=".py", formats={".qpy": save_qpy}, feed_forward=True)

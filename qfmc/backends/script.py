@@ -1,0 +1,67 @@
+"""A runnable Python module: a table of gates and the function that builds an SDK's circuit from it.
+
+The function is the one that qfmc itself calls, copied as source, so the module and the object cannot differ.
+A table in one string loads at any size, where a statement for each gate would exhaust Python's compiler.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+from qfmc.backends.text import NAMES, Spelling, comment_lines, gate_lines
+from qfmc.ir.circuit import Circuit
+
+__all__ = ["Rows", "rows", "script"]
+
+Rows = Iterable[tuple[str, tuple[int, ...], float]]
+
+_HEAD = '''"""A {sdk} circuit compiled by qfmc.
+
+Import this file to get `circuit`, or run it to print counts, most significant bit first.
+"""
+
+'''
+
+_IMPORTS = """from collections.abc import Iterable
+from typing import Any
+
+Rows = Iterable[tuple[str, tuple[int, ...], float]]
+
+# One gate a line: its name, then its qubits with the target last.
+GATES = \"\"\"\\
+"""
+
+
+def rows(circuit: Circuit) -> Rows:
+    """Each gate as (name, qubits, angle)."""
+    return ((NAMES[op], qubits, angle) for gates in circuit.chunks() for op, qubits, angle in gates)
+
+
+def read_gates(table: str) -> Rows:
+    for line in table.splitlines():
+        gate, *qubits = line.split()
+        name, _, angle = gate.rstrip(")").partition("(")
+        yield name, tuple(map(int, qubits)), float(angle or 0)
+
+
+def script(
+    circuit: Circuit,
+    comments: Iterable[str],
+    sdk: str,
+    builder: Callable[..., Any],
+    arguments: Mapping[str, Any],
+    sampler: Callable[..., Any],
+) -> Iterator[str]:
+    """The module that sets `circuit = builder(gates, **arguments)` and prints `sampler(circuit, shots)`."""
+    # The docstring fills lines 1 and 2, the only ones where a comment could declare an encoding.
+    yield _HEAD.format(sdk=sdk)
+    yield from comment_lines(comments, "#")
+    yield _IMPORTS
+    yield from gate_lines(circuit, Spelling(NAMES, qubit="{}", separator=" ", end="\n"))
+    yield '"""\n'
+    for function in (read_gates, builder, sampler):
+        yield f"\n\n{inspect.getsource(function)}"
+    keywords = "".join(f"    {name}={value!r},\n" for name, value in arguments.items())
+    yield f"\n\ncircuit = {builder.__name__}(\n    read_gates(GATES),\n{keywords})\n"
+    yield f'\nif __name__ == "__main__":\n    counts = {sampler.__name__}(circuit, shots=1000)\n'
+    yield "    print(dict(sorted(counts.items())))\n"
