@@ -13,7 +13,7 @@ import numpy as np
 P = ParamSpec("P")
 R = TypeVar("R")
 
-INTERPRETED_ELEMENTS = 60_000
+INTERPRETED_ELEMENTS = 200_000
 """How many array elements a kernel may be given, over all its calls, before it is compiled."""
 
 

@@ -1,0 +1,45 @@
+"""The reversible-logic IR: programs of blocks, and the circuits of gates that they lower to."""
+
+from qfmc.ir.blocks import And, Block, Compare, Decode, Exclude, Flag, Gate, Load, Popcount, Reflect, Tally
+from qfmc.ir.builder import Builder
+from qfmc.ir.circuit import Circuit, Loop, Mirror
+from qfmc.ir.cost import Cost
+from qfmc.ir.gates import Gates, Op
+from qfmc.ir.lifting import lift
+from qfmc.ir.parser import parse
+from qfmc.ir.program import Program
+from qfmc.ir.registers import Bits, Register
+from qfmc.ir.statements import Allocate, Release, Repeat, Statement, Within
+from qfmc.ir.table import Table
+
+__all__ = [
+    "Allocate",
+    "And",
+    "Bits",
+    "Block",
+    "Builder",
+    "Circuit",
+    "Compare",
+    "Cost",
+    "Decode",
+    "Exclude",
+    "Flag",
+    "Gate",
+    "Gates",
+    "Load",
+    "Loop",
+    "Mirror",
+    "Op",
+    "Popcount",
+    "Program",
+    "Reflect",
+    "Register",
+    "Release",
+    "Repeat",
+    "Statement",
+    "Table",
+    "Tally",
+    "Within",
+    "lift",
+    "parse",
+]

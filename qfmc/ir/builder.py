@@ -1,0 +1,226 @@
+"""Build a program one block at a time. Misuse fails on the line where it is written."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+from qfmc.errors import ProgramError
+from qfmc.ir.blocks import And, Block, Compare, Decode, Exclude, Flag, Gate, Load, Popcount, Reflect
+from qfmc.ir.gates import Op
+from qfmc.ir.program import Program
+from qfmc.ir.registers import Bits, Register, Role, whole_number
+from qfmc.ir.scope import Scope
+from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
+from qfmc.ir.table import Table
+
+
+class Builder:
+    """Collects registers and blocks; `build` returns the program.
+
+    A method that computes something XORs it into `into` and returns that. Inside `within`, leave `into` out
+    (or give a new name) to get a work register of the right width, which is uncomputed after `apply`.
+    """
+
+    def __init__(self) -> None:
+        self._scope = Scope()
+        self._registers: list[Register] = []
+        self._bodies: list[tuple[str, list[Statement]]] = [("program", [])]
+        self._compute: Body | None = None
+        self._measured: list[Bits] = []
+
+    def input(self, name: str, width: int = 1) -> Bits:
+        return self._port(name, width, "input")
+
+    def output(self, name: str, width: int = 1) -> Bits:
+        return self._port(name, width, "output")
+
+    def work(self, name: str, width: int = 1) -> Bits:
+        """A register in |0>. It is released at the end of the enclosing block, and must be |0> again then."""
+        register = Register(name, width, "work")
+        body = self._body()
+        self._scope.declare(register)
+        body.append(Allocate(register))
+        return register.bits
+
+    def release(self, work: Bits) -> None:
+        """End a work register early, so that its qubits can be reused."""
+        body = self._body()
+        self._scope.use(work)
+        if not work.is_whole:
+            raise ProgramError(f"release the whole of register '{work.name}', not '{work}'")
+        self._scope.release(work.register)
+        body.append(Release(work.register))
+
+    def named(self, name: str) -> Bits:
+        """The register called `name`."""
+        if name not in self._scope.declared:
+            raise ProgramError(f"there is no register called '{name}'; declare it first")
+        return self._scope.declared[name].bits
+
+    def add(self, block: Block) -> None:
+        """Append any block."""
+        body = self._body()
+        for bits in block.operands:
+            self._scope.use(bits)
+        body.append(block)
+
+    def load(self, address: Bits, table: Table | Iterable[Any], into: Bits | str = "") -> Bits:
+        """Look up row `address` of `table`: rows of 0s and 1s, or numbers."""
+        table = Table.of(table)
+        target = self._target(into, "loaded", table.columns)
+        self.add(Load((address,), (target,), table))
+        return target
+
+    def and_(self, left: Bits, right: Bits, into: Bits | str = "") -> Bits:
+        """The bitwise AND of two registers."""
+        self._scope.use(left)
+        target = self._target(into, "both", len(left))
+        self.add(And((left, right), (target,)))
+        return target
+
+    def popcount(self, bits: Bits, weights: Iterable[int] | None = None, into: Bits | str = "") -> Bits:
+        """The number of ones in `bits`, or their total weight."""
+        self._scope.use(bits)
+        listed = None if weights is None else tuple(whole_number("a weight", weight) for weight in weights)
+        target = self._target(into, "count", (len(bits) if listed is None else sum(listed) or 1).bit_length())
+        self.add(Popcount((bits,), (target,), listed))
+        return target
+
+    def compare(self, value: Bits, at_least: int, into: Bits | str = "") -> Bits:
+        """Whether `value` is `at_least` or more."""
+        target = self._target(into, "enough", 1)
+        self.add(Compare((value,), (target,), at_least))
+        return target
+
+    def decode(
+        self, index: Bits, classes: Sequence[int], into: tuple[Bits | str, Bits | str] = ("", "")
+    ) -> tuple[Bits, Bits]:
+        """Pair number `index` among rows 1, 2, ... that share a class; (0, 0) past the last pair."""
+        width = max(1, sum(whole_number("a class size", size, 1) for size in classes)).bit_length()
+        targets = self._target(into[0], "left", width), self._target(into[1], "right", width)
+        self.add(Decode((index,), targets, tuple(classes)))
+        return targets
+
+    def exclude(self, index: Bits, indices: Iterable[int], into: Bits | str = "") -> Bits:
+        """Whether `index` is one of `indices`."""
+        target = self._target(into, "excluded", 1)
+        self.add(Exclude((index,), (target,), tuple(indices)))
+        return target
+
+    def flag(self, condition: Bits | Sequence[Bits], into: Bits | None = None) -> None:
+        """Where every bit of `condition` is 1, flip `into` or, without it, the sign of the state."""
+        conditions = tuple(condition) if isinstance(condition, Sequence) else (condition,)
+        self.add(Flag(conditions, () if into is None else (into,)))
+
+    def reflect(self, bits: Bits, control: Bits | None = None) -> None:
+        """Reflect about the uniform superposition, as a round of amplitude amplification does."""
+        self.add(Reflect(() if control is None else (control,), (bits,)))
+
+    def x(self, target: Bits) -> None:
+        self.add(Gate((), (target,), Op.X))
+
+    def cx(self, control: Bits, target: Bits) -> None:
+        self.add(Gate((control,), (target,), Op.CX))
+
+    def ccx(self, first: Bits, second: Bits, target: Bits) -> None:
+        self.add(Gate((first, second), (target,), Op.CCX))
+
+    def h(self, target: Bits) -> None:
+        self.add(Gate((), (target,), Op.H))
+
+    def z(self, target: Bits) -> None:
+        self.add(Gate((), (target,), Op.Z))
+
+    def s(self, target: Bits) -> None:
+        self.add(Gate((), (target,), Op.S))
+
+    def t(self, target: Bits) -> None:
+        self.add(Gate((), (target,), Op.T))
+
+    def p(self, angle: float, target: Bits) -> None:
+        """The phase gate diag(1, exp(i * angle))."""
+        self.add(Gate((), (target,), Op.P, angle))
+
+    @contextmanager
+    def within(self) -> Iterator[None]:
+        """Blocks to undo after the `apply` that must follow."""
+        self._body()
+        with self._nested("within") as body:
+            yield
+        self._compute = tuple(body)
+
+    @contextmanager
+    def apply(self) -> Iterator[None]:
+        """Blocks that use what the `within` just before has computed."""
+        compute, self._compute = self._compute, None
+        if compute is None:
+            raise ProgramError("apply must come straight after a within")
+        try:
+            with self._nested("apply") as body:
+                yield
+        finally:
+            self._scope.leave()
+        self._body().append(Within(compute, tuple(body)))
+
+    @contextmanager
+    def repeat(self, times: int) -> Iterator[None]:
+        outer, times = self._body(), Repeat(times, ()).times
+        with self._nested("repeat") as body:
+            yield
+        outer.append(Repeat(times, tuple(body)))
+
+    def measure(self, bits: Bits) -> None:
+        """Measure an input or an output. Only other measurements may follow."""
+        self._scope.use(bits)
+        if bits.register.role == "work" or len(self._bodies) > 1:
+            raise ProgramError(f"cannot measure '{bits}' here; measure inputs and outputs, at the very end")
+        self._measured.append(bits)
+
+    def build(self) -> Program:
+        if len(self._bodies) > 1 or self._compute is not None:
+            raise ProgramError("a within has no apply, or a block is still open; finish it before build")
+        releases = map(Release, reversed(self._scope.unreleased))
+        return Program(tuple(self._registers), (*self._bodies[0][1], *releases), tuple(self._measured))
+
+    def _port(self, name: str, width: int, role: Role) -> Bits:
+        register = Register(name, width, role)
+        self._scope.declare(register)
+        self._registers.append(register)
+        return register.bits
+
+    def _body(self) -> list[Statement]:
+        if self._compute is not None:
+            raise ProgramError("a within must be followed by its apply")
+        if self._measured:
+            raise ProgramError(f"nothing may follow the measurement of '{self._measured[0]}'")
+        return self._bodies[-1][1]
+
+    @contextmanager
+    def _nested(self, kind: str) -> Iterator[list[Statement]]:
+        body: list[Statement] = []
+        self._scope.enter()
+        self._bodies.append((kind, body))
+        try:
+            yield body
+            if self._compute is not None:
+                raise ProgramError("a within must be followed by its apply")
+        except BaseException:
+            self._scope.leave()
+            raise
+        finally:
+            self._bodies.pop()
+        if kind != "within":  # a within's registers live on through its apply
+            body.extend(map(Release, reversed(self._scope.unreleased)))
+            self._scope.leave()
+
+    def _target(self, into: Bits | str, stem: str, width: int) -> Bits:
+        if not isinstance(into, str):
+            return into
+        if self._bodies[-1][0] != "within":
+            raise ProgramError(
+                f"nothing would uncompute the new register '{into or stem}'; "
+                "compute it inside `with builder.within():`, or pass a register as into="
+            )
+        names = (f"{stem}{number if number > 1 else ''}" for number in count(1))
+        return self.work(into or next(name for name in names if name not in self._scope.declared), width)

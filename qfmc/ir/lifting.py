@@ -1,0 +1,38 @@
+"""Turn a gate circuit back into a program of plain gates, so that it has a text form."""
+
+from qfmc.ir import limits
+from qfmc.ir.blocks import Gate
+from qfmc.ir.circuit import Circuit, Mirror, Node, stored_runs
+from qfmc.ir.gates import Gates, Op
+from qfmc.ir.program import Program
+from qfmc.ir.registers import Register
+from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
+
+
+def lift(circuit: Circuit) -> Program:
+    """A program with one statement for each gate of `circuit`, and its work qubits in one register."""
+    stored = sum(map(len, stored_runs(circuit.body)))
+    limits.require_within("the number of gates as IR text", stored, limits.LIFTED_GATES, "use --target qasm3")
+    ports = tuple(Register(name, len(qubits), "input") for name, qubits in circuit.registers.items())
+    name = "work"
+    while name in circuit.registers:
+        name += "_"
+    spare = circuit.width - circuit.first_work_qubit
+    work = [Register(name, spare, "work")] if spare else []
+    bits = [bit for register in (*ports, *work) for bit in register.bits]
+
+    def statements(nodes: tuple[Node, ...]) -> Body:
+        body: list[Statement] = []
+        for node in nodes:
+            if isinstance(node, Gates):
+                for op, (*controls, target), angle in node:
+                    sources = tuple(bits[control] for control in controls)
+                    body.append(Gate(sources, (bits[target],), op, angle if op == Op.P else 0.0))
+            elif isinstance(node, Mirror):
+                body.append(Within(statements((node.compute,)), statements(node.use)))
+            else:
+                body.append(Repeat(node.times, statements(node.body)))
+        return tuple(body)
+
+    body = (*map(Allocate, work), *statements(circuit.body), *map(Release, work))
+    return Program(ports, body, tuple(bits[qubit] for qubit in circuit.measured))

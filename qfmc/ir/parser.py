@@ -1,0 +1,217 @@
+"""Read the text form of a program. Every error gives its line and column."""
+
+import re
+from dataclasses import MISSING, fields
+from typing import Any
+
+import numpy as np
+
+from qfmc.errors import InputError, ProgramError
+from qfmc.ir import blocks, limits
+from qfmc.ir.builder import Builder
+from qfmc.ir.gates import Op
+from qfmc.ir.printer import FORMAT_VERSION
+from qfmc.ir.program import Program
+from qfmc.ir.registers import NAME, Bits
+from qfmc.ir.table import Table
+
+_TOKEN = re.compile(
+    r"(?:[ \t]|//[^\r\n]*)*(\r\n|[\r\n]|->|[A-Za-z_][A-Za-z0-9_]*|-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?|.|$)"
+)
+_BLOCKS = {kind.keyword: kind for kind in blocks.Block.__subclasses__() if kind is not blocks.Gate}
+_GATES = {op.name.lower(): op for op in Op}
+_LINE_ENDS = ("\n", "\r", "\r\n")
+
+
+def parse(text: str) -> Program:
+    """The program that `text` describes; `parse(str(program)) == program`."""
+    parser = _Parser(text.removeprefix("\ufeff"))
+    try:
+        return parser.program()
+    except InputError as error:
+        before = re.split(r"\r\n|\r|\n", parser.text[: parser.blame])
+        raise type(error)(f"line {len(before)}, column {len(before[-1]) + 1}: {error}") from None
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.builder = Builder()
+        self.tables: dict[str, Table] = {}
+        self.token = ""
+        self.start = self.end = 0
+        self.blame = 0
+        """Where an error raised now would be: the start of the last token taken, or of its statement."""
+        self.take()
+
+    def take(self) -> str:
+        match = _TOKEN.match(self.text, self.end)
+        assert match is not None
+        taken, self.blame = self.token, self.start
+        self.token, self.start, self.end = match[1], match.start(1), match.end()
+        return taken
+
+    def accept(self, token: str) -> bool:
+        found = self.token == token
+        if found:
+            self.take()
+        return found
+
+    def fail(self, wanted: str) -> ProgramError:
+        self.blame = self.start
+        found = "the end of the line" if self.token in ("", *_LINE_ENDS) else repr(self.token[:30])
+        return ProgramError(f"expected {wanted}, found {found}")
+
+    def expect(self, token: str) -> None:
+        if not self.accept(token):
+            raise self.fail(repr(token))
+
+    def skip_lines(self) -> None:
+        while self.token in _LINE_ENDS:
+            self.take()
+
+    def name(self) -> str:
+        if not NAME.fullmatch(self.token):
+            raise self.fail("a name")
+        return self.take()
+
+    def number(self) -> int:
+        if not re.fullmatch(r"[0-9]{1,19}", self.token):
+            raise self.fail("a whole number of at most 19 digits")
+        return int(self.take())
+
+    def program(self) -> Program:
+        self.skip_lines()
+        if not self.accept("qfmc"):
+            raise self.fail(f"the first line of IR text, 'qfmc {FORMAT_VERSION}'")
+        if (version := self.number()) != FORMAT_VERSION:
+            raise ProgramError(f"this is IR version {version}, and qfmc reads {FORMAT_VERSION}; upgrade qfmc")
+        self.statements("")
+        return self.builder.build()
+
+    def statements(self, closing: str) -> None:
+        self.skip_lines()
+        while not self.accept(closing):
+            if not self.token:
+                raise self.fail("'}'")
+            self.statement()
+            if self.token not in ("", "}", *_LINE_ENDS):
+                raise self.fail("the end of the line")
+            self.skip_lines()
+
+    def braces(self) -> None:
+        self.expect("{")
+        self.statements("}")
+
+    def statement(self) -> None:
+        start, word = self.start, self.name()
+        if word in ("input", "output", "work"):
+            name = self.name()
+            self.expect("[")
+            width = self.number()
+            self.expect("]")
+            self.blame = start
+            getattr(self.builder, word)(name, width)
+        elif word == "table":
+            self.table()
+        elif word in ("release", "measure"):
+            for bits in self.operands() or [self.operand()]:
+                getattr(self.builder, word)(bits)
+        elif word == "within":
+            with self.builder.within():
+                self.braces()
+            self.skip_lines()
+            self.expect("apply")
+            with self.builder.apply():
+                self.braces()
+        elif word == "repeat":
+            with self.builder.repeat(self.number()):
+                self.braces()
+        elif word in _BLOCKS or word in _GATES:
+            self.block(word, start)
+        else:
+            raise ProgramError(
+                f"unknown statement {word[:30]!r}; the blocks are {', '.join(_BLOCKS)} and gates"
+            )
+
+    def block(self, word: str, start: int) -> None:
+        kind = _BLOCKS.get(word, blocks.Gate)
+        sources = self.operands()
+        targets = self.operands() if self.accept("->") else ()
+        known = {field.name: field for field in fields(kind)[2:] if field.name != "op"}
+        attributes: dict[str, Any] = {"op": _GATES[word]} if word in _GATES else {}
+        while NAME.fullmatch(self.token):
+            key = self.name()
+            if key not in known or key in attributes:
+                raise ProgramError(
+                    f"{word} takes {', '.join(known) or 'no attribute'}, each once, not {key!r}"
+                )
+            self.expect("=")
+            attributes[key] = self.value()
+        self.blame = start
+        for key, field in known.items():
+            if field.default is MISSING and key not in attributes:
+                raise ProgramError(f"{word} needs {key}=")
+        if not isinstance(attributes.get("by_ranges", False), bool):
+            raise ProgramError("by_ranges must be true or false")
+        self.builder.add(kind(sources, targets, **attributes))
+
+    def operands(self) -> tuple[Bits, ...]:
+        found = [self.operand()] if NAME.fullmatch(self.token) else []
+        while found and self.accept(","):
+            found.append(self.operand())
+        return tuple(found)
+
+    def operand(self) -> Bits:
+        bits = self.builder.named(self.name())
+        if self.accept("["):
+            first = self.number()
+            bits = bits[first : self.number()] if self.accept(":") else bits[first]
+            self.expect("]")
+        return bits
+
+    def value(self) -> Any:
+        if not self.accept("["):
+            return self.single_value()
+        values: list[Any] = []
+        while not self.accept("]"):
+            if values:
+                self.expect(",")
+            self.skip_lines()
+            values.append(self.single_value())
+            self.skip_lines()
+        return tuple(values)
+
+    def single_value(self) -> Any:
+        if self.token in ("true", "false"):
+            return self.take() == "true"
+        if self.token in self.tables:
+            return self.tables[self.take()]
+        if self.token.isdigit():
+            return self.number()
+        if re.match(r"-?[0-9]", self.token):
+            return float(self.take())
+        raise self.fail("a number, true, false or the name of a table declared above")
+
+    def table(self) -> None:
+        name = self.name()
+        if name in self.tables:
+            raise ProgramError(f"there is already a table called '{name}'")
+        self.expect("[")
+        rows = self.number()
+        self.expect(",")
+        columns = self.number()
+        self.expect("]")
+        if not rows:
+            raise ProgramError(f"table '{name}' needs a row")
+        limits.require_within(f"the number of rows of '{name}'", rows, limits.CANDIDATES, "use less data")
+        self.expect("{")
+        self.skip_lines()
+        digits = []
+        for _ in range(rows if columns else 0):
+            if len(self.token) != columns or self.token.strip("01"):
+                raise self.fail(f"one of {rows} rows of {columns} 0s and 1s")
+            digits.append(self.take())
+            self.skip_lines()
+        self.expect("}")
+        self.tables[name] = Table.of(digits) if columns else Table(np.zeros((rows, 0), np.uint64), 0)

@@ -1,0 +1,68 @@
+"""A whole program of the block IR."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from html import escape
+
+from qfmc.errors import ProgramError
+from qfmc.ir import limits
+from qfmc.ir.printer import print_program
+from qfmc.ir.registers import Bits, Register
+from qfmc.ir.scope import Scope
+from qfmc.ir.statements import Body, Repeat, Statement, Within, applied_blocks
+
+
+@dataclass(frozen=True, repr=False)
+class Program:
+    """Input and output registers, the statements on them, and the bits measured at the end.
+
+    A program is checked when it is made, so every program is valid. `str(program)` is its text form.
+    """
+
+    registers: tuple[Register, ...]
+    body: Body
+    measured: tuple[Bits, ...] = ()
+
+    def __post_init__(self) -> None:
+        scope = Scope()
+        if not self.registers:
+            raise ProgramError("a program needs an input or an output register")
+        for register in self.registers:
+            if register.role == "work":
+                raise ProgramError(f"work register '{register.name}' must be allocated in the body")
+            scope.declare(register)
+        scope.check(self.body)
+        for position, bits in enumerate(self.measured):
+            scope.use(bits)
+            if any(bits.overlaps(earlier) for earlier in self.measured[:position]):
+                raise ProgramError(f"register '{bits.name}' is measured twice")
+        blocks = applied_blocks(self.body)
+        limits.require_within("the number of applied blocks", blocks, limits.APPLIED_BLOCKS, "repeat less")
+
+    def rewrite(self, change: Callable[[Statement], Statement | Body]) -> "Program":
+        """A new program with `change` applied to every statement, inner ones first.
+
+        `change` returns the statement, another one, or a tuple of any number of them.
+        """
+        return replace(self, body=_rewrite(self.body, change))
+
+    def __str__(self) -> str:
+        return "".join(print_program(self.registers, self.body, self.measured))
+
+    def __repr__(self) -> str:
+        return "".join(print_program(self.registers, self.body, self.measured, brief=True))
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+
+def _rewrite(body: Body, change: Callable[[Statement], Statement | Body]) -> Body:
+    result: list[Statement] = []
+    for statement in body:
+        if isinstance(statement, Within):
+            statement = Within(_rewrite(statement.compute, change), _rewrite(statement.apply, change))
+        elif isinstance(statement, Repeat):
+            statement = Repeat(statement.times, _rewrite(statement.body, change))
+        changed = change(statement)
+        result.extend(changed if isinstance(changed, tuple) else [changed])
+    return tuple(result)

@@ -1,0 +1,100 @@
+"""Registers, and the runs of their bits that blocks take as operands."""
+
+import operator
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from qfmc.errors import ProgramError
+from qfmc.ir import limits
+
+Role = Literal["input", "output", "work"]
+
+NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+
+
+def whole_number(what: str, value: Any, least: int = 0) -> int:
+    """Return `value` as an int, or say that `what` must be a whole number."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise ProgramError(f"{what} must be a whole number, not {value!r}") from None
+    if number < least:
+        raise ProgramError(f"{what} must be at least {least}, not {number}")
+    return number
+
+
+@dataclass(frozen=True)
+class Register:
+    """Named qubits. Inputs and outputs may start in any state; work qubits start and end in |0>."""
+
+    name: str
+    width: int
+    role: Role
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not NAME.fullmatch(self.name):
+            raise ProgramError(f"{self.name!r} cannot name a register; use letters, digits and underscores")
+        what = f"the width of register '{self.name}'"
+        object.__setattr__(self, "width", whole_number(what, self.width, 1))
+        limits.require_within(what, self.width, limits.REGISTER_WIDTH, "split the register")
+
+    @property
+    def bits(self) -> "Bits":
+        return Bits(self, 0, self.width)
+
+
+@dataclass(frozen=True)
+class Bits:
+    """Bits `start` to `stop` - 1 of a register, least significant first. Index or slice it for fewer."""
+
+    register: Register
+    start: int
+    stop: int
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.start < self.stop <= self.register.width:
+            raise ProgramError(
+                f"register '{self.name}' has bits 0 to {self.register.width - 1}, "
+                f"so [{self.start}:{self.stop}] is empty or out of range"
+            )
+
+    @property
+    def name(self) -> str:
+        return self.register.name
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self) == self.register.width
+
+    def __len__(self) -> int:
+        return self.stop - self.start
+
+    def __iter__(self) -> Any:
+        return (self[i] for i in range(len(self)))
+
+    def __getitem__(self, key: int | slice) -> "Bits":
+        if isinstance(key, slice):
+            if key.step not in (None, 1):
+                raise ProgramError(f"a slice of '{self}' cannot have a step; take its bits one by one")
+            start, stop = self._position(key.start, 0), self._position(key.stop, len(self))
+        else:
+            start = self._position(key, 0)
+            stop = start + 1
+        if not 0 <= start < stop <= len(self):
+            raise ProgramError(f"'{self}' has {len(self)} bits, so [{start}:{stop}] is empty or out of range")
+        return Bits(self.register, self.start + start, self.start + stop)
+
+    def _position(self, given: int | None, default: int) -> int:
+        if given is None:
+            return default
+        position = whole_number(f"a position in '{self}'", given, -len(self))
+        return position + len(self) if position < 0 else position
+
+    def overlaps(self, other: "Bits") -> bool:
+        return self.name == other.name and self.start < other.stop and other.start < self.stop
+
+    def __str__(self) -> str:
+        if self.is_whole:
+            return self.name
+        return f"{self.name}[{self.start}]" if len(self) == 1 else f"{self.name}[{self.start}:{self.stop}]"

@@ -1,0 +1,123 @@
+"""Bit matrices packed into 64-bit words: the data that loads read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qfmc.errors import ProgramError
+from qfmc.ir import limits
+from qfmc.ir.gates import Array
+
+
+def word_count(bits: int) -> int:
+    return (bits + 63) // 64
+
+
+def pack(bits: Array) -> Array:
+    """Pack each row of a 0/1 matrix into words; column j is bit j % 64 of word j // 64."""
+    rows, columns = bits.shape
+    packed = np.zeros((rows, 8 * word_count(columns)), np.uint8)
+    packed[:, : (columns + 7) // 8] = np.packbits(bits, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(words: Array, columns: int) -> Array:
+    """The uint8 matrix that `pack` was given."""
+    return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=1, count=columns, bitorder="little")
+
+
+def binary(numbers: Array, width: int) -> Array:
+    """The uint8 matrix of each number's lowest `width` bits, least significant first."""
+    return unpack(np.asarray(numbers).astype(np.uint64).reshape(-1, 1), width)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A matrix of bits, one row for each address. Addresses past the last row read as zero."""
+
+    words: Array
+    """uint64[rows, ceil(columns / 64)], as `pack` gives them."""
+    columns: int
+
+    def __post_init__(self) -> None:
+        cells = self.rows * self.columns
+        limits.require_within("the size of the table in bits", cells, limits.TABLE_CELLS, "use less data")
+
+    @staticmethod
+    def of(rows: "Table | Iterable[Any]") -> "Table":
+        """A table from rows of 0s and 1s (lists, strings, an array) or from numbers, low bit first."""
+        if isinstance(rows, Table):
+            return rows
+        try:
+            bits = _matrix(rows)
+        except (TypeError, ValueError, OverflowError):
+            bits = np.empty(0)
+        if bits.ndim != 2 or not len(bits) or not ((bits == 0) | (bits == 1)).all():
+            raise ProgramError("a table needs rows of 0s and 1s, all of one length, or non-negative integers")
+        return Table(pack(bits.astype(np.uint8, copy=False)), bits.shape[1])
+
+    @property
+    def rows(self) -> int:
+        return len(self.words)
+
+    @cached_property
+    def ones(self) -> int:
+        return int(np.bitwise_count(self.words).sum())
+
+    def bits(self) -> Array:
+        return unpack(self.words, self.columns)
+
+    def lookup(self, addresses: Array) -> Array:
+        """The words of the row at each address."""
+        found = self.words.take(addresses, axis=0, mode="clip")
+        found[addresses >= self.rows] = 0
+        return found
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Table):
+            return NotImplemented
+        return self is other or (self.columns == other.columns and np.array_equal(self.words, other.words))
+
+    def __hash__(self) -> int:
+        return hash((self.rows, self.columns, self.ones))
+
+    def __repr__(self) -> str:
+        return f"<Table {self.rows} x {self.columns}>"
+
+
+def _matrix(rows: Iterable[Any]) -> Array:
+    if isinstance(rows, str):
+        raise TypeError
+    if np.ndim(rows if hasattr(rows, "shape") else 0) == 2:  # type: ignore[arg-type]
+        return np.asarray(rows)
+    listed = list(rows)
+    if all(isinstance(row, int | np.integer | np.bool_) and row >= 0 for row in listed):
+        width = max(1, *(int(row).bit_length() for row in listed))
+        listed = [f"{int(row):0{width}b}"[::-1] for row in listed]
+    return np.array(
+        [np.frombuffer(row.encode(), np.uint8) - ord("0") if isinstance(row, str) else row for row in listed]
+    )
+
+
+class Weights:
+    """A whole-number weight for each column, arranged so that weighted sums run on packed words."""
+
+    def __init__(self, weights: Iterable[int]) -> None:
+        self.values = np.fromiter(weights, np.int64)
+        self._planes: list[tuple[int, slice, Array]] = []
+        for exponent in range(int(self.values.max(initial=0)).bit_length()):
+            mask = pack((self.values >> exponent & 1).astype(np.uint8)[None])[0]
+            used = np.flatnonzero(mask)
+            if len(used):
+                span = slice(used[0], used[-1] + 1)
+                self._planes.append((exponent, span, mask[span]))
+
+    def sums(self, words: Array) -> Array:
+        """For each row of `words`, the total weight of its ones."""
+        total = np.zeros(len(words), np.int64)
+        for exponent, span, mask in self._planes:
+            total += np.bitwise_count(words[:, span] & mask).sum(axis=1, dtype=np.int64) << exponent
+        return total

@@ -1,0 +1,49 @@
+"""The classical contents of registers on many inputs at once, which the meaning of a block acts on."""
+
+import numpy as np
+
+from qfmc.ir.gates import Array
+from qfmc.ir.registers import Bits
+from qfmc.ir.table import pack, unpack, word_count
+
+
+class Values:
+    """One lane for each basis state: the registers' contents, and the state's amplitude.
+
+    Arrays are replaced and never changed in place, so copying `registers` takes a snapshot.
+    """
+
+    def __init__(self, lanes: int) -> None:
+        self.registers: dict[str, Array] = {}
+        """uint64[lanes, words] by name; a register that is not here holds zero."""
+        self.amplitudes: Array = np.ones(lanes, np.complex128)
+
+    @property
+    def lanes(self) -> int:
+        return len(self.amplitudes)
+
+    def words(self, bits: Bits) -> Array:
+        if bits.name not in self.registers:
+            return np.zeros((self.lanes, word_count(len(bits))), np.uint64)
+        words = self.registers[bits.name]
+        return words if bits.is_whole else pack(unpack(words, bits.stop)[:, bits.start :])
+
+    def numbers(self, bits: Bits) -> Array:
+        return self.words(bits)[:, 0].astype(np.int64)
+
+    def all_ones(self, operands: tuple[Bits, ...]) -> Array:
+        holds = np.ones(self.lanes, bool)
+        for bits in operands:
+            holds &= np.bitwise_count(self.words(bits)).sum(axis=1) == len(bits)
+        return holds
+
+    def xor(self, bits: Bits, change: Array) -> None:
+        """XOR `change`, which is a row of words or one number for each lane, into `bits`."""
+        if change.ndim == 1:
+            change = change.astype(np.uint64)[:, None]
+        if not bits.is_whole:
+            spread = np.zeros((self.lanes, bits.register.width), np.uint8)
+            spread[:, bits.start : bits.stop] = unpack(change, len(bits))
+            change = pack(spread)
+        before = self.registers.get(bits.name)
+        self.registers[bits.name] = change if before is None else before ^ change
