@@ -1,7 +1,7 @@
 """Transaction data: readers for files and Python objects, the database, and built-in examples."""
 
 from qfmc.data.database import Database
-from qfmc.data.examples import DEFAULT_EXAMPLE, EXAMPLES, Example
+from qfmc.data.examples import DEFAULT_EXAMPLE, EXAMPLES, Example, find_example
 from qfmc.data.names import printable
 from qfmc.data.options import INPUT_FORMATS, ReadOptions
 from qfmc.data.reading import read
@@ -14,6 +14,7 @@ __all__ = [
     "Database",
     "Example",
     "ReadOptions",
+    "find_example",
     "printable",
     "read",
     "threshold",

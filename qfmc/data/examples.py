@@ -7,6 +7,8 @@ from types import MappingProxyType
 from qfmc.data.database import Database
 from qfmc.data.entries import assemble
 from qfmc.data.grid import Grid
+from qfmc.data.names import quoted
+from qfmc.errors import InputError
 
 _SQUARES = [
     f"{row}-{column}" for row in ("top", "middle", "bottom") for column in ("left", "middle", "right")
@@ -79,3 +81,13 @@ EXAMPLES: Mapping[str, Example] = MappingProxyType(
         )
     }
 )
+
+
+def find_example(data: object) -> Example | None:
+    """Return the example that `data` names as `example:NAME`, or `None` if `data` is something else."""
+    if not (isinstance(data, str) and data.startswith("example:")):
+        return None
+    name = data.removeprefix("example:")
+    if name not in EXAMPLES:
+        raise InputError(f"there is no example {quoted(name)}; choose from {', '.join(EXAMPLES)}")
+    return EXAMPLES[name]

@@ -3,7 +3,7 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qfmc.data.entries import Entries, Integers, check_cells, check_items
-from qfmc.data.names import name_of
+from qfmc.data.names import name_of, quoted
 
 Mask = NDArray[np.bool_]
 
@@ -61,7 +61,7 @@ class Grid:
             name = name_of(value)
             if name not in codes:
                 codes[name] = len(labels)
-                labels.append(name if unit == "line" else value)
+                labels.append(value)
             merged.append(codes[name])
         return cls(np.asarray(merged)[cells], lengths, lines, list(codes), labels, unit)
 
@@ -78,6 +78,88 @@ class Grid:
         """The row of each cell."""
         return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
 
+    @property
+    def places(self) -> Integers:
+        """The column of each cell."""
+        places = np.arange(len(self.cells), dtype=np.int32)
+        places -= np.repeat(self.starts[:-1].astype(np.int32), self.lengths)
+        return places
+
+    @cached_property
+    def filled(self) -> Integers:
+        """How many cells of each row are not empty."""
+        return self._sums(self.cells != 0)
+
+    @cached_property
+    def uses(self) -> Integers:
+        """How many cells hold each text."""
+        return np.bincount(self.cells, minlength=len(self.texts))
+
+    @cached_property
+    def width(self) -> int:
+        """The length of the longest row."""
+        return int(self.lengths.max(initial=0))
+
+    def row(self, number: int) -> Integers:
+        """Return the cells of one row."""
+        return self.cells[self.starts[number] : self.starts[number + 1]]
+
+    def column(self, place: int) -> Integers:
+        """Return one cell for each row, empty where the row ends sooner."""
+        column = np.zeros(len(self), dtype=self.cells.dtype)
+        long_enough = self.lengths > place
+        column[long_enough] = self.cells[self.starts[:-1][long_enough] + place]
+        return column
+
+    def spell(self, cells: Integers) -> list[str]:
+        """Return the text of each of `cells`."""
+        return [self.texts[cell] for cell in cells.tolist()]
+
+    def vocabulary(self) -> list[str]:
+        """Return the different texts in the cells, without the empty one."""
+        return self.spell(np.flatnonzero(self.uses[1:]) + 1)
+
+    def where(self, row: int) -> str:
+        """Name a row for a message."""
+        return f"{self.unit} {self.lines[row]}"
+
+    def locate(self, cell: int) -> str:
+        """Name the row of the `cell`th cell for a message."""
+        return self.where(int(np.searchsorted(self.starts, cell, side="right")) - 1)
+
+    def cite(self, cell: int) -> str:
+        """Say for a message where the `cell`th cell is and what it holds."""
+        return f"{self.locate(cell)} has {quoted(self.texts[self.cells[cell]])}"
+
+    def between(self, start: int, stop: int | None = None) -> "Grid":
+        """Return a run of rows, without copying."""
+        rows = slice(start, len(self) if stop is None else min(stop, len(self)))
+        cells = self.cells[self.starts[min(start, len(self))] : self.starts[rows.stop]]
+        return replace(self, cells=cells, lengths=self.lengths[rows], lines=self.lines[rows])
+
+    def keep_rows(self, keep: Mask) -> "Grid":
+        """Return the marked rows."""
+        if keep.all():
+            return self
+        cells = self.cells[np.repeat(keep, self.lengths)]
+        return replace(self, cells=cells, lengths=self.lengths[keep], lines=self.lines[keep])
+
+    def keep_cells(self, keep: Mask) -> "Grid":
+        """Return the marked cells; those to their right close up."""
+        return self if keep.all() else replace(self, cells=self.cells[keep], lengths=self._sums(keep))
+
+    def padded(self) -> "Grid":
+        """Return the grid with empty cells added until all rows have one length."""
+        check_cells(len(self) * self.width)
+        cells = np.zeros((len(self), self.width), dtype=self.cells.dtype)
+        cells[self.owners, self.places] = self.cells
+        return replace(self, cells=cells.reshape(-1), lengths=np.full(len(self), self.width))
+
     def entries(self, layout: str) -> Entries:
         """Take each row as a transaction and each cell as an item."""
         return Entries(len(self), self.owners, self.cells, self.labels, layout)
+
+    def _sums(self, marks: Mask) -> Integers:
+        running = np.zeros(len(marks) + 1, dtype=np.int32)
+        np.cumsum(marks, out=running[1:])
+        return np.diff(running[self.starts])

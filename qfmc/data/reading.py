@@ -1,25 +1,107 @@
 """The one way in: from whatever holds the data to a `Database`."""
 
+import os
+from collections.abc import Iterable
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from qfmc.data.arrays import read_array, read_sparse
 from qfmc.data.database import Database
-from qfmc.data.entries import assemble
-from qfmc.data.examples import EXAMPLES
-from qfmc.data.grid import Grid
+from qfmc.data.entries import Entries, assemble
+from qfmc.data.examples import find_example
+from qfmc.data.frames import read_arrow, read_pandas, read_polars
+from qfmc.data.names import printable, quoted, suggestion
+from qfmc.data.objects import read_collection
 from qfmc.data.options import ReadOptions
-from qfmc.data.source import load_path, load_standard_input
+from qfmc.data.parquet import read_parquet
+from qfmc.data.source import Source, load_path, load_standard_input, load_stream
+from qfmc.data.text import read_text
+from qfmc.data.workbook import read_workbook
+from qfmc.errors import InputError, LimitError
+
+_LONGEST_SHOWN_PATH = 300
 
 
 def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Database:
-    """Return the database in `data`."""
-    options = options or ReadOptions(**overrides)
+    """Return the transactions in `data`.
+
+    `data` is a path, `-` for standard input, `example:NAME`, an open file, an iterable of transactions or of
+    records, a pandas, Polars or Arrow table, a NumPy or SciPy matrix, or a `Database`, returned as it is.
+    Keywords are the fields of `ReadOptions`, and take precedence over `options`.
+
+    What the data leaves ambiguous raises an `InputError` that names the option to give.
+    """
+    known = [field.name for field in fields(ReadOptions)]
+    for name in overrides.keys() - known:
+        raise TypeError(f"there is no option {quoted(name)}{suggestion(name, known)}")
+    options = replace(options or ReadOptions(), **overrides)
     if isinstance(data, Database):
         return data
-    if isinstance(data, str) and data.startswith("example:"):
-        return EXAMPLES[data.removeprefix("example:")].build()
-    if isinstance(data, str | Path):
-        source = load_standard_input() if data == "-" else load_path(Path(data))
-        rows = filter(None, map(str.split, source.content.decode().splitlines()))
-        return assemble(Grid.of(enumerate(rows, 1)).entries("FIMI, no header"), options.merge_case)
-    return assemble(Grid.of(enumerate(data, 1), "row").entries("baskets"), options.merge_case)
+    if (example := find_example(data)) is not None:
+        return example.build()
+    if isinstance(data, str | os.PathLike):
+        return _read_path(data, options)
+    if hasattr(data, "read") and hasattr(data, "readline") and not hasattr(data, "shape"):
+        return _read_source(load_stream(data, str(getattr(data, "name", ""))), options)
+    try:
+        return assemble(_read_object(data, options), options.merge_case)
+    except RecursionError:
+        raise LimitError("the data is nested too deeply; give each transaction as a flat list") from None
+
+
+def _read_path(given: str | os.PathLike[str], options: ReadOptions) -> Database:
+    path = os.fsdecode(given)
+    try:
+        if given == "-":
+            path = "standard input"
+            return _read_source(load_standard_input(), options)
+        if "://" in path:
+            raise InputError("addresses are not fetched; download the file and give its path")
+        if not path or ("\n" in path and not os.path.exists(path)):  # noqa: PTH110 (Path.exists can raise)
+            raise InputError("this is not a path; to read text from Python, pass io.StringIO(text)")
+        return _read_source(load_path(Path(path)), options)
+    except InputError as error:
+        error.args = (f"{printable(path[:_LONGEST_SHOWN_PATH]) or quoted('')}: {error}",)
+        raise
+
+
+def _read_source(source: Source, options: ReadOptions) -> Database:
+    try:
+        if source.is_workbook or options.input_format == "xlsx":
+            entries = read_workbook(source.content, options)
+        elif options.sheet is not None:
+            raise InputError("--sheet is for xlsx workbooks, and this is not one")
+        elif source.is_parquet or options.input_format == "parquet":
+            entries = read_parquet(source.content, options)
+        else:
+            entries = read_text(source, options)
+    except RecursionError:
+        raise LimitError("the data is nested too deeply; give each transaction as a flat list") from None
+    database = assemble(entries, options.merge_case)
+    return replace(database, labels=database.names)
+
+
+def _read_object(data: Any, options: ReadOptions) -> Entries:
+    # Classes are told by name, since importing pandas to ask would take longer than most reading.
+    classes = {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(data).__mro__}
+    if "pandas.DataFrame" in classes:
+        return read_pandas(data, options)
+    if classes & {"polars.DataFrame", "polars.LazyFrame"}:
+        return read_polars(data, options)
+    if classes & {"pyarrow.Table", "pyarrow.RecordBatch"}:
+        return read_arrow(data, options)
+    if classes & {"pandas.Series", "polars.Series"}:
+        return read_collection(data.to_list(), options)
+    if isinstance(data, np.ndarray):
+        return read_array(data, options)
+    if hasattr(data, "tocoo"):
+        return read_sparse(data, options)
+    if isinstance(data, Iterable) and not isinstance(data, bytes | bytearray):
+        return read_collection(data, options)
+    raise InputError(
+        f"cannot read data of type {type(data).__name__}; give a path, an open file, a list of transactions, "
+        "a data frame or an array"
+    )

@@ -4,7 +4,6 @@ import bz2
 import gzip
 import io
 import lzma
-import os
 import re
 import sys
 import zipfile
@@ -50,10 +49,15 @@ class Source:
 def load_path(path: Path) -> Source:
     """Read a file."""
     try:
-        path = path if path.exists() else Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises)
+        with suppress(RuntimeError):  # a name such as ~draft.csv, which is no user's home
+            path = path.expanduser()
         check_size(path.stat().st_size)
         with path.open("rb") as stream:
             return load_stream(stream, path.name)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("this is not a valid path") from None
     except FileNotFoundError:
         hint = ""
         with suppress(OSError):
@@ -89,7 +93,8 @@ def check_size(size: int) -> None:
     """Refuse content past the size limit."""
     if size > limits.MAX_FILE_BYTES:
         raise LimitError(
-            f"the data, once unpacked, is larger than {limits.MAX_FILE_BYTES:,} bytes, the limit; use a part of it"
+            f"the data, once unpacked, is larger than {limits.MAX_FILE_BYTES:,} bytes, the limit; "
+            "use a part of it"
         )
 
 

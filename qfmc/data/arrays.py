@@ -1,0 +1,115 @@
+"""NumPy arrays and SciPy sparse matrices."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qfmc.data.cells import read_columns
+from qfmc.data.entries import Entries, check_cells
+from qfmc.data.grid import Grid
+from qfmc.data.objects import cell_of, read_collection
+from qfmc.data.options import ReadOptions
+from qfmc.errors import InputError
+
+ONE_HOT = "one-hot table"
+
+
+def may_be_one_hot(options: ReadOptions) -> bool:
+    """Tell whether the options let every column be an item."""
+    return options.layout in (None, "one-hot") and not options.names_columns
+
+
+def ones_of(values: NDArray[Any], options: ReadOptions) -> NDArray[np.bool_] | None:
+    """Mark the cells that say "present", or return `None` if some cell says neither that nor "absent"."""
+    if values.dtype.kind == "b":
+        return values
+    if values.dtype.kind not in "iuf" or np.any(values < 0):
+        return None
+    present: NDArray[np.bool_] = values > 0  # a missing value is not
+    return present if options.layout == "one-hot" or np.all(values[present] == 1) else None
+
+
+def matrix_entries(present: NDArray[np.bool_], labels: Sequence[Hashable], layout: str) -> Entries:
+    """Return the entries of a Boolean matrix, scanning it in the order that it lies in memory."""
+    check_cells(int(np.count_nonzero(present)))
+    if present.flags.f_contiguous:
+        codes, rows = np.divmod(np.flatnonzero(present.T), max(1, present.shape[0]))
+    else:
+        rows, codes = np.divmod(np.flatnonzero(present), max(1, present.shape[1]))
+    return Entries(len(present), rows, codes, labels, layout)
+
+
+def read_array(array: NDArray[Any], options: ReadOptions) -> Entries:
+    """Read a matrix with a row for each transaction, a record array, or a vector of baskets."""
+    array = np.asarray(array.filled(0) if isinstance(array, np.ma.MaskedArray) else array)
+    if array.dtype.names and array.ndim == 1:
+        return read_columns(grid_of([array[name] for name in array.dtype.names]), array.dtype.names, options)
+    if array.ndim == 1 and array.dtype.kind in "OUST":
+        return read_collection(array.tolist(), options)
+    if array.ndim != 2:
+        raise InputError(f"the array has shape {array.shape}; give a matrix with a row for each transaction")
+    if options.header:
+        return read_collection(array.tolist(), options)
+    if may_be_one_hot(options) and (present := ones_of(array, options)) is not None:
+        return matrix_entries(present, range(array.shape[1]), f"{ONE_HOT}, no header")
+    entries = read_columns(grid_of(list(array.T)), [], options)
+    if entries.layout.startswith(ONE_HOT) and len(entries.labels) == array.shape[1]:
+        return replace(entries, labels=range(array.shape[1]))
+    return entries
+
+
+def read_sparse(matrix: Any, options: ReadOptions) -> Entries:
+    """Read a SciPy matrix as a one-hot table, without making it dense."""
+    if len(matrix.shape) != 2 or not may_be_one_hot(options):
+        raise InputError(
+            "a sparse matrix is read as one-hot: a row for each transaction, a column for each item"
+        )
+    check_cells(max(matrix.shape[0], matrix.nnz))
+    cells = matrix.tocoo()
+    present = ones_of(cells.data, options)
+    if present is None:
+        raise InputError(
+            "the sparse matrix has values other than 0 and 1; "
+            "if none is negative and any above 0 means present, give --input-format one-hot"
+        )
+    columns, codes = np.unique(cells.col[present], return_inverse=True)
+    return Entries(matrix.shape[0], cells.row[present], codes, columns.tolist(), f"{ONE_HOT}, no header")
+
+
+def grid_of(columns: Sequence[NDArray[Any]]) -> Grid:
+    """Return the grid with these columns, all of one length."""
+    height = len(columns[0]) if columns else 0
+    check_cells(height * len(columns))
+    cells = np.empty((height, len(columns)), dtype=np.int32)
+    values: list[Hashable] = []
+    for place, column in enumerate(columns):
+        if column.dtype.kind in "biufmM":
+            different, cells[:, place] = np.unique(column, return_inverse=True)
+            found = _scalars(different)
+        else:
+            found, cells[:, place] = _factorize(column.tolist())
+        cells[:, place] += len(values)
+        values += found
+    lines = np.arange(1, height + 1)
+    return Grid.coded(cells.reshape(-1), np.full(height, len(columns)), lines, values, "row")
+
+
+def _scalars(values: NDArray[Any]) -> list[Any]:
+    if values.dtype.kind in "mM":
+        texts = np.datetime_as_string(values, unit="auto") if values.dtype.kind == "M" else values.astype(str)
+        return list(np.where(np.isnat(values), "", texts).tolist())
+    # As a Python float, the float32 0.1 would be named 0.10000000149011612.
+    return list(values if values.dtype.kind == "f" and values.dtype.itemsize < 8 else values.tolist())
+
+
+def _factorize(cells: list[Any]) -> tuple[list[Hashable], list[int]]:
+    try:
+        different = dict.fromkeys(cells)
+    except TypeError:
+        cells = [cell_of(cell) for cell in cells]
+        different = dict.fromkeys(cells)
+    codes = {value: code for code, value in enumerate(different)}
+    return [cell_of(value) for value in different], list(map(codes.__getitem__, cells))

@@ -1,0 +1,94 @@
+"""Comma-, semicolon-, tab- and bar-separated text."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from qfmc.data.decoding import lines_of
+from qfmc.data.grid import Grid
+from qfmc.data.options import SEPARATOR_NAMES
+from qfmc.errors import InputError, LimitError
+
+MARKS = "\t;|,"
+"""The usual delimiters, the least likely to occur in a name first."""
+
+_PROSE_COMMA = re.compile(r", |(?<=[0-9]),(?=[0-9])")
+
+
+def find_delimiter(lines: Sequence[str]) -> tuple[str, float] | None:
+    """Return the delimiter of lines whose quoted cells are blanked, and the share of them that it is in."""
+    counts = {mark: [line.count(mark) for line in lines] for mark in MARKS}
+    if any("\t" in line for line in lines):  # tabs that only pad the cells of another delimiter are spaces
+        counts["\t"] = [re.sub(r"\s*[,;|]\s*", ",", line.strip()).count("\t") for line in lines]
+        if any(counts["\t"]):
+            counts["\t"] = [line.count("\t") for line in lines]
+    share = {mark: sum(map(bool, found)) / len(lines) for mark, found in counts.items() if any(found)}
+    if not share:
+        return None
+    rival = max((share[mark] for mark in share if mark != ","), default=0)
+    if "," in share and rival >= 0.3:
+        hard = sum("," in _PROSE_COMMA.sub("", line) for line in lines) / len(lines)
+        # Commas that only follow a word or split a number are in cells, unless they alone form columns.
+        columns = _is_steady(counts[","]) and not any(_is_steady(counts[mark]) for mark in "\t;|")
+        if hard < 0.1 and not (columns and len(lines) > 3):
+            del share[","]
+    best = max(share.values())
+    close = [mark for mark in share if share[mark] >= 0.7 * best]
+    steady = [mark for mark in close if _is_steady(counts[mark])]
+    if steady or len(close) == 1 or close[0] == "\t":
+        mark = max(steady, key=share.__getitem__) if steady else close[0]
+        return mark, share[mark]
+    first, second = (SEPARATOR_NAMES[mark] for mark in close[:2])
+    raise InputError(f"either the {first} or the {second} could separate the cells; choose with --delimiter")
+
+
+def read_grid(text: bytes, delimiter: str, skipped: int) -> Grid:
+    """Split text into cells, after its first `skipped` lines."""
+    spans: list[tuple[int, int]] = []
+    grid = Grid.of(_records(text, delimiter, skipped, spans))
+    _check_quotes(text, delimiter, spans)
+    return grid
+
+
+def _is_steady(counts: list[int]) -> bool:
+    count, lines = Counter(counts).most_common(1)[0]
+    return count > 0 and lines >= 0.8 * len(counts)
+
+
+def _records(
+    text: bytes, delimiter: str, skipped: int, spans: list[tuple[int, int]]
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row with its line, and add to `spans` the lines of the rows that take several."""
+    # The extra line makes a quote that is still open at the end run past its own line, where it is checked.
+    lines = chain(islice(lines_of(text), skipped, None), ["\n"])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = skipped
+    try:
+        for row in reader:
+            stop = skipped + reader.line_num
+            if stop > start + 1:
+                spans.append((start, stop))
+            yield start + 1, row
+            start = stop
+    except csv.Error:
+        raise LimitError(
+            f"line {start + 1} starts a cell of more than {csv.field_size_limit():,} characters, the limit; "
+            "look for a quote that is not closed, or give --delimiter"
+        ) from None
+
+
+def _check_quotes(text: bytes, delimiter: str, spans: list[tuple[int, int]]) -> None:
+    """Refuse a stray quote, which swallows the rows after it; `strict` would refuse stray spaces too."""
+    mark = re.escape(delimiter)
+    cell = f'(?: *+"(?:[^"]++|"")*+"(?:(?!{mark})[ \t])*+| *+(?!")[^{mark}\n]*+)'
+    record = re.compile(f"{cell}(?:{mark}{cell})*+\n?")
+    lines = lines_of(text)
+    done = 0
+    for start, stop in spans:
+        if not record.fullmatch("".join(islice(lines, start - done, stop - done))):
+            raise InputError(
+                f'line {start + 1} opens a quote that is not closed; close it, or write " as "" in quotes'
+            )
+        done = stop

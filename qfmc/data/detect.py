@@ -1,0 +1,249 @@
+"""Choose the layout of a sheet, or say which option would settle it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qfmc.data import keys, layouts
+from qfmc.data.entries import Entries, warn
+from qfmc.data.names import listed, quoted
+from qfmc.data.options import ReadOptions
+from qfmc.data.shape import Shape, measure
+from qfmc.data.sheet import Sheet
+from qfmc.data.words import BINARY, PADDING, Role, are_flags, counting_stem, is_number, role
+from qfmc.errors import InputError
+
+_ENOUGH_ROWS = 8
+"""With fewer rows, what holds of every row may hold by chance."""
+
+
+def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
+    """Return the entries of a sheet in the layout that the options or the evidence give."""
+    key = keys.given_keys(sheet, options)
+    if options.item_column is not None:
+        item = sheet.find(options.item_column, "--item-column")
+        return layouts.long_form(sheet, key or _key_for(sheet, item, options), item, options)
+    if not key:
+        sheet = keys.without_index(sheet)
+    if options.layout in (None, "long") and (entries := _read_long_form(sheet, key, options)):
+        return entries
+    sheet = sheet.grouped(key).without(key) if key else _without_row_ids(sheet, options)
+    if not sheet.headings:
+        raise InputError("there is no column beside the transaction column; check --delimiter")
+
+    layout = options.layout
+    if layout in (None, "one-hot"):
+        flags = _as_flags(sheet)
+        if flags is not None or layout:
+            return layouts.one_hot(flags or sheet)
+        _refuse_near_flags(sheet)
+        sheet = _without_padding(sheet)
+        layout = "table" if _is_table(sheet) else "basket"
+    return layouts.table(sheet) if layout == "table" else layouts.baskets(sheet, options)
+
+
+def _key_for(sheet: Sheet, item: int, options: ReadOptions) -> list[int]:
+    """Find the transaction column to go with `--item-column`; there is none when each cell is a basket."""
+    key = keys.named_key(sheet)
+    if key is not None and key != item:
+        return [key]
+    alone = sheet.without([place for place in range(len(sheet.headings)) if place != item])
+    if options.item_separator or options.layout == "basket" or len(sheet.headings) == 1:
+        return []
+    if len(sheet.headings) == 2:
+        return [1 - item]
+    if keys.list_column(replace(alone, headings=[replace(alone.headings[0], label="items")])) is None:
+        raise InputError("give --transaction-column as well, or --item-separator if each cell is a basket")
+    return []
+
+
+def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entries | None:
+    """Read the layouts that keep all items in one column, if this is one."""
+    width = len(sheet.headings)
+    forced = options.layout == "long"
+    if not forced and (width == 1 or _has_slots(sheet) or _as_flags(sheet.without(key)) is not None):
+        return None
+    if not key and (named := keys.named_key(sheet)) is not None:
+        key = [named]
+    repeats = bool(key) and not any(map(sheet.is_distinct, key))
+    if not repeats and measure(sheet.body).even >= 0.8 and (column := keys.list_column(sheet)) is not None:
+        return layouts.long_form(sheet, [] if column in key else key, column, options)
+
+    if key:
+        item = keys.named_item(sheet, key)
+        if item is not None and (repeats or forced or width == len(key) + 1):
+            return layouts.long_form(sheet, key, item, options)
+        if item is not None:
+            raise InputError(
+                f"each {sheet.headings[key[0]]} has one row, so this could be long form or a table; "
+                "give --input-format long or --input-format table"
+            )
+        if forced or (repeats and _as_flags(sheet.without(key)) is None and _are_ids(sheet, key, options)):
+            raise InputError(
+                f"rows share their {sheet.headings[key[0]]}, as in long form; name one of "
+                f"{listed(sheet.without(key).names)} with --item-column, or give --input-format table"
+            )
+        return None
+
+    items, owners = sheet.having(Role.ITEM, Role.ITEMS), sheet.having(Role.OWNER)
+    if width == 2 and (forced or (len(items) == 1 and not sheet.is_distinct(1 - items[0]) and owners)):
+        item = items[0] if items else 1
+        return layouts.long_form(sheet, [1 - item], item, options)
+    if forced or (items and owners and not any(map(sheet.is_distinct, owners))):
+        raise InputError(
+            "this is an item a row, but no column is clearly the transaction; give --transaction-column "
+            f"(one or more of {listed(sheet.names) if sheet.headed else 'the column numbers'}, "
+            "joined by commas) and --item-column" + ("" if forced else ", or --input-format table")
+        )
+    pair = keys.unnamed_long_form(sheet)
+    return None if pair is None else layouts.long_form(sheet, [pair[0]], pair[1], options)
+
+
+def _are_ids(sheet: Sheet, key: list[int], options: ReadOptions) -> bool:
+    """Tell an order's number from a category that is merely called `order` or `ticket`."""
+    ids = sheet.body.spell(np.unique(sheet.body.column(key[0])))
+    numbered = all(any(map(str.isdigit, text)) for text in ids)
+    return options.transaction_column is not None or (numbered and len(sheet.body) >= 1.2 * len(ids))
+
+
+def _without_row_ids(sheet: Sheet, options: ReadOptions) -> Sheet:
+    sheet = keys.without_ids(sheet)
+    if options.layout != "table" and len(sheet.headings) > 1 and sheet.headings[0].role is Role.TRANSACTION:
+        rest = sheet.without([0])
+        if _as_flags(sheet) is None and (_has_slots(sheet) or _as_flags(rest) is not None):
+            return sheet.grouped([0]).without([0])
+    return sheet
+
+
+def _has_slots(sheet: Sheet) -> bool:
+    """Tell whether the header only marks the places of a basket: `Item 1, Item 2`, or `Items` alone."""
+    names = [name for name in sheet.names if name and not name.startswith("Unnamed: ")]
+    slots = [name for name in names if role(name) not in (Role.TRANSACTION, Role.OWNER)]
+    for run in (slots, slots[1:]):
+        if (stem := counting_stem(run)) and role(stem) in (Role.ITEM, Role.ITEMS):
+            return True
+    spills = len(names) < len(sheet.names) and sheet.names[-1] not in names and len(slots) <= 1 <= len(names)
+    # One stray cell among rows that share ids is a slip in long form, not a wide basket.
+    return spills and (len(names) == 1 or sheet.is_distinct(0))
+
+
+def _as_flags(sheet: Sheet) -> Sheet | None:
+    """Return the flag columns of a one-hot table, whose first column may label the rows."""
+    body = sheet.body
+    if are_flags(texts := body.vocabulary()):
+        if sheet.headed:
+            return sheet
+        # Without a header, short rows of 0 and 1 are baskets, unless a row says one of them twice.
+        shape = measure(body)
+        return (
+            sheet
+            if shape.even >= 0.8 and shape.repeating and shape.width > 1 and (len(texts) > 1 or shape.holed)
+            else None
+        )
+    if len(sheet.headings) > 2 and len(texts) <= len(body) + 12 and (len(body) > 2 or sheet.headed):
+        rest = keys.ignoring(sheet, [0])
+        if sheet.is_distinct(0) and are_flags(rest.body.vocabulary()):
+            return _as_flags(rest)
+    return None
+
+
+def _refuse_near_flags(sheet: Sheet) -> None:
+    """Stop at a one-hot table with counts, slips or other columns, which would pass for a categorical one."""
+    body = sheet.body
+    used = np.flatnonzero(body.uses[1:]) + 1
+    texts = body.spell(used)
+    binary = np.zeros(len(body.texts), dtype=np.bool_)
+    binary[used] = [text.casefold() in BINARY for text in texts]
+    flags = binary[body.cells]
+    if len(sheet.headings) < 2 or _has_slots(sheet) or not flags.any():
+        return
+    shape = measure(body)
+    if shape.even < 0.8 or not (sheet.headed or shape.repeating > 0.5):
+        return
+    others = ~flags & (body.cells != 0)
+    foreign = 2 * np.bincount(body.places[others], minlength=len(sheet.headings)) > len(body)
+    if not others.any():
+        return
+    found = sheet.cite(int(others.argmax()))
+    zeros = sum(int(body.uses[code]) for code in (0, *used.tolist()) if body.texts[code] in ("", "0", "0.0"))
+    if all(map(is_number, texts)) and zeros >= 0.35 * len(body.cells) and (sheet.headed or not shape.short):
+        raise InputError(
+            f"{found}, so this is not plainly one-hot; give --input-format one-hot if any number above 0 "
+            "means present, or --input-format table if the numbers are categories"
+        )
+    if not foreign.any() and flags.sum() >= 4 * others.sum():
+        raise InputError(
+            f"{found}, where a one-hot table has 0 or 1; correct it, or give --input-format table"
+        )
+    if flags.sum() >= 2 * others.sum():
+        warn(
+            f"most cells are 0 or 1, but {found}, so each 0 is an item too; for a one-hot table, "
+            "remove such columns or name them with --transaction-column"
+        )
+
+
+def _without_padding(sheet: Sheet) -> Sheet:
+    """Empty the cells of a word such as `NA` that fills the ends of rows that are otherwise baskets."""
+    body = sheet.body
+    if body.width < 3 or not np.all(body.filled == body.width):
+        return sheet
+    matrix = body.cells.reshape(len(body), body.width)
+    for code in np.unique(matrix[:, -1]).tolist():
+        if body.texts[code] in PADDING:
+            pads = matrix == code
+            if pads[:, -2].any() and np.all(pads[:, 1:] >= pads[:, :-1]):
+                bare = replace(body, cells=np.where(body.cells == code, 0, body.cells))
+                if measure(bare).mixed or _has_slots(sheet):
+                    warn(
+                        f"{quoted(body.texts[code])} fills the ends of rows and is read as padding; "
+                        "if it is an item, give --input-format basket"
+                    )
+                    return replace(sheet, body=bare)
+    return sheet
+
+
+def _is_table(sheet: Sheet) -> bool:
+    if len(sheet.headings) == 1 or _has_slots(sheet):
+        return False
+    shape = measure(sheet.body)
+    named = sheet.headed and counting_stem(sheet.names) is None
+    verdict = _named_is_table(shape) if named else _unnamed_is_table(sheet, shape)
+    if verdict is None:
+        raise InputError(
+            "the rows could be baskets, where a value is one item in any column, or a table, where each "
+            "column has its own; give --input-format basket or --input-format table"
+        )
+    return verdict
+
+
+def _named_is_table(shape: Shape) -> bool | None:
+    if shape.spread < 0.5:
+        return True if shape.even >= 0.8 or shape.closed else None if shape.recurring else False
+    if shape.ragged and shape.mixed and shape.holed < 0.2:
+        return False
+    if shape.closed or (shape.repeating > 0.02 and (not shape.ragged or shape.holed >= 0.2)):
+        return True
+    return None
+
+
+def _unnamed_is_table(sheet: Sheet, shape: Shape) -> bool | None:
+    enough = shape.rows >= _ENOUGH_ROWS
+    if shape.even < 0.8 or (
+        shape.ragged and not (enough and shape.closed > 1 and shape.spread < 0.5 < shape.repeating)
+    ):
+        return False
+    if not shape.spread:
+        # Both readings give the same itemsets. Names gain their column only where that is plainly meant.
+        texts = sheet.body.vocabulary()
+        plain = all(map(str.isdigit, texts)) or all("=" in text for text in texts)
+        categories = enough and shape.even == 1 and shape.width > 2 and 2 * shape.closed > shape.width
+        return sheet.headed or (categories and not plain)
+    if not shape.repeating:
+        return None if enough and shape.even == 1 and 2 * shape.closed >= shape.width > 2 else False
+    if shape.closed and (enough or (shape.closed > 1 and shape.repeating > 0.3)):
+        return True if shape.spread < 0.5 or shape.repeating > 0.15 else None
+    if enough and shape.repeating >= 0.9 and shape.surplus > 1 and shape.coverage < 0.7:
+        return True
+    if shape.repeating <= 0.15 or round(shape.repeating * shape.rows) == 1 or shape.even < 1:
+        return False
+    return None

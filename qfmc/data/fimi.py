@@ -1,0 +1,201 @@
+"""Items separated by spaces: the FIMI format, and SPMF's additions to it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from qfmc.data import keys
+from qfmc.data.cells import read_cells
+from qfmc.data.decoding import lines_of
+from qfmc.data.delimited import read_grid
+from qfmc.data.entries import Entries, warn
+from qfmc.data.grid import Grid
+from qfmc.data.header import Verdict, judge
+from qfmc.data.margins import title_note
+from qfmc.data.names import counted
+from qfmc.data.options import ReadOptions
+from qfmc.data.shape import measure
+from qfmc.data.sheet import Heading, Sheet
+from qfmc.data.words import are_flags, is_number, numbering
+from qfmc.errors import InputError
+
+REMARK = re.compile(r"\s*([#%@](\s|$)|##|//|@(CONVERTED_FROM|ITEM=|ATTRIBUTE=|RELATION|NAME=))")
+"""The start of a line that is a comment even where items may be `#tags` or `@names`."""
+
+_ITEM_NAME = re.compile(r"@ITEM=([^=]+)=(.*)")
+_UTILITY = re.compile(r"([0-9]+(?:\s+[0-9]+)*)\s*:\s*-?[0-9.]+\s*:[-0-9.:\s]*")
+_SEQUENCE_MARK = re.compile(r"-1|-2|<[0-9]+>|SUtility:[0-9]+")
+_ITEM_UTILITY = re.compile(r"\[[0-9]+\]$")
+_QUOTED_ITEM = re.compile(rb'(^|\s)"[^"\r\n]+"(\s|$)')
+_MOST_TITLE_LINES = 5
+
+
+def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
+    """Read a transaction a line, unless the lines are plainly the rows of a table."""
+    names: dict[str, str] = {}
+    found: set[str] = set()
+    if b'"' in text and _QUOTED_ITEM.search(text):
+        grid = read_grid(text.replace(b"\t", b" "), " ", skipped)
+        grid = grid.keep_cells(grid.cells != 0)
+    else:
+        grid = Grid.of(_rows(text, skipped, names, found))
+    grid, comments = _without_comments(grid.keep_rows(grid.filled > 0))
+    notes = [f"{counted(comments, 'comment line')} skipped"] * bool(comments)
+    if not len(grid):
+        raise InputError("the data is empty")
+    if "#SUP:" in grid.texts:
+        raise InputError("these are mined itemsets with their supports; give the transactions instead")
+
+    detecting = options.input_format not in ("fimi", "spmf")
+    if (
+        detecting
+        and not names
+        and (options.layout not in (None, "basket") or options.names_columns or _is_tabular(grid, options))
+    ):
+        return read_cells(grid, options, "space-separated", *notes)
+    if options.header:
+        grid = grid.between(1)
+    elif options.header is None and options.skip_rows is None and (title := _title_lines(grid)):
+        notes.append(title_note(grid))
+        grid = grid.between(title)
+
+    layout = "SPMF" if names else "FIMI"
+    if "utility" in found:
+        layout = "SPMF utility file"
+        warn("this is an SPMF utility file; its items are read and its utilities are ignored")
+    elif _is_sequences(grid):
+        layout = "SPMF sequence file"
+        warn("this is an SPMF sequence file; each sequence is read as the unordered set of its items")
+        items = ["" if _SEQUENCE_MARK.fullmatch(text) else _ITEM_UTILITY.sub("", text) for text in grid.texts]
+        grid = replace(grid, labels=list(items))
+    elif detecting and not names:
+        grid, ids = _without_ids(grid)
+        notes += ids
+        _warn_of_strays(grid)
+    if names:
+        grid = replace(grid, labels=[names.get(str(label), label) if label else "" for label in grid.labels])
+    return grid.entries(layout).noting("with a header" if options.header else "no header", *notes)
+
+
+def _rows(
+    text: bytes, skipped: int, names: dict[str, str], found: set[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the words of each line; put SPMF's item names in `names`, and note utilities in `found`."""
+    for number, line in enumerate(islice(lines_of(text), skipped, None), skipped + 1):
+        if "@" in line and (named := _ITEM_NAME.match(line.strip())):
+            names[named[1].strip()] = named[2]
+        elif (
+            ":" in line
+            and (utility := _UTILITY.fullmatch(line.strip()))
+            and (" " in utility[1] or found or _has_spaced_utilities(text))
+        ):
+            found.add("utility")
+            yield number, utility[1].split()
+        else:
+            yield number, line.split()
+
+
+def _has_spaced_utilities(text: bytes) -> bool:
+    """Tell a one-item utility line, `3:10:10`, from a time of day by the other lines."""
+    return re.search(rb"(?m)^[0-9]+( [0-9]+)+:-?[0-9.]+:", text[:4096]) is not None
+
+
+def _without_comments(grid: Grid) -> tuple[Grid, int]:
+    first = grid.column(0)
+    marked = np.array([text.startswith(("#", "%", "@", "//")) for text in grid.texts])
+    comments = marked[first]
+    if not comments.any():
+        return grid, 0
+    plain = np.array([bool(REMARK.match(text)) for text in grid.texts])[first]
+    rest = grid.keep_rows(~comments)
+    if not len(rest) or not all(
+        is_number(text) or _SEQUENCE_MARK.fullmatch(text) for text in rest.vocabulary()
+    ):
+        # Among words, #tags and @names are items once they recur or stand later in a line.
+        body = grid.keep_rows(~plain)
+        tags = marked[body.cells]
+        if not len(rest) or np.any(tags & ((body.places > 0) | (body.uses[body.cells] > 1))):
+            comments = plain
+    return grid.keep_rows(~comments), int(comments.sum())
+
+
+def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
+    """Tell whether lines of equal length are one-hot rows, long form, or a table that reuses its values."""
+    body = grid.between(1)
+    if (
+        options.layout
+        or not len(body)
+        or body.width < 2
+        or body.lengths.min() < body.width
+        or body.width - grid.lengths[0] not in (0, 1)
+    ):
+        return False
+    shape = measure(body)
+    if are_flags(body.vocabulary()) and shape.repeating:
+        return True
+    if shape.rows >= 8 and shape.repeating >= 0.5 and shape.spread > 0 and not _ascends(body):
+        return True
+    if all(map(is_number, grid.vocabulary())):
+        return False
+    verdict = judge(grid, options)
+    if verdict is Verdict.CERTAIN and all(map(str.isdigit, body.vocabulary())) and body.width > 2:
+        return False
+    if verdict is Verdict.CERTAIN or (
+        (verdict is Verdict.LIKELY or options.header) and shape.rows >= 8 and not shape.mixed
+    ):
+        return True
+    ids, items = (grid.spell(np.unique(grid.column(place))) for place in (0, 1))
+    return (
+        grid.width == 2
+        and len(ids) < len(grid)
+        and all(map(str.isdigit, ids))
+        and not any(map(is_number, items))
+    )
+
+
+def _ascends(grid: Grid) -> bool:
+    """Tell whether every line is sorted, as the lines of FIMI files are and the rows of tables are not."""
+    values = np.array([float(text) if text.isascii() and text.isdigit() else np.nan for text in grid.texts])
+    matrix = values[grid.cells].reshape(len(grid), grid.width)
+    return bool(np.all(matrix[:, 1:] >= matrix[:, :-1]))
+
+
+def _title_lines(grid: Grid) -> int:
+    """Count the lines of words above lines of nothing but numbers."""
+    words = np.array([not is_number(text) for text in grid.texts])[grid.cells]
+    lines = np.unique(grid.owners[words])
+    leading = len(lines) and lines[-1] == len(lines) - 1 < _MOST_TITLE_LINES
+    return len(lines) if leading and len(grid) > len(lines) + 2 else 0
+
+
+def _is_sequences(grid: Grid) -> bool:
+    texts = grid.vocabulary()
+    if "-1" not in texts and "-2" not in texts:
+        return False
+    ends = grid.spell(np.unique(grid.cells[grid.starts[1:] - 1]))
+    negatives = {text for text in texts if text.startswith("-")}
+    return negatives <= {"-1", "-2"} and all(map(_SEQUENCE_MARK.fullmatch, ends))
+
+
+def _without_ids(grid: Grid) -> tuple[Grid, list[str]]:
+    """Leave out labels such as `T1:` at the starts of lines. Among numbers, a number is always an item."""
+    if (
+        grid.width < 2
+        or numbering(grid.spell(grid.column(0)[:100])) is None
+        or all(map(is_number, grid.vocabulary()))
+    ):
+        return grid, []
+    sheet = keys.without_ids(Sheet(grid, [Heading(place + 1) for place in range(grid.width)], False))
+    return sheet.body, list(sheet.notes)
+
+
+def _warn_of_strays(grid: Grid) -> None:
+    strays = np.array([not is_number(text) for text in grid.texts])[grid.cells]
+    if 0 < strays.sum() <= len(strays) // 20:
+        warn(
+            f"{grid.cite(int(strays.argmax()))} among numbers, and it is read as an item; "
+            "if that is right, give --input-format fimi"
+        )

@@ -1,0 +1,244 @@
+"""The columns that identify rows and transactions, and the column of items that goes with them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from qfmc.data.entries import Integers
+from qfmc.data.lists import are_bracketed, reuse
+from qfmc.data.names import listed, name_of
+from qfmc.data.options import ReadOptions
+from qfmc.data.sheet import Sheet
+from qfmc.data.words import Role, are_flags, counting_stem, is_number, numbering
+from qfmc.errors import InputError
+
+_SAMPLED = 2000
+_MOST_MEAN_BASKET = 50
+_ID_NAME = re.compile(r"([\W_](id|ID|Id)|[a-z](Id|ID))$")
+_ITEM_NAME = re.compile("name|title|desc|nom", re.IGNORECASE)
+
+
+def given_keys(sheet: Sheet, options: ReadOptions) -> list[int]:
+    """Return the columns that `--transaction-column` names."""
+    given = options.transaction_column
+    if given is None:
+        return []
+    if isinstance(given, str):
+        given = [given] if name_of(given) in sheet.names else given.split(",")
+    columns = given if isinstance(given, Sequence) else [given]
+    return [sheet.find(column, "--transaction-column") for column in columns]
+
+
+def without_index(sheet: Sheet) -> Sheet:
+    """Leave out the nameless first column in which pandas, R and spreadsheets keep row labels."""
+    if sheet.headed and len(sheet.headings) > 1 and sheet.names[0] in ("", "Unnamed: 0"):
+        texts = _texts(sheet, 0)
+        if sheet.is_distinct(0) or (all(map(str.isdigit, texts)) and not are_flags(texts)):
+            return sheet.without([0]).noting("index column ignored")
+    return sheet
+
+
+def without_ids(sheet: Sheet) -> Sheet:
+    """Leave out the columns that only label the rows."""
+    if sheet.headed:
+        ids = [
+            place
+            for place, heading in enumerate(sheet.headings)
+            if (heading.role in (Role.TRANSACTION, Role.OWNER) or _ID_NAME.search(heading.name))
+            and sheet.is_distinct(place)
+            and not (are_flags(_texts(sheet, place)) and place)
+        ]
+    else:
+        ids = [0] if len(sheet.headings) > 1 and _numbers_rows(sheet) else []
+    return ignoring(sheet, ids) if len(ids) < len(sheet.headings) else sheet
+
+
+def ignoring(sheet: Sheet, ids: list[int]) -> Sheet:
+    """Leave out columns, and say so."""
+    return sheet.without(ids).noting(*(f"id column {sheet.headings[place]} ignored" for place in ids))
+
+
+def named_key(sheet: Sheet) -> int | None:
+    """Return the one column whose name and values mark it as the id of transactions."""
+    keys = [place for place in sheet.having(Role.TRANSACTION) if _could_be_key(sheet, place)]
+    keys = [place for place in keys if _has_digits(sheet, place)] or keys
+    if len(keys) > 1 and not all(_one_to_one(sheet, keys[0], other) for other in keys[1:]):
+        raise InputError(
+            f"{listed(sheet.names[place] for place in keys)} could each identify a transaction; "
+            "choose with --transaction-column"
+        )
+    return keys[0] if keys else None
+
+
+def named_item(sheet: Sheet, keys: list[int]) -> int | None:
+    """Return the one column of items: the only one beside `keys`, or the one that is named so."""
+    others = [place for place in range(len(sheet.headings)) if place not in keys]
+    if len(others) == 1:
+        return others[0]
+    items = [place for place in sheet.having(Role.ITEM, Role.ITEMS) if place not in keys]
+    if counting_stem([sheet.names[place] for place in items]):
+        return None
+    # Beside a column of names, "items" is a count, and "description" a remark.
+    items = [place for place in items if not _is_count(sheet, place)] or items
+    items = [
+        place
+        for place in items
+        if sheet.names[place].casefold() != "description" or "stockcode" in map(str.casefold, sheet.names)
+    ] or items
+    if len(items) > 1 and not all(_one_to_one(sheet, items[0], other) for other in items[1:]):
+        raise InputError(
+            f"{listed(sheet.names[place] for place in items)} could each hold the items; "
+            "choose with --item-column"
+        )
+    return max(
+        items,
+        key=lambda place: (bool(_ITEM_NAME.search(sheet.names[place])), not _has_digits(sheet, place)),
+        default=None,
+    )
+
+
+def list_column(sheet: Sheet) -> int | None:
+    """Return the column whose cells are whole baskets, if exactly one is."""
+    found = []
+    for place, heading in enumerate(sheet.headings[:_SAMPLED]):
+        texts = list(dict.fromkeys(text for text in _texts(sheet, place) if text))
+        named = heading.role in (Role.ITEM, Role.ITEMS, Role.TRANSACTION)
+        if _are_lists(sheet, place, texts) or (
+            named and any(_splits(texts, mark, heading.role) for mark in ",;|")
+        ):
+            found.append(place)
+    if len(found) > 1:
+        found = [place for place in found if sheet.headings[place].role] or found
+    if len(found) > 1:
+        raise InputError(
+            f"the columns {', '.join(str(sheet.headings[place]) for place in found[:8])} each hold lists; "
+            "choose with --item-column, or give --input-format table"
+        )
+    return found[0] if found else None
+
+
+def unnamed_long_form(sheet: Sheet) -> tuple[int, int] | None:
+    """Return the key and item columns of long form that only its values reveal; refuse a doubtful one."""
+    body = sheet.body
+    if len(sheet.headings) < 2 or np.mean(body.lengths == len(sheet.headings)) < 0.9:
+        return None
+    if len(sheet.headings) == 2:
+        for key, item in ((0, 1), (1, 0)):
+            if _is_pair_key(sheet, key, item):
+                return key, item
+        return None
+    for place, heading in enumerate(sheet.headings):
+        if place == 0 or _ID_NAME.search(heading.name):
+            column = body.column(place)
+            runs = _runs(column)
+            rest = {text.rstrip("0123456789") for text in _texts(sheet, int(place == 0))}
+            stems = {text.rstrip("0123456789") for text in _texts(sheet, place)}
+            apart = sheet.headed or not stems & rest or np.mean(np.isin(column, body.column(1))) < 0.1
+            if (
+                _has_digits(sheet, place)
+                and apart
+                and 3 <= runs == len(np.unique(column))
+                and 1.3 <= len(body) / runs <= _MOST_MEAN_BASKET
+            ):
+                raise _doubt(sheet, place)
+    return None
+
+
+def _is_pair_key(sheet: Sheet, key: int, item: int) -> bool:
+    keys, items = sheet.body.column(key), sheet.body.column(item)
+    groups = len(np.unique(keys))
+    pairs = len(np.unique(keys.astype(np.int64) << 32 | items))
+    # A table of two columns repeats its rows, and long form hardly does.
+    if not keys.all() or not 1 < groups < len(keys) or pairs < 0.7 * len(keys):
+        return False
+    grouped = _runs(keys) == groups
+    stems = [{text.rstrip("0123456789") for text in _texts(sheet, place)} for place in (key, item)]
+    if _has_digits(sheet, key) and not stems[0] & stems[1]:
+        measured = all(map(is_number, _texts(sheet, key))) and not all(map(str.isdigit, _texts(sheet, key)))
+        if measured:
+            return False
+        if grouped and (key == 0 or not _has_digits(sheet, item)):
+            return True
+        if sheet.is_distinct(item):
+            return False
+        raise _doubt(sheet, key)
+    separate = np.mean(np.isin(keys, items)) < 0.1
+    if (
+        key == 0
+        and len(keys) >= 8
+        and len(keys) >= 1.3 * groups
+        and (
+            (grouped and groups > 2 and (separate or stems[0] == {""}))
+            or (separate and groups > len(np.unique(items)) and _has_digits(sheet, key))
+        )
+    ):
+        raise _doubt(sheet, key)
+    return False
+
+
+def _doubt(sheet: Sheet, key: int) -> InputError:
+    return InputError(
+        f"column {sheet.headings[key]} repeats as the transaction id of long form does; if it is one, give "
+        "--transaction-column and --item-column, and if not, --input-format table or --input-format basket"
+    )
+
+
+def _numbers_rows(sheet: Sheet) -> bool:
+    """Tell whether a nameless first column holds row ids such as `T100`, and not the first items."""
+    body = sheet.body
+    found = numbering(_texts(sheet, 0))
+    if found is None or len(body) < 3 or not sheet.is_distinct(0):
+        return False
+    stem = found[0]
+    rest = body.keep_cells(body.places > 0).vocabulary()
+    alike = sum(numbering([text, f"{stem}1"]) is not None for text in rest[:_SAMPLED])
+    if 2 * alike < len(rest[:_SAMPLED]):
+        return True
+    return len(body) >= 10 and counting_stem(_texts(sheet, 0)) is not None
+
+
+def _are_lists(sheet: Sheet, place: int, texts: list[str]) -> bool:
+    """Tell lists from other bracketed cells, such as the interval `[1, 5]` of a binned number."""
+    if any(
+        isinstance(sheet.body.labels[cell], tuple) for cell in sheet.body.column(place)[:_SAMPLED].tolist()
+    ):
+        return True
+    intervals = all(text.count(",") == 1 and not set(text) & set("'\"") for text in texts)
+    return are_bracketed(texts) and not intervals
+
+
+def _splits(texts: list[str], mark: str, role: Role | None) -> bool:
+    share = sum(mark in text for text in texts) / max(1, len(texts))
+    return share >= 0.3 and (role is Role.ITEMS or (share >= 0.5 and reuse(texts, mark) >= 0.5))
+
+
+def _could_be_key(sheet: Sheet, place: int) -> bool:
+    texts = [text for text in _texts(sheet, place) if text]
+    listing = any(set(text) & set(",;|[") for text in texts)
+    amounts = any(is_number(text) and not text.removesuffix(".0").isdigit() for text in texts)
+    words = len(sheet.headings) > 2 and are_flags(texts) and not sheet.having(Role.ITEM)
+    return bool(texts) and not (listing or amounts or words)
+
+
+def _is_count(sheet: Sheet, place: int) -> bool:
+    return sheet.headings[place].role is Role.ITEMS and all(map(str.isdigit, _texts(sheet, place)))
+
+
+def _one_to_one(sheet: Sheet, place: int, other: int) -> bool:
+    first, second = sheet.body.column(place), sheet.body.column(other)
+    pairs = len(np.unique(first.astype(np.int64) << 32 | second))
+    return pairs == len(np.unique(first)) == len(np.unique(second))
+
+
+def _has_digits(sheet: Sheet, place: int) -> bool:
+    return all(any(map(str.isdigit, text)) for text in _texts(sheet, place) if text)
+
+
+def _runs(column: Integers) -> int:
+    return 1 + int(np.count_nonzero(np.diff(column)))
+
+
+def _texts(sheet: Sheet, place: int) -> list[str]:
+    top = sheet.body.between(0, _SAMPLED)
+    return top.spell(top.column(place))

@@ -1,0 +1,146 @@
+"""The four layouts of cells, each turned into entries."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from qfmc.data.entries import Entries, check_cells, warn
+from qfmc.data.grid import Grid
+from qfmc.data.lists import are_bracketed, find_separator, unbracket
+from qfmc.data.names import listed, quoted
+from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
+from qfmc.data.sheet import Sheet
+from qfmc.data.words import ABSENT, PRESENT, Role, is_number
+from qfmc.errors import InputError
+
+_WHOLE = re.compile(r"[0-9]+(\.0)?")
+
+
+def baskets(sheet: Sheet, options: ReadOptions) -> Entries:
+    """Read each row as a transaction and each filled cell as an item."""
+    body = sheet.body
+    if len(sheet.headings) == 1 or options.item_separator is not None:
+        return _listed(sheet, options, "baskets", plural=bool(sheet.having(Role.ITEMS)))
+    texts = body.vocabulary()
+    if sheet.headed and (strays := sorted(set(sheet.names).intersection(texts))) and not is_number(strays[0]):
+        warn(f"the column names {listed(strays)} are items too; if the header is a basket, read it as data")
+    labels = body.labels
+    if all(map(_WHOLE.fullmatch, texts)) and any(text.endswith(".0") for text in texts):
+        # pandas writes 3.0 for 3 in the columns that it pads.
+        labels = [text.removesuffix(".0") for text in body.texts]
+    return sheet.entries("baskets", body.owners, body.cells, labels)
+
+
+def long_form(sheet: Sheet, keys: list[int], item: int, options: ReadOptions) -> Entries:
+    """Read the items of one column, grouped by the `keys` columns or, without any, a basket a row."""
+    if item in keys:
+        raise InputError("--transaction-column and --item-column name the same column; give two")
+    sheet.check_width()
+    plural = sheet.headings[item].role is Role.ITEMS
+    sheet = (sheet.grouped(keys) if keys else sheet).noting(f"items from column {sheet.headings[item]}")
+    body = replace(
+        sheet.body, cells=sheet.body.column(item), lengths=np.ones(len(sheet.body), dtype=np.int32)
+    )
+    sheet = replace(sheet, body=body)
+    one_row_each = sheet.groups is None or sheet.groups[-1] == len(body) - 1
+    if one_row_each or options.item_separator is not None or are_bracketed(body.vocabulary()):
+        return _listed(sheet, options, "long form", plural)
+    return sheet.entries("long form", body.owners, body.cells, body.labels)
+
+
+def one_hot(sheet: Sheet) -> Entries:
+    """Read each column as an item, present where the cell is true or a positive number."""
+    sheet.check_width()
+    body = sheet.body
+    truth = np.zeros(len(body.texts), dtype=np.int8)
+    used = np.flatnonzero(body.uses)
+    truth[used] = [_truth(text) for text in body.spell(used)]
+    values = truth[body.cells]
+    if (values < 0).any():
+        raise InputError(
+            f"{sheet.cite(int(values.argmin()))}, where a one-hot table has 0 or 1; correct it, "
+            "name an id column with --transaction-column, or give --input-format table"
+        )
+    zeros_written = bool(np.any(truth[used[used != 0]] == 0))
+    if zeros_written:
+        _check_short_rows(sheet)
+    _check_names(sheet)
+    labels = [heading.label if heading.name else str(heading.number) for heading in sheet.headings]
+    present = values > 0
+    entries = sheet.entries("one-hot table", body.owners[present], body.places[present], labels)
+    if zeros_written or sheet.groups is not None:
+        return entries
+    # Where absence is an empty cell, a row of empty cells is the all-zero row.
+    return replace(entries, transactions=entries.transactions + sheet.empty_rows)
+
+
+def table(sheet: Sheet) -> Entries:
+    """Read each filled cell as the item `column=value`."""
+    sheet.check_width()
+    _check_short_rows(sheet)
+    body = sheet.body
+    names = [heading.name or f"col{heading.number}" for heading in sheet.headings]
+    uses = Counter(names)
+    names = [
+        name if uses[name] == 1 else f"{name}[{heading.number}]"
+        for name, heading in zip(names, sheet.headings, strict=True)
+    ]
+    filled = body.cells != 0
+    pairs, codes = np.unique(
+        body.places[filled].astype(np.int64) << 32 | body.cells[filled], return_inverse=True
+    )
+    labels = [f"{names[pair >> 32]}={body.texts[pair & 0xFFFFFFFF]}" for pair in pairs.tolist()]
+    return sheet.entries("categorical table", body.owners[filled], codes, labels)
+
+
+def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> Entries:
+    """Read cells that may each hold several items."""
+    body = sheet.body
+    texts = body.vocabulary()
+    bracketed = options.item_separator != "none" and are_bracketed(texts)
+    separator = None if bracketed else options.item_separator or find_separator(texts, plural)
+    if not bracketed and separator in (None, "none"):
+        return sheet.entries(layout, body.owners, body.cells, body.labels)
+
+    def items(code: int) -> Iterable[Hashable]:
+        label, text = body.labels[code], body.texts[code]
+        if isinstance(label, tuple):
+            return label
+        return unbracket(text) if bracketed else text.split(separator)
+
+    used = np.flatnonzero(body.uses[1:]) + 1
+    lists = Grid.of((code, items(code)) for code in used.tolist())
+    filled = body.cells != 0
+    which = np.searchsorted(used, body.cells[filled])
+    sizes = lists.lengths[which]
+    check_cells(int(sizes.sum()))
+    positions = np.repeat(lists.starts[which] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+    if separator is not None:
+        sheet = sheet.noting(f"items split at each {SEPARATOR_NAMES.get(separator, quoted(separator))}")
+    return sheet.entries(
+        "a basket a cell", np.repeat(body.owners[filled], sizes), lists.cells[positions], lists.labels
+    )
+
+
+def _truth(text: str) -> int:
+    """Return 1 for present, 0 for absent and -1 for neither."""
+    if not text or text.casefold() in ABSENT:
+        return 0
+    if is_number(text):
+        return int(np.sign(float(text.replace(",", "."))))
+    return 1 if text.casefold() in PRESENT else -1
+
+
+def _check_names(sheet: Sheet) -> None:
+    if twice := [name for name, uses in Counter(sheet.names).items() if name and uses > 1]:
+        warn(f"several columns are called {listed(twice)}; those of one name count as one item")
+
+
+def _check_short_rows(sheet: Sheet) -> None:
+    body = sheet.body
+    short = body.lengths < np.bincount(body.lengths).argmax()
+    if short.any():
+        warn(f"{body.where(int(short.argmax()))} has fewer cells than other rows; the rest count as empty")

@@ -1,0 +1,129 @@
+"""The rows around the data: titles, comments, rules and totals."""
+
+import re
+
+import numpy as np
+
+from qfmc.data.entries import warn
+from qfmc.data.grid import Grid
+from qfmc.data.header import Verdict, judge
+from qfmc.data.names import counted, quoted
+from qfmc.data.options import ReadOptions
+from qfmc.data.words import is_number
+
+_MOST_TITLE_ROWS = 12
+_COMMENT = re.compile(r"(#|//)(\s|#)")
+_RULE = re.compile(r"[-=+: ]{3,}")
+_TITLE = re.compile(
+    r"\b(report|export(ed)?|generated|transactions|baskets|data ?set|data|sales|orders|source)\b|:$",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(
+    r"((grand )?totals?|sum|summe|gesamt)\b:?|\(?[0-9,]+ (rows|records)( affected| selected)?\)?",
+    re.IGNORECASE,
+)
+
+
+def trim(grid: Grid, options: ReadOptions) -> tuple[Grid, list[str]]:
+    """Return the header and data of a grid that has no empty rows, and notes on what was left out."""
+    notes = []
+    before = len(grid)
+    grid = _without_comments(grid)
+    if len(grid) < before:
+        notes.append(f"{counted(before - len(grid), 'comment row')} skipped")
+    if options.skip_rows is None and (title := title_rows(grid, options)):
+        notes.append(title_note(grid))
+        grid = grid.between(title)
+    return grid, notes
+
+
+def title_note(grid: Grid) -> str:
+    """Say that the top of `grid` was left out."""
+    return f"title {quoted(_opening(grid, 0))} skipped"
+
+
+def title_rows(grid: Grid, options: ReadOptions) -> int:
+    """Count the rows above the header or, where there is none, above the data."""
+    # A title's words are not data, so they occur nowhere else.
+    most = 0
+    while most < min(_MOST_TITLE_ROWS, len(grid) - 2) and _stands_alone(grid, most):
+        most += 1
+    gaps = np.diff(grid.lines) > 1
+    top = grid.between(0, 2000)
+    for rows in sorted(range(1, most + 1), key=lambda rows: not gaps[rows - 1]):
+        widest = grid.filled[:rows].max()
+        narrow = widest == 1 < grid.filled[rows] or widest + 1 < grid.filled[rows]
+        if narrow or (gaps[rows - 1] and widest <= grid.filled[rows]) or _is_prose(grid, 0):
+            verdict = judge(top.between(rows), options)
+            if verdict is Verdict.CERTAIN or (narrow and (verdict is Verdict.LIKELY or options.header)):
+                return rows
+
+    lone = next((row for row in range(most) if grid.filled[row] > 1 and not _is_prose(grid, row)), most)
+    if not lone or (options.header and grid.width == 1):
+        return 0
+    if gaps[:lone].any() and not gaps[lone:].any():
+        rows = int(np.flatnonzero(gaps[:lone])[-1]) + 1
+        if " " in _opening(grid, 0) or rows > 1 or _is_prose(grid, 0):
+            return _guess(grid, rows)
+        warn(f"{quoted(_opening(grid, 0))} is read as a transaction; if it is a title, give --skip-rows")
+    rest = grid.filled[lone:]
+    if len(rest) >= 8 and rest.min() == rest.max() > 2 and grid.filled[:lone].max() == 1:
+        return _guess(grid, lone)
+    prose = next((row for row in range(lone) if not _is_prose(grid, row)), lone)
+    return _guess(grid, prose) if prose else 0
+
+
+def without_totals(body: Grid) -> tuple[Grid, list[str]]:
+    """Leave out the totals or the remark that close a table with a header."""
+    notes: list[str] = []
+    while len(body) > 2 and len(notes) < 3 and _stands_alone(body, last := len(body) - 1):
+        apart = body.lines[last] - body.lines[last - 1] > 1 and body.filled[last] == 1
+        remark = apart and body.filled[:last].min() > 1
+        if not (remark or _TOTAL.fullmatch(_opening(body, last)) or _is_prose(body, last)):
+            break
+        notes.append(f"last row {quoted(_opening(body, last))} skipped")
+        body = body.between(0, last)
+    return body, notes
+
+
+def _guess(grid: Grid, rows: int) -> int:
+    warn(f"{quoted(_opening(grid, 0))} is taken for a title; if it is data, give --skip-rows 0")
+    return rows
+
+
+def _without_comments(grid: Grid) -> Grid:
+    first = grid.column(0)
+    keep = np.ones(len(grid), dtype=np.bool_)
+    marked = [
+        code
+        for code in np.unique(first).tolist()
+        if _COMMENT.match(grid.texts[code]) or _RULE.fullmatch(grid.texts[code])
+    ]
+    rows = np.flatnonzero(np.isin(first, marked))
+    tabular = len(rows) < len(grid) and np.all(np.delete(grid.filled, rows) == grid.width) and grid.width > 1
+    for row in rows.tolist():
+        if _COMMENT.match(grid.texts[first[row]]):
+            # NumPy writes a header as a comment, and a column may be called "# of items".
+            keep[row] = tabular and grid.filled[row] == grid.width
+        else:
+            keep[row] = not all(_RULE.fullmatch(text) for text in grid.spell(grid.row(row)) if text)
+    return grid.keep_rows(keep) if keep.any() else grid
+
+
+def _opening(grid: Grid, row: int) -> str:
+    return next(text for text in grid.spell(grid.row(row)) if text)
+
+
+def _stands_alone(grid: Grid, row: int) -> bool:
+    cells = grid.row(row)
+    first = cells[cells != 0][0]
+    return bool(grid.uses[first] == 1 and (grid.filled[row] == 1 or not is_number(grid.texts[first])))
+
+
+def _is_prose(grid: Grid, row: int) -> bool:
+    cells = grid.row(row)
+    text = _opening(grid, row)
+    alone = (
+        grid.filled[row] <= 2 and np.all(grid.uses[cells[cells != 0]] == 1) and grid.filled[row] < grid.width
+    )
+    return bool(alone and " " in text and _TITLE.search(text))

@@ -1,0 +1,174 @@
+"""Plain Python collections, which is also what JSON becomes."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from qfmc.data.cells import read_cells, read_columns
+from qfmc.data.entries import Entries, check_cells, warn
+from qfmc.data.grid import Grid
+from qfmc.data.names import counted, listed, name_of, quoted
+from qfmc.data.options import ReadOptions
+from qfmc.data.words import BINARY, Role, are_flags, role
+from qfmc.errors import InputError
+
+_COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
+_END = object()
+
+
+def read_collection(data: Iterable[Any], options: ReadOptions) -> Entries:
+    """Read an iterable of transactions or of records, or a mapping of transactions or of columns."""
+    if isinstance(data, Mapping):
+        if (columns := _as_columns(data, options)) is not None:
+            grid = Grid.of(
+                enumerate(zip(*(map(cell_of, column) for column in columns), strict=True), 1), "row"
+            )
+            return read_columns(grid, list(data), options)
+        data = data.values()
+    rows = iter(data)
+    first = next(rows, _END)
+    if first is _END:
+        raise InputError("the data is empty")
+    rows = chain([first], rows)
+    if isinstance(first, Mapping) or hasattr(first, "_asdict"):
+        return _read_records(rows, options)
+    return _read_rows(rows, options)
+
+
+def cell_of(value: Any) -> Hashable:
+    """Return a value as a cell holds it: a collection becomes a tuple of its items."""
+    if isinstance(value, _COLLECTIONS):
+        return tuple(map(_item_of, value.reshape(-1) if isinstance(value, np.ndarray) else value))
+    return value if isinstance(value, Hashable) else str(value)
+
+
+def _item_of(value: Any) -> Hashable:
+    """Return an item, which may be a record such as `{"name": "milk", "quantity": 2}`."""
+    if isinstance(value, Mapping):
+        fields = [key for key in value if role(str(key)) is Role.ITEM or str(key).casefold() == "name"]
+        fields = [key for key in fields if "name" in str(key).casefold()] or fields or list(value)
+        if len(fields) != 1:
+            raise InputError(
+                f"an item has the fields {listed(map(str, value))}; keep just the one that names it"
+            )
+        value = value[fields[0]]
+    if not isinstance(value, Hashable):
+        raise InputError(
+            f"the item {quoted(str(value))} is itself a collection; give each transaction as a flat list"
+        )
+    return value
+
+
+def _read_rows(rows: Iterator[Any], options: ReadOptions) -> Entries:
+    grid = Grid.of(_numbered(rows, options), "row").between(options.skip_rows or 0)
+    if options.layout not in (None, "basket") or options.names_columns or options.header:
+        by_name = isinstance(options.item_column, str) or isinstance(options.transaction_column, str)
+        if options.header or (options.header is None and (by_name or options.layout == "one-hot")):
+            return read_cells(grid, replace(options, skip_rows=0))
+        return read_columns(grid, [], options)
+    if options.layout is None and _is_matrix(grid):
+        entries = read_columns(grid, [], replace(options, input_format="one-hot"))
+        return replace(entries, labels=range(grid.width))
+    if options.layout is None and _is_matrix(grid.between(1)) and grid.lengths[0] == grid.width:
+        warn("the first row stands above rows of 0 and 1; if it names their columns, give --header")
+    return grid.entries("baskets, no header")
+
+
+def _numbered(rows: Iterator[Any], options: ReadOptions) -> Iterator[tuple[int, Iterable[Hashable]]]:
+    separator = options.item_separator or options.delimiter
+    for number, row in enumerate(rows, 1):
+        if isinstance(row, str) and separator:
+            row = [row] if separator == "none" else row.split(separator)
+        elif isinstance(row, str | bytes):
+            raise InputError(
+                f"transaction {number} is the string {quoted(name_of(row))}, not a list of items; "
+                "split it, or give --item-separator"
+            )
+        elif row is None or (isinstance(row, float) and row != row):
+            continue
+        elif isinstance(row, Mapping) or not isinstance(row, Iterable):
+            raise InputError(
+                f"transaction {number} is {quoted(str(row))}, not a list of items; give a list of lists"
+            )
+        items = list(row)
+        try:
+            hash(tuple(items))
+        except TypeError:
+            items = [cell_of(_item_of(item)) for item in items]
+        yield number, items
+
+
+def _is_matrix(grid: Grid) -> bool:
+    """Tell rows of flags from baskets of the items 0 and 1, which would not repeat an item in every row."""
+    texts = grid.vocabulary()
+    if (
+        not len(grid)
+        or grid.filled.min() < grid.width
+        or not all(text.casefold() in BINARY for text in texts)
+    ):
+        return False
+    return bool(texts) and (
+        texts[0] in ("True", "False") or (grid.width > 2 and len(grid) > 1 and len(texts) > 1)
+    )
+
+
+def _read_records(records: Iterator[Any], options: ReadOptions) -> Entries:
+    places: dict[Hashable, int] = {}
+    rows = []
+    for number, record in enumerate(records, 1):
+        fields = record._asdict() if hasattr(record, "_asdict") else record
+        if not isinstance(fields, Mapping):
+            raise InputError(
+                f"record {number} is {quoted(str(record))}, unlike the first; give all in one form"
+            )
+        rows.append({places.setdefault(key, len(places)): cell_of(value) for key, value in _flat(fields)})
+        check_cells(len(rows) * len(places))
+    # As text, True stays apart from 1 in another column.
+    cells = (
+        [str(cell) if isinstance(cell := row.get(place), bool) else cell for place in range(len(places))]
+        for row in rows
+    )
+    return read_columns(Grid.of(enumerate(cells, 1), "record"), list(places), options)
+
+
+def _flat(fields: Mapping[Any, Any]) -> Iterator[tuple[Hashable, Any]]:
+    """Yield the fields of a record, with those of an inner record as `outer.inner`."""
+    for key, value in fields.items():
+        if not isinstance(value, Mapping):
+            yield key, value
+        elif role(str(key)) is Role.ITEMS:  # items with their quantities
+            yield key, [item for item, quantity in value.items() if quantity]
+        else:
+            yield from ((f"{key}.{inner}", member) for inner, member in _flat(value))
+
+
+def _as_columns(data: Mapping[Any, Any], options: ReadOptions) -> list[list[Any]] | None:
+    """Return the columns of a mapping from column names, or `None` for one from transaction ids."""
+    values = list(data.values())
+    if values and all(isinstance(value, Mapping) and list(value) == list(values[0]) for value in values):
+        # pandas writes each column as a mapping from row numbers.
+        numbered = all(str(key).isdigit() for key in values[0]) and not all(
+            str(key).isdigit() for key in data
+        )
+        return [list(value.values()) for value in values] if numbered else None
+    if not values or not all(isinstance(value, list | tuple | np.ndarray) for value in values):
+        return None
+    columns = [list(value) for value in values]
+    if len({len(column) for column in columns}) > 1:
+        return None
+    names = [name_of(key) for key in data]
+    if options.layout == "basket" and not options.names_columns:
+        return None
+    flags = len(columns[0]) > 1 and are_flags({name_of(cell) for column in columns for cell in column})
+    if options.layout or options.names_columns or flags or (len(names) > 1 and any(map(role, names))):
+        return columns
+    numbered = all(any(map(str.isdigit, name)) for name in names)
+    if not numbered and any(len(set(map(name_of, column))) < len(column) for column in columns):
+        raise InputError(
+            f"the {counted(len(names), 'key')} could name transactions or the columns of a table; "
+            "give --input-format basket or --input-format table"
+        )
+    return None

@@ -1,0 +1,120 @@
+"""Tell the kinds of text apart: JSON, delimited cells, or items between spaces."""
+
+import re
+from itertools import islice
+
+from qfmc.data.cells import read_cells
+from qfmc.data.decoding import lines_of, to_utf8
+from qfmc.data.delimited import MARKS, find_delimiter, read_grid
+from qfmc.data.documents import read_json
+from qfmc.data.entries import Entries
+from qfmc.data.fimi import REMARK, read_fimi
+from qfmc.data.lists import reuse
+from qfmc.data.names import quoted
+from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
+from qfmc.data.source import Source
+from qfmc.errors import InputError
+
+_SAMPLED_BYTES = 2**18
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+_CELL_SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
+_JSON_START = re.compile(rb'\s*(\[\s*[\[{"\]]|\{\s*["}]|\[[^\r\n\]]*\],?[ \t]*(\r|\n|$)|\[\s*[\r\n])')
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+_ARFF = re.compile(r"@relation\s", re.IGNORECASE)
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"')
+_NUMBERS = re.compile(r"[-0-9<>\[\]: ]+(SUtility:[0-9]+)?")
+
+
+def read_text(source: Source, options: ReadOptions) -> Entries:
+    """Read a text file of any kind."""
+    text = to_utf8(source.content, options.encoding)
+    if options.input_format in ("json", "jsonl") or (
+        options.input_format not in ("fimi", "spmf", "csv")
+        and options.delimiter is None
+        and (source.suffix in _JSON_SUFFIXES or _JSON_START.match(text))
+    ):
+        return read_json(text, options)
+
+    skipped = min(options.skip_rows or 0, len(text))
+    delimiter = options.delimiter
+    if declared := _SEPARATOR_LINE.fullmatch(next(lines_of(text), "")):
+        skipped = max(skipped, 1)
+        delimiter = delimiter or (declared[1] if declared[1] != '"' else None)
+    if delimiter is None and options.input_format not in ("fimi", "spmf"):
+        delimiter = _choose_delimiter(_sample(text, skipped), source.suffix, options)
+    if delimiter is None or delimiter == " ":
+        return read_fimi(text, options, skipped)
+    if options.input_format in ("fimi", "spmf"):
+        raise InputError(
+            "FIMI files have spaces between items; for another delimiter give --input-format basket"
+        )
+    grid = read_grid(text, delimiter, skipped)
+    name = SEPARATOR_NAMES.get(delimiter, quoted(delimiter))
+    return read_cells(grid, options, f"{name}-separated" if grid.width > 1 else "one column")
+
+
+def _sample(text: bytes, skipped: int) -> list[str]:
+    """Return the first lines with quoted cells blanked, and the last too if those have no delimiter."""
+    lines, size = [], 0
+    for line in islice(lines_of(text), skipped, None):
+        if _ARFF.match(line):
+            raise InputError("this is an ARFF file; save it as CSV, which Weka can do")
+        if line.strip() and not REMARK.match(line):
+            lines.append(line)
+            size += len(line)
+            if size > _SAMPLED_BYTES:
+                if not set(MARKS) & set("".join(lines)):
+                    tail = text[-_SAMPLED_BYTES:].decode(errors="ignore").splitlines()[1:]
+                    lines += [f"{line}\n" for line in tail if not REMARK.match(line)]
+                break
+    return [line for line in _QUOTED.sub('"', "".join(lines)).split("\n") if line.strip()]
+
+
+def _choose_delimiter(lines: list[str], suffix: str, options: ReadOptions) -> str | None:
+    """Return the delimiter, or `None` for items between spaces."""
+    data = [line.strip() for line in lines if line.lstrip()[0] not in "#%@"]
+    numeric = [bool(_NUMBERS.fullmatch(line)) for line in data]
+    title = numeric.index(True) if True in numeric else len(data)
+    if all(numeric[title:]) and title <= min(5, len(data) // 2) and any(" " in line for line in data[title:]):
+        return None
+    if not lines:
+        return None
+
+    celled = suffix in _CELL_SUFFIXES or options.input_format == "csv"
+    spaced = [line for line in lines if " " in line.strip()]
+    found = find_delimiter(lines)
+    if found is None:
+        if not celled:
+            if options.layout is None:
+                _refuse_spaced_names(lines, spaced)
+            return "," if _are_quoted_lines(lines) else None
+        return "," if options.layout == "basket" or reuse(set(lines), None) < 0.5 else None
+    mark, share = found
+    if mark == "\t" and not celled and all(_NUMBERS.fullmatch(line.replace("\t", " ")) for line in data):
+        return mark if options.layout else None
+    if celled or share >= 0.5 or 2 * len(spaced) < len(lines):
+        return mark
+    # A delimiter in few lines of spaced words: names with spaces, or words with a stray comma?
+    unmarked = {line for line in lines if mark not in line}
+    if reuse(unmarked, None) < 0.5:
+        return mark
+    if share < 0.2 and suffix == ".dat":
+        return None
+    raise InputError(
+        f"either spaces or the {SEPARATOR_NAMES[mark]} could separate the items; choose with --delimiter"
+    )
+
+
+def _are_quoted_lines(lines: list[str]) -> bool:
+    return any('"' in line for line in lines) and all(len(line.split()) == 1 for line in lines)
+
+
+def _refuse_spaced_names(lines: list[str], spaced: list[str]) -> None:
+    """Stop where each line may be one name with spaces: lines recur, and their words never part company."""
+    different = {line.strip() for line in lines}
+    wordy = spaced and all(len(word) > 2 and word.isalpha() for line in spaced for word in line.split())
+    if wordy and len(lines) > len(different) > 2 and not reuse(different, None):
+        raise InputError(
+            f"{quoted(spaced[0].strip())} could be one item or several; "
+            "give --delimiter comma for one a line, or --input-format fimi for several"
+        )

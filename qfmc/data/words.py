@@ -1,0 +1,109 @@
+"""What column names and cell values mean by convention."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
+
+
+class Role(Enum):
+    """What a column's name says that it holds."""
+
+    TRANSACTION = auto()
+    OWNER = auto()
+    """An id that may or may not identify a transaction, such as a customer's."""
+    ITEM = auto()
+    ITEMS = auto()
+    """A whole basket in each cell."""
+
+
+_ID = "(id|no|nr|num|number|nummer|numero|key|code|ref)"
+_SALE = (
+    "(sales|purchase)?(order|transaction|trans|txn|tx|trx|invoice|basket|receipt|bill|ticket|cart|session"
+    "|visit|sale|purchase|bestell|bestellung|auftrags?|rechnungs?|beleg|bon|transaktions?|warenkorb"
+    "|commande|facture|panier|pedido|factura|transaccion|compra|ordine|transacao|transaksi)"
+)
+_GOOD = "(item|product|prod|article|sku|artikel|produkt|produit|producto|produto|articulo|prodotto|produk)"
+_ROLES = {
+    Role.TRANSACTION: re.compile(f"{_SALE}{_ID}?|{_ID}(de)?{_SALE}|tid|transactions"),
+    Role.OWNER: re.compile(
+        f"(customer|cust|user|member|client|cliente|kunden?|patient|student|respondent|person|row|record){_ID}?"
+        "|id|no|nr|index|idx|uid|uuid|unnamed0"
+    ),
+    Role.ITEM: re.compile(
+        f"(line)?{_GOOD}({_ID}|name|title|description|desc|purchased)?|({_ID}|nom|nombre|name)(de|du)?{_GOOD}"
+        "|stockcode|description"
+    ),
+    Role.ITEMS: re.compile(
+        f"(listof|purchased|basket)?{_GOOD}(s|sets?|s?list|ids|names|s(bought|purchased))|goods|tags"
+    ),
+}
+_USUAL_NAME = re.compile(
+    "name|class|label|type|category|status|age|sex|gender|colou?r|size|shape|city|country|region|date|time"
+    "|year|price|quantity|qty|amount|outlook"
+)
+_NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+_NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,18})[:.)]?")
+
+# Each family is the words for "present" and for "absent". A one-hot table keeps to one family.
+_FLAGS = (
+    ({"1", "1.0", "1,0", "1.00", "1,00", "true"}, {"0", "0.0", "0,0", "0.00", "0,00", "false"}),
+    ({"yes", "y"}, {"no", "n"}),
+    ({"t"}, {"f", "?"}),
+    ({"x", "✓", "✔"}, {"-"}),
+    ({"wahr", "ja"}, {"falsch", "nein"}),
+    ({"vrai", "oui"}, {"faux", "non"}),
+    ({"verdadero", "verdadeiro", "vero", "sí"}, {"falso", "no"}),
+)
+PRESENT = frozenset(word for present, _ in _FLAGS for word in present)
+ABSENT = frozenset(word for _, absent in _FLAGS for word in absent)
+BINARY = frozenset(_FLAGS[0][0] | _FLAGS[0][1])
+PADDING = frozenset({"NA", "NaN", "nan", "None", "null", "NULL", "N/A", "-", "-1", "0"})
+"""What programs write to fill a short row."""
+
+
+def role(name: str) -> Role | None:
+    """Return what a column of this name holds, if the name says so."""
+    plain = "id" if name == "#" else _plain(name)
+    return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(plain)), None)
+
+
+def is_usual_name(name: str) -> bool:
+    """Tell whether tables often have a column of this name."""
+    return bool(_USUAL_NAME.fullmatch(_plain(name)))
+
+
+def is_number(text: str) -> bool:
+    """Tell whether `text` is a number, with a decimal point or comma."""
+    return bool(_NUMBER.fullmatch(text))
+
+
+def are_flags(texts: Iterable[str]) -> bool:
+    """Tell whether there are texts and all say "present" or "absent" in the same manner."""
+    folded = {text.casefold() for text in texts}
+    return bool(folded) and any(folded <= present | absent for present, absent in _FLAGS)
+
+
+def numbering(texts: Sequence[str]) -> tuple[str, list[int]] | None:
+    """Return the stem and the numbers of texts such as `T1`, `T2`, if all have one stem."""
+    stem, numbers = None, []
+    for text in texts:
+        match = _NUMBERED.fullmatch(text)
+        if match is None or stem not in (None, match[1]):
+            return None
+        stem = match[1]
+        numbers.append(int(match[2]))
+    return None if stem is None else (stem, numbers)
+
+
+def counting_stem(texts: Sequence[str]) -> str | None:
+    """Return the stem of two or more texts that count up by one from the start, as `V1`, `V2` do."""
+    found = numbering(texts)
+    if found is None or len(texts) < 2:
+        return None
+    stem, numbers = found
+    return stem if numbers[0] <= 2 and numbers == list(range(numbers[0], numbers[0] + len(texts))) else None
+
+
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name[:100]).casefold()))
