@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
 from qfmc.backends.backend import Backend
-from qfmc.backends.script import Rows, rows, script
+from qfmc.backends.script import Rows, rows, script, table
 from qfmc.extras import require
 from qfmc.ir.circuit import Circuit
 
@@ -21,7 +21,7 @@ def build_circuit(gates: Rows, width: int, measured: list[int]) -> Any:
     fixed |= {"s": cirq.S, "sdg": cirq.S**-1, "t": cirq.T, "tdg": cirq.T**-1}
     line = cirq.LineQubit.range(width)
     operations, idle = [], set(range(width))
-    for position, (name, qubits, angle) in enumerate(gates):
+    for position, (name, qubits, angles) in enumerate(gates):
         idle.difference_update(qubits)
         operands = [line[qubit] for qubit in qubits]
         if name == "unand":
@@ -30,7 +30,7 @@ def build_circuit(gates: Rows, width: int, measured: list[int]) -> Any:
             operations += [cirq.H(target), cirq.measure(target, key=key)]
             operations += [fix.with_classical_controls(key) for fix in (cirq.CZ(a, b), cirq.X(target))]
         else:
-            operations.append((cirq.Z ** (angle / pi) if name == "p" else fixed[name]).on(*operands))
+            operations.append((cirq.Z ** (angles[0] / pi) if name == "p" else fixed[name]).on(*operands))
     # A circuit has only the qubits that some operation touches.
     circuit = cirq.Circuit(cirq.I.on_each(line[qubit] for qubit in sorted(idle)), operations)
     if measured:
@@ -50,7 +50,7 @@ def sample(circuit: Any, shots: int) -> dict[str, int]:
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
     arguments = {"width": circuit.width, "measured": list(circuit.measured)}
-    return script(circuit, comments, "Cirq", build_circuit, arguments, sample)
+    return script(table(circuit), comments, "Cirq", build_circuit, arguments, sample)
 
 
 def build(circuit: Circuit) -> Any:

@@ -63,8 +63,8 @@ def read_qubits(
 
 
 def sdk_of(thing: object) -> str | None:
-    """The SDK that defines the class of `thing` or one of its bases, found without importing any."""
-    packages = [kind.__module__.partition(".")[0].partition("_")[0] for kind in type(thing).__mro__]
+    """The SDK of the most basic class of `thing` that has one, found without importing any."""
+    packages = [kind.__module__.partition(".")[0].partition("_")[0] for kind in type(thing).__mro__[::-1]]
     return next((package for package in packages if package in SDKS), None)
 
 

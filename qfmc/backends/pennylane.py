@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from qfmc.backends.backend import Backend
-from qfmc.backends.script import Rows, rows, script
+from qfmc.backends.script import Rows, rows, script, table
 from qfmc.extras import require
 from qfmc.ir.circuit import Circuit
 
@@ -37,13 +37,13 @@ class QuantumFunction:
         # A device without fixed wires numbers them as it meets them, and leaves out those it never meets.
         for wire in self.wires:
             qml.Identity(wire)
-        for name, qubits, angle in self._gates:
+        for name, qubits, angles in self._gates:
             operands = [self.wires[qubit] for qubit in qubits]
             if name == "unand":
                 qml.Hadamard(operands[2])
                 qml.cond(qml.measure(operands[2], reset=True), qml.CZ)(operands[:2])
             elif name == "p":
-                qml.PhaseShift(angle, operands)
+                qml.PhaseShift(*angles, operands)
             else:
                 fixed[name](operands)
 
@@ -66,7 +66,7 @@ def sample(circuit: QuantumFunction, shots: int, device: Any = None) -> dict[str
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
     arguments = {"wires": range(circuit.width), "measured": list(circuit.measured)}
-    return script(circuit, comments, "PennyLane", QuantumFunction, arguments, sample)
+    return script(table(circuit), comments, "PennyLane", QuantumFunction, arguments, sample)
 
 
 def build(circuit: Circuit) -> QuantumFunction:

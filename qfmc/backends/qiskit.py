@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
 from qfmc.backends.backend import Backend
-from qfmc.backends.script import Rows, rows, script
+from qfmc.backends.script import Rows, rows, script, table
 from qfmc.backends.text import unand_targets
 from qfmc.extras import require
 from qfmc.ir.circuit import Circuit
 
-__all__ = ["BACKEND"]
+__all__ = ["BACKEND", "build_circuit", "sample"]
 
 # A register with one of these names would not survive Qiskit's export to OpenQASM 2 or 3.
 _RESERVED = """
@@ -31,7 +31,7 @@ def build_circuit(gates: Rows, registers: dict[str, int], measured: list[int], c
     quantum = [QuantumRegister(size, name) for name, size in registers.items()]
     circuit = QuantumCircuit(*(register for register in [*quantum, result, unand] if register), name="qfmc")
     bits = dict(zip(cleared, unand, strict=True))
-    for name, qubits, angle in gates:
+    for name, qubits, angles in gates:
         if name == "unand":
             a, b, target = qubits
             circuit.h(target)
@@ -39,10 +39,8 @@ def build_circuit(gates: Rows, registers: dict[str, int], measured: list[int], c
             with circuit.if_test((bits[target], 1)):
                 circuit.cz(a, b)
                 circuit.x(target)
-        elif name == "p":
-            circuit.p(angle, *qubits)
         else:
-            getattr(circuit, name)(*qubits)
+            getattr(circuit, name)(*angles, *qubits)
     for qubit, bit in zip(measured, result, strict=True):
         circuit.measure(qubit, bit)
     return circuit
@@ -58,7 +56,7 @@ def sample(circuit: Any, shots: int) -> dict[str, int]:
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
-    return script(circuit, comments, "Qiskit", build_circuit, _arguments(circuit), sample)
+    return script(table(circuit), comments, "Qiskit", build_circuit, _arguments(circuit), sample)
 
 
 def build(circuit: Circuit) -> Any:

@@ -10,10 +10,11 @@ from typing import Any
 
 from qfmc.backends.text import NAMES, Spelling, comment_lines, gate_lines
 from qfmc.ir.circuit import Circuit
+from qfmc.ir.gates import Op
 
-__all__ = ["Rows", "rows", "script"]
+__all__ = ["Rows", "rows", "script", "table"]
 
-Rows = Iterable[tuple[str, tuple[int, ...], float]]
+Rows = Iterable[tuple[str, tuple[int, ...], tuple[float, ...]]]
 
 _HEAD = '''"""A {sdk} circuit compiled by qfmc.
 
@@ -25,7 +26,7 @@ Import this file to get `circuit`, or run it to print counts, most significant b
 _IMPORTS = """from collections.abc import Iterable
 from typing import Any
 
-Rows = Iterable[tuple[str, tuple[int, ...], float]]
+Rows = Iterable[tuple[str, tuple[int, ...], tuple[float, ...]]]
 
 # One gate a line: its name, then its qubits with the target last.
 GATES = \"\"\"\\
@@ -33,19 +34,26 @@ GATES = \"\"\"\\
 
 
 def rows(circuit: Circuit) -> Rows:
-    """Each gate as (name, qubits, angle)."""
-    return ((NAMES[op], qubits, angle) for gates in circuit.chunks() for op, qubits, angle in gates)
+    """Each gate as (name, qubits, angles)."""
+    for gates in circuit.chunks():
+        for op, qubits, angle in gates:
+            yield NAMES[op], qubits, (angle,) if op == Op.P else ()
 
 
-def read_gates(table: str) -> Rows:
-    for line in table.splitlines():
+def table(circuit: Circuit) -> Iterator[str]:
+    """The same as text, for `read_gates`."""
+    return gate_lines(circuit, Spelling(NAMES, qubit="{}", separator=" ", end="\n"))
+
+
+def read_gates(lines: str) -> Rows:
+    for line in lines.splitlines():
         gate, *qubits = line.split()
-        name, _, angle = gate.rstrip(")").partition("(")
-        yield name, tuple(map(int, qubits)), float(angle or 0)
+        name, _, angles = gate.rstrip(")").partition("(")
+        yield name, tuple(map(int, qubits)), tuple(map(float, angles.split(","))) if angles else ()
 
 
 def script(
-    circuit: Circuit,
+    gates: Iterable[str],
     comments: Iterable[str],
     sdk: str,
     builder: Callable[..., Any],
@@ -57,7 +65,7 @@ def script(
     yield _HEAD.format(sdk=sdk)
     yield from comment_lines(comments, "#")
     yield _IMPORTS
-    yield from gate_lines(circuit, Spelling(NAMES, qubit="{}", separator=" ", end="\n"))
+    yield from gates
     yield '"""\n'
     for function in (read_gates, builder, sampler):
         yield f"\n\n{inspect.getsource(function)}"

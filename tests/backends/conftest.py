@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -82,3 +84,79 @@ def measured_and():
 def coins():
     """Three fair bits."""
     return Circuit(3, {"index": (0, 1, 2)}, (Gates.of(Op.H, np.arange(3)),), measured=(0, 1, 2))
+
+
+@pytest.fixture(scope="session")
+def tangle():
+    """Toffolis among all five qubits, so that a lattice needs swaps, with an uneven distribution."""
+    spread = gates((Op.H, 0), (Op.H, 1), (Op.H, 2), (Op.T, 2), (Op.H, 2))
+    mark = Mirror(gates((Op.CCX, 0, 1, 3), (Op.CCX, 2, 3, 4), (Op.CX, 0, 4)), (gates((Op.P, 4, 0.9)),))
+    mix = gates((Op.H, 0), (Op.S, 1), (Op.CX, 0, 2), (Op.H, 1), (Op.CX, 1, 3), (Op.P, 3, 0.4))
+    return Circuit(5, {"index": (0, 1, 2, 3)}, (spread, mark, mix), measured=(3, 0, 2))
+
+
+def capability_document(vendor, native, graph, dead=()):
+    """A small Braket document; `graph` is None for six qubits that all interact."""
+    header = {"name": f"braket.device_schema.{vendor}.{vendor}_device_capabilities", "version": "1"}
+    action = {
+        "version": ["1"],
+        "actionType": "braket.ir.openqasm.program",
+        "supportedOperations": ["rx", "rz", "cnot" if graph is None else "cz"],
+        "supportedResultTypes": [{"name": "Probability"}],
+    }
+    document = {
+        "braketSchemaHeader": header,
+        "service": {
+            "executionWindows": [],
+            "shotsRange": [10, 50],
+            "deviceCost": {"price": 0.01, "unit": "shot"},
+            "updatedAt": "2026-01-02T00:00:00+00:00",
+        },
+        "action": {"braket.ir.openqasm.program": action},
+        "deviceParameters": {},
+        "paradigm": {
+            "qubitCount": 6 if graph is None else len({qubit for pair in graph for qubit in pair}),
+            "nativeGateSet": native,
+            "connectivity": {"fullyConnected": graph is None, "connectivityGraph": {}},
+        },
+    }
+    if graph is None:
+        fidelity = {"1Q": {"mean": 0.9999}, "2Q": {"mean": 0.999}, "spam": {"mean": 0.999}}
+        timing = {"T1": 10, "T2": 1, "1Q": 1e-4, "2Q": 1e-3, "readout": 1e-2, "reset": 1e-4}
+        return document | {"provider": {"fidelity": fidelity, "timing": timing}}
+
+    def figure(kind, fidelity):
+        return {"fidelityType": {"name": kind}, "fidelity": fidelity}
+
+    time, single, double = {"value": 1e-5, "unit": "S"}, {}, {}
+    for a, b in graph:
+        for qubit, other in (a, b), (b, a):
+            document["paradigm"]["connectivity"]["connectivityGraph"].setdefault(str(qubit), []).append(
+                str(other)
+            )
+            gate = figure("RANDOMIZED_BENCHMARKING", 0.5 if qubit in dead else 0.9999)
+            single[str(qubit)] = {
+                "T1": time,
+                "T2": time,
+                "oneQubitFidelity": [gate, figure("READOUT", 0.999)],
+            }
+        gate = figure("INTERLEAVED_RANDOMIZED_BENCHMARKING", 0.5 if (a, b) in dead else 0.999)
+        double[f"{a}-{b}"] = {"twoQubitGateFidelity": [gate | {"gateName": native[0].upper()}]}
+    return document | {"standardized": {"oneQubitProperties": single, "twoQubitProperties": double}}
+
+
+@pytest.fixture(scope="session")
+def documents(tmp_path_factory):
+    """Paths of made-up capability documents, one for each family of native gates."""
+    # A ring with a dead coupler and a dead qubit at its side, under labels that are not 0, 1, 2, ...
+    ring = [(1, 2), (2, 4), (4, 5), (5, 7), (7, 11), (1, 11), (2, 9), (7, 9)]
+    made = {
+        "ions": capability_document("ionq", ["GPI", "GPI2", "ZZ"], None),
+        "prx": capability_document("iqm", ["cz", "prx"], ring, dead=[9, (1, 11)]),
+        "rx": capability_document("rigetti", ["cz", "rx", "rz"], ring, dead=[9, (1, 11)]),
+        "iswap": capability_document("rigetti", ["iswap", "rx", "rz"], ring, dead=[9, (1, 11)]),
+    }
+    folder = tmp_path_factory.mktemp("devices")
+    for name, document in made.items():
+        (folder / f"{name}.json").write_text(json.dumps(document))
+    return {name: folder / f"{name}.json" for name in made}

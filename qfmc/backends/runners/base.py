@@ -1,5 +1,7 @@
 """Shots from an engine, within its limits and the cap on tasks."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from qfmc.backends.runners.engine import Engine
@@ -9,7 +11,7 @@ from qfmc.ir.gates import Array
 
 __all__ = ["DEFAULT_MAX_TASKS", "Runner"]
 
-DEFAULT_MAX_TASKS = 50
+DEFAULT_MAX_TASKS = 20
 """The most tasks sent to anything but a local simulator, unless the caller sets another cap."""
 
 
@@ -20,6 +22,7 @@ class Runner:
         if max_tasks is not None and max_tasks < 0:
             raise InputError(f"max_tasks cannot be {max_tasks}; give 0 or more")
         self._engine, self._random = engine, np.random.default_rng(seed)
+        self._prepare = lru_cache(maxsize=8)(engine.prepare)  # a search runs the same circuits again
         self.name = engine.name
         self.max_qubits = engine.max_qubits
         self.noisy = engine.noisy
@@ -46,7 +49,7 @@ class Runner:
                 f"{len(sizes)} more after {self.tasks} would pass the cap of {self.max_tasks} tasks on "
                 f"{self.name}; raise max_tasks if you accept the cost"
             )
-        task, outcomes = self._engine.prepare(circuit), []
+        task, outcomes = self._prepare(circuit), []
         for size in sizes:
             self.tasks += 1  # first, because a task that fails may still be billed
             counts = task(size, int(self._random.integers(2**31)))

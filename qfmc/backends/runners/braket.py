@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from qfmc.backends.counts import read_counts
-from qfmc.backends.runners.engine import Engine, Task
+from qfmc.backends.devices import load_device
+from qfmc.backends.runners.engine import SIMULATOR_QUBITS, Engine, Task
 from qfmc.backends.targets import emit, source
 from qfmc.errors import InputError
 from qfmc.extras import require
@@ -13,23 +14,56 @@ from qfmc.ir.circuit import Circuit
 
 __all__ = ["engine"]
 
+_DENSITY_MATRIX_QUBITS = SIMULATOR_QUBITS // 2
+
 
 def engine(own: Any) -> Engine:
     """An engine on the Braket device `own`, or on a seeded local simulator if that is None."""
     devices = require("braket.devices", "braket")
+    if own is None:
+        return Engine("braket", _prepare_text)
+    if not isinstance(own, devices.Device):
+        raise InputError(f"{type(own).__name__} cannot run circuits; pass a Braket device")
+
+    def submit(built: Any, shots: int, _: int) -> Any:
+        return own.run(built, shots=shots)
 
     def prepare(circuit: Circuit) -> Task:
-        if own is not None:
-            built = emit(circuit, "braket")
-            return lambda shots, _: read_counts(own.run(built, shots=shots), circuit)
-        program = require("braket.ir.openqasm", "braket").Program(source="".join(source(circuit, "braket")))
-        return lambda shots, seed: read_counts(_simulator(seed).run(program, shots=shots), circuit)
+        built = emit(circuit, "braket")
+        return lambda shots, seed: read_counts(submit(built, shots, seed), circuit)
 
-    if own is None:
-        return Engine("braket", prepare)
-    if not isinstance(own, devices.LocalSimulator):
-        raise InputError(f"{type(own).__name__} cannot run circuits; pass a Braket device")
-    return Engine(f"braket ({own.name})", prepare, own.properties.paradigm.qubitCount)
+    name = f"braket ({own.name})"
+    emulated = isinstance(own, require("braket.emulation.local_emulator", "braket").LocalEmulator)
+    local = emulated or isinstance(own, devices.LocalSimulator)
+    paradigm = _paradigm(own)
+    if emulated and paradigm is None:
+        return Engine(name, _needs_device, _DENSITY_MATRIX_QUBITS, True, local, submit=submit)
+    if hasattr(paradigm, "nativeGateSet"):
+        holds = _DENSITY_MATRIX_QUBITS if emulated else paradigm.qubitCount
+        return Engine(name, prepare, holds, True, local, device=load_device(own), submit=submit)
+    if paradigm is None:
+        raise InputError(f"{name} states no capabilities; pass a gate-based Braket device")
+    least, most = own.properties.service.shotsRange
+    noisy = getattr(own, "_noise_model", None) is not None
+    return Engine(name, prepare, paradigm.qubitCount, noisy, local, (max(least, 1), most))
+
+
+def _paradigm(own: Any) -> Any:
+    """An emulator that was made from JSON has no properties."""
+    try:
+        return own.properties.paradigm
+    except (AttributeError, NotImplementedError):
+        return None
+
+
+def _needs_device(_: Circuit) -> Task:
+    raise InputError("this emulator does not say what it emulates; pass its capability document as device=")
+
+
+def _prepare_text(circuit: Circuit) -> Task:
+    """The simulator reads OpenQASM in any case, so building a `Circuit` first would only cost time."""
+    program = require("braket.ir.openqasm", "braket").Program(source="".join(source(circuit, "braket")))
+    return lambda shots, seed: read_counts(_simulator(seed).run(program, shots=shots), circuit)
 
 
 def _simulator(seed: int) -> Any:

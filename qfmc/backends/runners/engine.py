@@ -3,7 +3,9 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
+from qfmc.backends.devices import Device
 from qfmc.ir.circuit import Circuit
 
 __all__ = ["SIMULATOR_QUBITS", "Engine", "Task"]
@@ -28,3 +30,7 @@ class Engine:
     """Whether it is known to run on this machine, where tasks cost nothing."""
     shots: tuple[int, int] = (1, sys.maxsize)
     """The fewest and the most shots of one task."""
+    device: Device | None = None
+    """The QPU that it is or imitates, if it says so."""
+    submit: Callable[[Any, int, int], Any] | None = None
+    """Runs a circuit object as it stands, given shots and a seed. Set if it can take a placed circuit."""

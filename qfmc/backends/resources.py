@@ -1,0 +1,145 @@
+"""Estimates of what a cost would mean on a future machine. Nothing here is a measurement."""
+
+import os
+from dataclasses import asdict, dataclass
+from math import isfinite
+from typing import Any
+
+from qfmc.errors import InputError, LimitError
+from qfmc.extras import require
+from qfmc.ir.cost import Cost
+
+__all__ = [
+    "LAYER_SECONDS",
+    "QUBIT_MODELS",
+    "FaultTolerant",
+    "GateDuration",
+    "duration_text",
+    "fault_tolerant",
+    "gate_duration",
+]
+
+QUBIT_MODELS = ("qubit_gate_ns_e3", "qubit_gate_ns_e4", "qubit_gate_us_e3", "qubit_gate_us_e4")
+"""The estimator's gate-based qubits: nanosecond or microsecond gates, with errors of 1e-3 or 1e-4."""
+
+LAYER_SECONDS = 50e-9
+"""The gate time of the default qubit model, so that the two estimates describe the same hardware."""
+
+_MAX_COUNT = 10**17  # the estimator counts in 64 bits, and wraps around without an error
+
+
+@dataclass(frozen=True)
+class FaultTolerant:
+    """A run under error correction, as Microsoft's resource estimator sees it."""
+
+    physical_qubits: int
+    seconds: float
+    code_distance: int
+    logical_qubits: int
+    """With the space that the layout adds for routing."""
+    logical_cycles: int
+    t_states: int
+    t_factories: int
+    assumptions: tuple[str, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        return (
+            f"estimated with error correction: {self.physical_qubits:,} physical qubits, "
+            f"{duration_text(self.seconds)}, code distance {self.code_distance}"
+        )
+
+
+@dataclass(frozen=True)
+class GateDuration:
+    """A run on perfect qubits: depth times the time of a layer."""
+
+    seconds: float
+    layer_seconds: float
+    assumptions: tuple[str, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        return f"estimated from gate durations, without error correction: {duration_text(self.seconds)}"
+
+
+def fault_tolerant(
+    cost: Cost, *, qubit_model: str = QUBIT_MODELS[0], error_budget: float = 1e-3, measurements: int = 1
+) -> FaultTolerant:
+    """Physical qubits and run time for `cost`, with `measurements` qubits read out in all.
+
+    For a whole mining run, give the greatest width and the sums of the other figures.
+    """
+    if qubit_model not in QUBIT_MODELS:
+        raise InputError(f"unknown qubit model {qubit_model!r}; choose one of {', '.join(QUBIT_MODELS)}")
+    if not 0 < error_budget < 1:
+        raise InputError(f"the error budget is a chance above 0 and below 1, not {error_budget}")
+    counts = {
+        "numQubits": max(cost.qubits, 1),
+        "cczCount": cost.toffolis,
+        "tCount": cost.t_gates,
+        "rotationCount": cost.rotations,
+        "rotationDepth": cost.rotations,
+        # The estimator refuses a Clifford circuit that measures nothing.
+        "measurementCount": cost.measured_ands + max(measurements, 1),
+    }
+    if max(counts.values()) > _MAX_COUNT:
+        raise LimitError(f"the estimator counts up to {_MAX_COUNT:.0e} gates; estimate one level at a time")
+    os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # read once, on import
+    estimator = require("qdk.estimator", "qdk")
+    try:
+        logical = estimator.LogicalCounts({name: int(count) for name, count in counts.items()})
+        result = logical.estimate({"errorBudget": error_budget, "qubitParams": {"name": qubit_model}})
+    except estimator.EstimatorError as error:
+        raise InputError(
+            f"the estimator found no machine for this cost ({' '.join(str(error).split())}); "
+            "raise the error budget, or choose a qubit model that ends in e4"
+        ) from error
+    parts, code, qubit = (
+        result["physicalCounts"]["breakdown"],
+        result["logicalQubit"],
+        result["jobParams"]["qubitParams"],
+    )
+    return FaultTolerant(
+        physical_qubits=result["physicalCounts"]["physicalQubits"],
+        # Its own run time, in nanoseconds, wraps around after 585 years.
+        seconds=parts["logicalDepth"] * code["logicalCycleTime"] / 1e9,
+        code_distance=code["codeDistance"],
+        logical_qubits=parts["algorithmicLogicalQubits"],
+        logical_cycles=parts["logicalDepth"],
+        t_states=parts["numTstates"],
+        t_factories=parts["numTfactories"],
+        assumptions=(
+            f"Microsoft's resource estimator, surface code, qubit model {qubit_model}",
+            f"gates of {qubit['twoQubitGateTime']} and measurements of {qubit['oneQubitMeasurementTime']}, "
+            f"with errors of {qubit['twoQubitGateErrorRate']:g}",
+            f"a chance of at most {error_budget:g} that anything in the whole run fails",
+            "Toffolis, T gates and rotations run one after another, so a lower depth saves no time",
+            "Clifford gates take no time, and a Toffoli takes four T states",
+            f"{counts['measurementCount']:,} logical measurements, and no time for classical work",
+        ),
+    )
+
+
+def gate_duration(cost: Cost, layer_seconds: float = LAYER_SECONDS) -> GateDuration:
+    """The time of `cost.depth` layers: a bound that no machine with such gates can beat."""
+    if not (layer_seconds > 0 and isfinite(layer_seconds)):
+        raise InputError(f"the time of a layer is a number of seconds above 0, not {layer_seconds}")
+    assumptions = (
+        f"each layer of gates, Toffolis included, takes {duration_text(layer_seconds)}",
+        "any qubits can interact, and none ever fails",
+        "no time for measurement, reset, classical work or loading circuits",
+    )
+    return GateDuration(cost.depth * layer_seconds, layer_seconds, assumptions)
+
+
+def duration_text(seconds: float) -> str:
+    """`seconds` to about three digits, in the unit that suits it."""
+    units = {"years": 31_557_600, "days": 86_400, "h": 3_600, "min": 60, "s": 1, "ms": 1e-3, "us": 1e-6}
+    unit, size = next(((unit, size) for unit, size in units.items() if seconds >= size), ("ns", 1e-9))
+    amount = seconds / size
+    return f"{amount:,.0f} {unit}" if amount >= 100 else f"{amount:.3g} {unit}"
