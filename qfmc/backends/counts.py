@@ -38,7 +38,11 @@ def read_qubits(
         raise InputError("this circuit measures nothing, so it has no counts to read")
     sdk = sdk_of(counts) or sdk
     if callable(getattr(counts, "result", None)):  # a job or a task
-        counts = counts.result()
+        task, counts = counts, counts.result()
+        if counts is None:  # how Braket reports a task that failed or was cancelled
+            raise InputError(
+                f"the task {getattr(task, 'id', '')} gave no result; see its metadata for the reason"
+            )
     if hasattr(counts, "measured_qubits"):
         # A QPU may reorder its bits, and the result says how.
         return _pick(_tally(counts.measurement_counts), list(counts.measured_qubits), measured)

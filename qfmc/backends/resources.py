@@ -22,8 +22,8 @@ __all__ = [
 QUBIT_MODELS = ("qubit_gate_ns_e3", "qubit_gate_ns_e4", "qubit_gate_us_e3", "qubit_gate_us_e4")
 """The estimator's gate-based qubits: nanosecond or microsecond gates, with errors of 1e-3 or 1e-4."""
 
-LAYER_SECONDS = 50e-9
-"""The gate time of the default qubit model, so that the two estimates describe the same hardware."""
+LAYER_SECONDS = 25e-9
+"""The paper states no gate time; this is the default in its authors' experiment script."""
 
 _MAX_COUNT = 10**17  # the estimator counts in 64 bits, and wraps around without an error
 
@@ -126,7 +126,7 @@ def fault_tolerant(
 
 
 def gate_duration(cost: Cost, layer_seconds: float = LAYER_SECONDS) -> GateDuration:
-    """The time of `cost.depth` layers: a bound that no machine with such gates can beat."""
+    """The time of `cost.depth` layers, which is how the paper arrives at its times."""
     if not (layer_seconds > 0 and isfinite(layer_seconds)):
         raise InputError(f"the time of a layer is a number of seconds above 0, not {layer_seconds}")
     assumptions = (

@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import Future
 from dataclasses import replace
 
 import cirq
@@ -128,5 +129,9 @@ def test_other_refusals(certain, coins):
         read_counts({}, replace(certain, measured=()))
     with pytest.raises(InputError, match="2 circuits"):
         read_counts(SamplerV2().run([emit(certain, "qiskit")] * 2, shots=1), certain)
+    cancelled = Future()
+    cancelled.set_result(None)
+    with pytest.raises(InputError, match="gave no result"):
+        read_counts(cancelled, certain)
     with pytest.raises(InputError, match="lacks"):
         read_counts(LocalSimulator().run(emit(coins, "braket"), shots=1), certain)

@@ -68,7 +68,7 @@ except ImportError as error:
 
 
 def test_gate_duration():
-    assert gate_duration(ORACLE).seconds == pytest.approx(200 * 50e-9)
+    assert gate_duration(ORACLE).seconds == pytest.approx(200 * 25e-9)
     assert str(gate_duration(ORACLE, 1e-3)).endswith("200 ms")
     assert "1 ms" in gate_duration(ORACLE, 1e-3).as_dict()["assumptions"][0]
     with pytest.raises(InputError, match="above 0"):

@@ -77,7 +77,8 @@ def _layout(paradigm: dict[str, Any]) -> tuple[list[int], list[Pair]]:
 
 def _qubit_errors(document: dict[str, Any], qubits: list[int]) -> tuple[_Errors, _Errors]:
     """Of a one-qubit gate and of the readout."""
-    gate, readout = (dict.fromkeys(qubits, _mean_error(document, kind)) for kind in ("1Q", "spam"))
+    gate: _Errors = dict.fromkeys(qubits, _mean_error(document, "1Q"))
+    readout: _Errors = dict.fromkeys(qubits, _mean_error(document, "spam"))
     for label, entry in _part(document, "standardized", "oneQubitProperties").items():
         found = {item["fidelityType"]["name"]: _error(item["fidelity"]) for item in entry["oneQubitFidelity"]}
         if int(label) in gate:
