@@ -50,7 +50,7 @@ class Block:
 
     @property
     def is_classical(self) -> bool:
-        """Whether it maps each basis state to one basis state, perhaps with a phase."""
+        """Whether it maps each basis state to one basis state, perhaps with a phase, and measures nothing."""
         return True
 
     def act(self, values: Values) -> None:
@@ -226,7 +226,7 @@ class Flag(Block):
 
 @dataclass(frozen=True)
 class Decode(Block):
-    """|r, a, b> -> |r, a xor u, b xor w>, where (u, w) is pair r of `Pairs(classes)`, or (0, 0) past the last.
+    """|r, a, b> -> |r, a xor u, b xor w>, where (u, w) is pair r of `Pairs(classes)`.
 
     `by_ranges` rules out the lowering that spends a line on every pair; it does not change the meaning.
     """
@@ -371,7 +371,7 @@ class Gate(Block):
 
     @property
     def is_classical(self) -> bool:
-        return self.op != Op.H
+        return self.op not in (Op.H, Op.UNAND)
 
     def act(self, values: Values) -> None:
         target = self.targets[0]
@@ -385,7 +385,8 @@ class Gate(Block):
             values.amplitudes = values.amplitudes * np.exp(1j * PHASE_ANGLES.get(self.op, self.angle) * ones)
 
     def inverse(self) -> "Gate":
-        return replace(self, op=Op(INVERSE_OP[self.op]), angle=0.0 - self.angle)
+        op = Op.CCX if self.op == Op.UNAND else Op(INVERSE_OP[self.op])
+        return replace(self, op=op, angle=0.0 - self.angle)
 
 
 @dataclass(frozen=True)

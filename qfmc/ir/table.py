@@ -57,7 +57,12 @@ class Table:
             bits = np.empty(0)
         if bits.ndim != 2 or not len(bits) or not ((bits == 0) | (bits == 1)).all():
             raise ProgramError("a table needs rows of 0s and 1s, all of one length, or non-negative integers")
-        return Table(pack(bits.astype(np.uint8, copy=False)), bits.shape[1])
+        return Table.of_bits(bits.astype(np.uint8, copy=False))
+
+    @staticmethod
+    def of_bits(bits: Array) -> "Table":
+        """A table from a uint8 matrix that is known to hold only 0s and 1s."""
+        return Table(pack(bits), bits.shape[1])
 
     @property
     def rows(self) -> int:

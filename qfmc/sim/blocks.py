@@ -1,0 +1,81 @@
+"""Run a program by the meaning of its blocks, on many inputs at once."""
+
+from copy import copy
+
+import numpy as np
+
+from qfmc.ir import Allocate, Bits, Block, Gate, Op, Program, Reflect, Release, Repeat, Within
+from qfmc.ir.statements import Body, blocks_of, inverse, touched
+from qfmc.ir.table import unpack
+from qfmc.ir.values import Values
+from qfmc.sim.states import DirtyQubit, hadamard, input_of
+
+
+def run_program(program: Program, start: Values) -> Values:
+    """The state after `program`. Raises `DirtyQubit` if a work register is not zero when it is released."""
+    values = copy(start)
+    values.registers = dict(start.registers)
+    _Run(program, values).body(program.body)
+    return values
+
+
+class _Run:
+    def __init__(self, program: Program, values: Values) -> None:
+        self.program, self.values = program, values
+
+    def body(self, body: Body) -> None:
+        for statement in body:
+            if isinstance(statement, Release):
+                self.require_clean(statement.register.bits)
+                self.values.registers.pop(statement.register.name, None)
+            elif isinstance(statement, Within):
+                self.within(statement)
+            elif isinstance(statement, Repeat):
+                for _ in range(statement.times):
+                    self.body(statement.body)
+            elif not isinstance(statement, Allocate):
+                self.block(statement)
+
+    def within(self, within: Within) -> None:
+        before, amplitudes = dict(self.values.registers), self.values.amplitudes
+        self.body(within.compute)
+        no_phases = self.values.amplitudes is amplitudes
+        self.body(within.apply)
+        if within.is_mirror and no_phases and all(block.is_classical for block in blocks_of(within.apply)):
+            for name in touched(within.compute):  # the inverse can only put these back as they were
+                self.values.registers.pop(name, None)
+                self.values.registers.update({name: before[name]} if name in before else {})
+        else:
+            self.body(inverse(within.compute))
+
+    def block(self, block: Block) -> None:
+        if isinstance(block, Reflect):
+            self.body(block.steps())
+        elif isinstance(block, Gate) and block.op == Op.H:
+            self.hadamards(block.targets[0])
+        elif isinstance(block, Gate) and block.op == Op.CLEAN:
+            self.require_clean(block.targets[0])
+        else:
+            block.act(self.values)
+            if isinstance(block, Gate) and block.op == Op.UNAND:
+                self.require_clean(block.targets[0])
+
+    def hadamards(self, bits: Bits) -> None:
+        values = self.values
+        others = {name: words for name, words in values.registers.items() if name != bits.name}
+        parts = {bits.name: values.words(bits.register.bits), **others}
+        rows = np.hstack(list(parts.values()))
+        for bit in range(bits.start, bits.stop):
+            rows, values.amplitudes = hadamard(rows, values.amplitudes, bit)
+        ends = np.cumsum([words.shape[1] for words in parts.values()])
+        values.registers = dict(zip(parts, np.split(rows, ends[:-1], axis=1), strict=True))
+
+    def require_clean(self, bits: Bits) -> None:
+        words = self.values.words(bits)
+        if words.any():
+            lane = int(np.flatnonzero(words.any(axis=1))[0])
+            bit = bits[int(unpack(words[lane : lane + 1], len(bits)).argmax())]
+            writers = [
+                block for block in blocks_of(self.program.body) if any(map(bit.overlaps, block.changes))
+            ]
+            raise DirtyQubit(int(input_of(self.values)[lane]), f"{bit.name}[{bit.start}]", str(writers[-1]))

@@ -1,0 +1,110 @@
+"""Run the actual gate list, with each qubit held as a bit vector over all inputs: exact, at any width."""
+
+import numpy as np
+
+from qfmc.ir import Circuit, Gates, Op
+from qfmc.ir.circuit import runs, stored_runs
+from qfmc.ir.gates import PHASE_ANGLES, Array
+from qfmc.ir.table import pack, unpack, word_count
+from qfmc.ir.values import Values
+from qfmc.jit import kernel
+from qfmc.sim.states import INPUT, DirtyQubit, hadamard, input_of
+
+_CCX, _UNAND = int(Op.CCX), int(Op.UNAND)
+
+
+def run_circuit(circuit: Circuit, start: Values) -> Values:
+    """The state after `circuit`. Raises `DirtyQubit` if a work qubit is not zero when released, or at the end."""
+    state = _State(circuit.width, input_of(start), start.amplitudes)
+    for name, qubits in circuit.registers.items():
+        if name in start.registers:
+            state.set(np.array(qubits), start.registers[name])
+    for gates, inverted in runs(circuit.body):
+        state.run(circuit, gates, inverted)
+    for qubit in np.flatnonzero(state.busy[circuit.first_work_qubit : -1])[:1]:
+        raise state.dirty(circuit, circuit.first_work_qubit + int(qubit))
+    end = Values(len(state.inputs))
+    end.amplitudes = state.amplitudes
+    end.registers = {name: state.get(np.array(qubits)) for name, qubits in circuit.registers.items()}
+    end.registers[INPUT] = state.inputs[:, None]
+    return end
+
+
+def describe_qubit(circuit: Circuit, qubit: int) -> str:
+    for name, qubits in circuit.registers.items():
+        if qubit in qubits:
+            return f"qubit {qubit} ({name}[{qubits.index(qubit)}])"
+    return f"work qubit {qubit}"
+
+
+def last_writer(circuit: Circuit, qubit: int, before: Gates | None = None) -> str | None:
+    """The block of the last stored gate that targets `qubit`, looking first in the gates `before` a fault."""
+    for gates in [*stored_runs(circuit.body), *([] if before is None else [before])][::-1]:
+        for origin in gates.origins[(gates.qubits[:, 2] == qubit) & (gates.ops != Op.CLEAN)][-1:]:
+            return circuit.origins[origin]
+    return None
+
+
+class _State:
+    def __init__(self, width: int, inputs: Array, amplitudes: Array) -> None:
+        self.inputs, self.amplitudes = inputs, amplitudes
+        self.words = np.zeros((width + 1, word_count(len(inputs))), np.uint64)
+        """A row for each qubit, then a row that is 1 in every lane, which an absent control reads."""
+        self.busy = np.zeros(width + 1, bool)
+        """Whether each row has a 1. Select lines mostly have none, and their gates are skipped."""
+        self.set(np.array([width]), np.ones((len(inputs), 1), np.uint64))
+
+    def set(self, qubits: Array, by_lane: Array) -> None:
+        self.words[qubits] = pack(np.ascontiguousarray(unpack(by_lane, len(qubits)).T))
+        self.busy[qubits] = self.words[qubits].any(axis=1)
+
+    def get(self, qubits: Array) -> Array:
+        return pack(np.ascontiguousarray(unpack(self.words[qubits], len(self.inputs)).T))
+
+    def run(self, circuit: Circuit, gates: Gates, inverted: bool) -> None:
+        step = -1 if inverted else 1
+        at, stop = (len(gates) - 1, -1) if inverted else (0, len(gates))
+        while (at := _permute(gates.ops, gates.qubits, at, stop, step, self.words, self.busy)) != stop:
+            op, qubit = Op(gates.ops[at]), int(gates.qubits[at, 2])
+            if op >= Op.UNAND:
+                raise self.dirty(circuit, qubit, gates[at:][::-1] if inverted else gates[: at + 1])
+            if op == Op.H:
+                self.hadamard(qubit)
+            elif self.busy[qubit]:
+                angle = PHASE_ANGLES[op] if op != Op.P or gates.angles is None else gates.angles[at]
+                ones = unpack(self.words[qubit : qubit + 1], len(self.inputs))[0]
+                self.amplitudes = np.where(ones, self.amplitudes * np.exp(1j * step * angle), self.amplitudes)
+            at += step
+
+    def hadamard(self, qubit: int) -> None:
+        self.busy[qubit] = False
+        qubits = np.append(qubit, np.flatnonzero(self.busy[:-1]))
+        rows, amplitudes = hadamard(np.column_stack([self.get(qubits), self.inputs]), self.amplitudes, 0)
+        fresh = _State(len(self.busy) - 1, rows[:, -1], amplitudes)
+        fresh.set(qubits, rows[:, :-1])
+        vars(self).update(vars(fresh))
+
+    def dirty(self, circuit: Circuit, qubit: int, before: Gates | None = None) -> DirtyQubit:
+        lanes = unpack(self.words[qubit : qubit + 1], len(self.inputs))[0] == 1
+        name, block = describe_qubit(circuit, qubit), last_writer(circuit, qubit, before)
+        return DirtyQubit(int(self.inputs[lanes].min()), name, block)
+
+
+@kernel
+def _permute(ops: Array, qubits: Array, start: int, stop: int, step: int, words: Array, busy: Array) -> int:
+    # Returns at the first row that is not a permutation of basis states, or whose claim is false.
+    for i in range(start, stop, step):
+        if _CCX < ops[i] < _UNAND:
+            return i
+        a, b, t = qubits[i, 0], qubits[i, 1], qubits[i, 2]
+        if ops[i] <= _UNAND and busy[a] and busy[b]:
+            first, second, target = words[a], words[b], words[t]
+            seen = np.uint64(0)
+            for w in range(len(target)):
+                word = target[w] ^ (first[w] & second[w])
+                target[w] = word
+                seen |= word
+            busy[t] = seen != 0
+        if ops[i] >= _UNAND and busy[t]:
+            return i
+    return stop

@@ -1,0 +1,50 @@
+"""Superpositions as lists of basis states, which stay short at any width while few qubits are spread."""
+
+import numpy as np
+
+from qfmc.errors import VerificationError
+from qfmc.ir import limits
+from qfmc.ir.gates import Array
+from qfmc.ir.values import Values
+
+INPUT = "#input"
+"""A register that no program can name. It says which of the inputs run together a lane came from."""
+MOST_TERMS = 1 << 22
+
+
+class DirtyQubit(VerificationError):
+    """A work qubit was not |0> when it was released."""
+
+    def __init__(self, input: int, qubit: str, block: str | None) -> None:
+        super().__init__(input, qubit, block)
+        self.input, self.qubit, self.block = input, qubit, block
+
+    def __str__(self) -> str:
+        return (
+            f"{self.qubit} is not |0> when it is released, on input {self.input} (written by `{self.block}`)"
+        )
+
+
+def input_of(values: Values) -> Array:
+    return values.registers[INPUT][:, 0] if INPUT in values.registers else np.zeros(values.lanes, np.uint64)
+
+
+def add_up(rows: Array, amplitudes: Array) -> tuple[Array, Array]:
+    """Sum the amplitudes of equal rows of words, and drop the rows that cancel."""
+    keys = np.ascontiguousarray(rows).view(np.dtype((np.void, 8 * rows.shape[1])))[:, 0]
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    sums = np.bincount(group, amplitudes.real) + 1j * np.bincount(group, amplitudes.imag)
+    kept = abs(sums) > 1e-11
+    return rows[first[kept]], sums[kept]
+
+
+def hadamard(rows: Array, amplitudes: Array, bit: int) -> tuple[Array, Array]:
+    """Apply H to one bit of the basis states `rows`."""
+    fix = "verify the oracle alone, or before the change of gate set"
+    limits.require_within("the number of basis states in superposition", len(rows), MOST_TERMS, fix)
+    word, mask = bit // 64, np.uint64(1 << bit % 64)
+    signs = np.where(rows[:, word] & mask, -1, 1)
+    both = np.vstack([rows, rows])
+    both[: len(rows), word] &= ~mask
+    both[len(rows) :, word] |= mask
+    return add_up(both, np.concatenate([amplitudes, signs * amplitudes]) / np.sqrt(2))
