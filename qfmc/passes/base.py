@@ -1,0 +1,65 @@
+"""What a pass is: a frozen dataclass with a name, whose fields are its options, and which changes nothing."""
+
+from dataclasses import dataclass, fields
+from types import NoneType
+from typing import Any, ClassVar, Literal, Self, get_args, get_origin, get_type_hints
+
+from qfmc.errors import InputError
+from qfmc.ir import Circuit, Program
+
+
+@dataclass(frozen=True)
+class Pass:
+    """Subclass `BlockPass` or `GatePass`. An option is an int, float, bool, str or Literal, or may be None."""
+
+    name: ClassVar[str]
+
+    @classmethod
+    def configured(cls, options: dict[str, str]) -> Self:
+        """The pass with options given as text."""
+        hints, names = get_type_hints(cls), [field.name for field in fields(cls)]
+        for key in options.keys() - set(names):
+            raise InputError(f"{cls.name} has no option {key!r}; it has {', '.join(names) or 'none'}")
+        values = {key: _convert(f"{cls.name}: {key}", text, hints[key]) for key, text in options.items()}
+        try:
+            return cls(**values)
+        except TypeError as error:
+            raise InputError(f"{cls.name} is missing an option: {error}") from None
+
+    def __str__(self) -> str:
+        changed = [(field.name, getattr(self, field.name), field.default) for field in fields(self)]
+        options = " ".join(f"{key}={_text(value)}" for key, value, default in changed if value != default)
+        return f"{self.name}{{{options}}}" if options else self.name
+
+
+@dataclass(frozen=True)
+class BlockPass(Pass):
+    def run(self, program: Program) -> Program:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class GatePass(Pass):
+    def run(self, circuit: Circuit) -> Circuit:
+        raise NotImplementedError
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else str(value).lower()
+
+
+def _convert(what: str, text: str, hint: Any) -> Any:
+    choices = []
+    for kind in (hint,) if get_origin(hint) is Literal else get_args(hint) or (hint,):
+        if kind in (int, float, str):
+            try:
+                return kind(text)
+            except ValueError:
+                choices.append("a whole number" if kind is int else "a number")
+                continue
+        values = (True, False) if kind is bool else (None,) if kind is NoneType else get_args(kind)
+        for value in values:
+            if text == _text(value):
+                return value
+        choices += map(_text, values)
+    raise InputError(f"{what} must be {' or '.join(choices)}, not {text!r}")

@@ -1,0 +1,103 @@
+"""Passes that shrink the table of a tally by comparing its columns. None of them evaluates a pair."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qfmc.ir import Program, Table, Tally
+from qfmc.ir.gates import NONE, Array
+from qfmc.ir.table import pack, unpack
+from qfmc.passes.base import BlockPass
+from qfmc.passes.blocks import panels
+from qfmc.passes.blocks.fusion import rewrite_tallies
+from qfmc.passes.lowering.carry_save import digits
+
+
+@dataclass(frozen=True)
+class DropDeadColumns(BlockPass):
+    """Drop the columns that can never count: those of no weight, and those that no two rows share."""
+
+    name = "drop_dead_columns"
+
+    def run(self, program: Program) -> Program:
+        return rewrite_tallies(program, _drop_dead)
+
+
+@dataclass(frozen=True)
+class MergeColumns(BlockPass):
+    """Replace equal columns by one column with their total weight."""
+
+    name = "merge_columns"
+
+    def run(self, program: Program) -> Program:
+        return rewrite_tallies(program, merge)
+
+
+@dataclass(frozen=True)
+class ProjectClasses(BlockPass):
+    """Let each prefix class pack its own distinct columns into slots that all classes share."""
+
+    name = "project_classes"
+
+    def run(self, program: Program) -> Program:
+        return rewrite_tallies(program, project)
+
+
+def digit_count(weights: Array) -> int:
+    """How many bits a tree must add up for these weights, which is about its number of Toffolis."""
+    return len(digits(weights, signed=True)[0])
+
+
+def _drop_dead(tally: Tally) -> Tally:
+    if tally.classes is not None and tally.biases is None:
+        alive = panels.shared_columns(tally.tables[0], panels.panel_bounds(tally.classes))
+    else:
+        used = np.array([np.bitwise_or.reduce(table.words, axis=0) for table in tally.tables])
+        present = unpack(used, len(tally.weights)) == 1
+        alive = present.all(axis=0) if tally.biases is None else present.any(axis=0)
+    kept = np.flatnonzero(alive & (tally.weighting.values > 0))
+    if len(kept) == len(tally.weights):
+        return tally
+    tables = tuple(Table.of_bits(table.bits().take(kept, axis=1)) for table in tally.tables)
+    return replace(tally, tables=tables, weights=tuple(tally.weighting.values[kept].tolist()))
+
+
+def merge(tally: Tally) -> Tally:
+    stacked = Table(np.vstack([table.words for table in tally.tables]), len(tally.weights))
+    table, weights = panels.merged(stacked, tally.weighting.values)
+    parts = np.split(table.words, [tally.tables[0].rows])[: len(tally.tables)]
+    tables = tuple(Table(words, table.columns) for words in parts)
+    return replace(tally, tables=tables, weights=tuple(weights.tolist()))
+
+
+def project(tally: Tally) -> Tally:
+    bounds = panels.panel_bounds(tally.classes or ())
+    if len(bounds) <= 2:
+        return tally
+    table, weights = tally.tables[0], tally.weighting.values
+    # Panels weigh their columns differently, so a slot stands for one binary digit of one column's weight.
+    least_ones, most = 2 if tally.biases is None else 1, int(weights.sum()).bit_length()
+    needed, chunks = np.zeros(most, np.int64), []
+    for bits, local in panels.in_chunks(table, bounds):
+        panel, columns, totals = panels.distinct_columns(bits, local, weights, least_ones)
+        which, exponents, _ = digits(totals)
+        keys = exponents * len(local) + panel[which]  # sorted, so equal keys are neighbours
+        positions = np.arange(len(keys)) - np.searchsorted(keys, keys)
+        np.maximum.at(needed, exponents, positions + 1)
+        chunks.append((panel[which], exponents, positions, columns[which]))
+    if needed.sum() >= digit_count(weights):
+        return tally
+    slot_weights = np.repeat(1 << np.arange(most), needed)
+    if tally.threshold is None and int(slot_weights.sum()) >> len(tally.targets[0]):
+        return tally  # the slots together outweigh any one class, and the count's register must hold them
+    starts = np.cumsum(needed) - needed
+    words = [pack(np.zeros((1, len(slot_weights)), np.uint8))]
+    for (bits, local), (panel, exponents, positions, columns) in zip(
+        panels.in_chunks(table, bounds), chunks, strict=True
+    ):
+        sources = np.full((len(local) - 1, len(slot_weights)), NONE, np.int32)
+        sources[panel, starts[exponents] + positions] = columns
+        by_row = np.repeat(sources, np.diff(local), axis=0)
+        words.append(pack(np.take_along_axis(bits, by_row, axis=1) & (by_row != NONE)))
+    projected = Table(np.vstack(words), len(slot_weights))
+    return replace(tally, tables=(projected,), weights=tuple(slot_weights.tolist()))

@@ -1,0 +1,84 @@
+"""Cancel gates against their inverses, across the gates that they commute with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qfmc.ir import Circuit, Gates
+from qfmc.ir.gates import INVERSE_OP, Array, Op
+from qfmc.jit import kernel
+from qfmc.passes.base import GatePass
+from qfmc.passes.layers import BARRIER, DIAGONAL, TARGET_ACTION
+
+_H = int(Op.H)
+
+
+@dataclass(frozen=True)
+class CancelInverses(GatePass):
+    """Remove a gate and its inverse when all between them commutes, looking `reach` gates back on the target."""
+
+    name = "cancel_inverses"
+    reach: int = 32
+
+    def run(self, circuit: Circuit) -> Circuit:
+        return circuit.map_runs(lambda gates: self._cancelled(gates, circuit.width))
+
+    def _cancelled(self, gates: Gates, width: int) -> Gates:
+        keep = np.ones(len(gates), bool)
+        angles = np.zeros(0) if gates.angles is None else gates.angles
+        stretches = np.empty((3 * len(gates) + 1, 4), np.int32)
+        stretches[0] = 0
+        places, current = np.empty((len(gates), 4), np.int32), np.zeros(width + 1, np.int32)
+        tables = np.stack([TARGET_ACTION, INVERSE_OP])
+        _cancel(gates.ops, gates.qubits, angles, tables, self.reach, current, stretches, places, keep)
+        return gates if keep.all() else gates[keep]
+
+
+@kernel
+def _cancel(
+    ops: Array,
+    qubits: Array,
+    angles: Array,
+    tables: Array,
+    reach: int,
+    current: Array,
+    stretches: Array,
+    places: Array,
+    keep: Array,
+) -> None:
+    # A stretch is a series of gates that commute on one qubit: (action, stretch before it, gates left, last
+    # gate that targets it). A gate's row of `places` is its three stretches and the gate before it on its
+    # target. Two gates can meet exactly when they share all their stretches.
+    made = 0
+    for i in range(len(ops)):
+        op, a, b, t = ops[i], qubits[i, 0], qubits[i, 1], qubits[i, 2]
+        action = tables[0, op]
+        other = -1
+        if stretches[current[t], 0] == action and (action != BARRIER or op == _H):
+            j, left = stretches[current[t], 3], reach
+            while j >= 0 and left > 0 and other < 0:
+                same = places[j, 0] == current[a] and places[j, 1] == current[b]
+                swapped = places[j, 0] == current[b] and places[j, 1] == current[a]
+                undoes = ops[j] == tables[1, op] and (len(angles) == 0 or angles[i] == -angles[j])
+                if (same or swapped) and undoes and keep[j]:
+                    other = j
+                j, left = places[j, 3], left - 1
+        if other >= 0:
+            keep[i] = keep[other] = False
+        for k in range(3):
+            q = qubits[i, k]
+            if q >= 0 and other >= 0:
+                stretches[current[q], 2] -= 1
+                if stretches[current[q], 2] == 0:
+                    current[q] = stretches[current[q], 1]
+            elif q >= 0:
+                here = action if k == 2 else DIAGONAL
+                if stretches[current[q], 0] != here or here == BARRIER:
+                    made += 1
+                    stretches[made, 0], stretches[made, 1] = here, current[q]
+                    stretches[made, 2], stretches[made, 3] = 0, -1
+                    current[q] = made
+                stretches[current[q], 2] += 1
+            places[i, k] = current[q]
+        if other < 0:
+            places[i, 3], stretches[current[t], 3] = stretches[current[t], 3], i

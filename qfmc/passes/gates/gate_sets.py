@@ -1,0 +1,139 @@
+"""Replace Toffolis by the gates of another set."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from qfmc.errors import InputError
+from qfmc.ir import Circuit, Gates, Loop, Mirror, Op, limits
+from qfmc.ir.circuit import Node
+from qfmc.ir.gates import NONE, Array
+from qfmc.jit import kernel
+from qfmc.passes.base import GatePass
+from qfmc.passes.gates.flow import UNKNOWN, with_known_values
+from qfmc.passes.lowering.tape import Row, row
+
+GateSet = Literal["toffoli", "clifford+t", "cx"]
+Uncompute = Literal["unitary", "measure"]
+GATE_SETS: tuple[GateSet, ...] = get_args(GateSet)
+
+_CCX, _UNAND, _CLEAN = int(Op.CCX), int(Op.UNAND), int(Op.CLEAN)
+_ONTO_ZERO, _LEAVES_ZERO = len(Op), len(Op) + 1
+"""Toffolis whose target is zero before, or after: ops that exist only inside this pass."""
+
+
+def _on(qubit: int, *ops: Op) -> list[Row]:
+    return [(op, NONE, NONE, qubit) for op in ops]
+
+
+_RELATIVE = [
+    *_on(2, Op.H, Op.T), row(1, 2), *_on(2, Op.TDG), row(0, 2), *_on(2, Op.T), row(1, 2), *_on(2, Op.TDG, Op.H)
+]  # fmt: skip
+"""A Toffoli up to phases, and its own inverse: 3 CX and 4 T (Maslov 2016)."""
+_EXACT = [
+    *_on(2, Op.H), row(1, 2), *_on(2, Op.TDG), row(0, 2), *_on(2, Op.T), row(1, 2), *_on(2, Op.TDG), row(0, 2),
+    *_on(1, Op.T), *_on(2, Op.T, Op.H), row(0, 1), *_on(0, Op.T), *_on(1, Op.TDG), row(0, 1),
+]  # fmt: skip
+_AND = [*_RELATIVE, *_on(2, Op.SDG)]
+"""Exact on a target in |0>, where the only stray phase is an i on |111>."""
+_INVERSE_AND = [*_on(2, Op.S), *_RELATIVE]
+
+
+@dataclass(frozen=True)
+class ConvertGates(GatePass):
+    """Rewrite Toffolis in CX and one-qubit gates, with relative phases wherever a mirror cancels them.
+
+    `clifford+t` refuses arbitrary rotations, which `cx` allows. With `uncompute=measure`, a Toffoli that
+    clears its target becomes a measurement and a conditional CZ.
+    """
+
+    name = "convert_gates"
+    gate_set: GateSet = "clifford+t"
+    uncompute: Uncompute = "unitary"
+
+    def run(self, circuit: Circuit) -> Circuit:
+        if self.gate_set == "clifford+t":
+            circuit = circuit.map_runs(_named_phases)
+        if self.uncompute == "unitary" and self.gate_set == "toffoli":
+            return circuit
+        body = self._converted(with_known_values(circuit, _classified).body)
+        name = self.gate_set if self.uncompute == "unitary" else f"{self.gate_set}, measured uncomputation"
+        return replace(circuit, body=body, gate_set=name)
+
+    def _converted(self, body: tuple[Node, ...]) -> tuple[Node, ...]:
+        result: list[Node] = []
+        for node in body:
+            if isinstance(node, Gates):
+                result.append(self._expanded(node, _EXACT))
+            elif isinstance(node, Loop):
+                result.append(Loop(self._converted(node.body), node.times))
+            elif self.uncompute == "unitary":
+                compute = replace(node.compute, ops=_plain(node.compute.ops))
+                result.append(Mirror(self._expanded(compute, _RELATIVE), self._converted(node.use)))
+            else:  # a measurement has no inverse, so the second half is spelled out
+                ops = node.compute.ops[::-1]
+                back = replace(node.compute, ops=_plain(node.compute.ops)).inverse()
+                back = replace(
+                    back, ops=np.where(ops >= _ONTO_ZERO, _ONTO_ZERO + _LEAVES_ZERO - ops, back.ops)
+                )
+                first, second = (self._expanded(half, _RELATIVE) for half in (node.compute, back))
+                result += [first, *self._converted(node.use), second]
+        return tuple(result)
+
+    def _expanded(self, gates: Gates, toffoli: list[Row]) -> Gates:
+        kept = [row(0, 1, 2)]
+        rules = {_CCX: toffoli, _ONTO_ZERO: _AND, _LEAVES_ZERO: _INVERSE_AND}
+        rules = dict.fromkeys(rules, kept) if self.gate_set == "toffoli" else rules
+        if self.uncompute == "measure":
+            rules[_LEAVES_ZERO] = [(_UNAND, 0, 1, 2)]
+        sizes = np.ones(_LEAVES_ZERO + 1, np.int64)
+        sizes[list(rules)] = list(map(len, rules.values()))
+        counts = sizes[gates.ops]
+        limits.require_within(
+            "the number of gates", int(counts.sum()), limits.STORED_GATES, "keep the Toffolis"
+        )
+        result, starts = gates[np.repeat(np.arange(len(gates)), counts)], np.cumsum(counts) - counts
+        for op, template in rules.items():
+            chosen, rows = np.flatnonzero(gates.ops == op), np.array(template)
+            operands = np.column_stack([gates.qubits[chosen], np.full(len(chosen), NONE)])
+            places = starts[chosen, None] + np.arange(len(rows))
+            result.ops[places], result.qubits[places] = rows[:, 0], operands[:, rows[:, 1:]]
+        return result
+
+
+def _plain(ops: Array) -> Array:
+    return np.where(ops >= _ONTO_ZERO, np.uint8(_CCX), ops)
+
+
+def _named_phases(gates: Gates) -> Gates:
+    """`gates` with each rotation by a multiple of pi/4 as Z, S and T gates; any other is refused."""
+    if gates.angles is None:
+        return gates
+    eighths = gates.angles / (np.pi / 4)
+    if not np.allclose(eighths, np.round(eighths), rtol=0, atol=1e-12):
+        raise InputError("this circuit has rotations that Clifford+T cannot give exactly; use --gate-set cx")
+    turns = np.round(eighths).astype(np.int64) % 8
+    parts = np.column_stack([gates.ops != Op.P, turns & 1, turns & 2, turns & 4])
+    rows, part = np.nonzero(parts)
+    ops = np.where(part == 0, gates.ops[rows], np.array([0, Op.T, Op.S, Op.Z], np.uint8)[part])
+    return replace(gates[rows], ops=ops, angles=None)
+
+
+def _classified(gates: Gates, known: Array) -> Gates:
+    ops = gates.ops.copy()
+    _classify(ops, gates.qubits, known, np.full(len(known) + 1, NONE))
+    return replace(gates, ops=ops)
+
+
+@kernel
+def _classify(ops: Array, qubits: Array, known: Array, last: Array) -> None:
+    for i in range(len(ops)):
+        target = qubits[i, 2]
+        if ops[i] == _CCX and known[target] == 0:
+            ops[i] = _ONTO_ZERO
+        elif ops[i] == _CLEAN and last[target] >= 0 and ops[last[target]] == _CCX:
+            ops[last[target]] = _LEAVES_ZERO
+        known[target] = 0 if ops[i] == _CLEAN or ops[i] == _UNAND else UNKNOWN
+        last[qubits[i, 0]] = last[qubits[i, 1]] = NONE
+        last[target] = i

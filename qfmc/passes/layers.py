@@ -1,0 +1,76 @@
+"""Place gates in layers, letting a gate pass those that it commutes with."""
+
+import numpy as np
+
+from qfmc.ir.gates import Array, Gates, Op
+from qfmc.jit import kernel
+
+DIAGONAL, FLIP, BARRIER = 1, 2, 3
+TARGET_ACTION = np.full(len(Op), DIAGONAL, np.uint8)
+"""How each op acts on its target. Controls are diagonal. Gates commute if, on every qubit that they share,
+both are diagonal or both flip."""
+TARGET_ACTION[[Op.X, Op.CX, Op.CCX]] = FLIP
+TARGET_ACTION[[Op.H, Op.UNAND, Op.CLEAN]] = BARRIER
+
+_CLEAN = int(Op.CLEAN)
+_WINDOW = 62
+"""How many layers back a gate may look for a gap: one machine word of them."""
+
+
+def in_layers(gates: Gates, ready: Array) -> Gates:
+    """`gates` sorted into their earliest free layers, given the layer after which each qubit is `ready`.
+
+    On a network of CXs this is a greedy edge colouring. No gate lands later than it would have in order.
+    """
+    state = np.zeros((len(ready), 4), np.int64)
+    state[:, 1] = state[:, 2] = ready
+    return gates[_first_fit(gates.ops, gates.qubits, TARGET_ACTION, state, np.empty(len(gates), np.int64))]
+
+
+@kernel
+def _first_fit(ops: Array, qubits: Array, target_action: Array, state: Array, slots: Array) -> Array:
+    # A row of `state` is the qubit's current action, the layer that its commuting gates must follow,
+    # its last busy layer, and a mask whose bit k says that the layer k + 1 after the second is busy.
+    last = 0
+    for i in range(len(ops)):
+        layer = 0
+        for k in range(3):
+            q = qubits[i, k]
+            if q >= 0:
+                action = target_action[ops[i]] if k == 2 else DIAGONAL
+                if action != state[q, 0] or action == BARRIER:
+                    state[q, 0], state[q, 1], state[q, 3] = action, state[q, 2], 0
+                layer = max(layer, state[q, 1])
+        if ops[i] == _CLEAN:  # a claim takes no time, and sorts after the gates of its layer
+            slots[i] = 2 * layer + 1
+        else:
+            busy = 0
+            for k in range(3):
+                q = qubits[i, k]
+                if q >= 0 and layer - state[q, 1] < _WINDOW:
+                    busy |= state[q, 3] >> (layer - state[q, 1])
+            layer += 1
+            while busy & 1:
+                busy >>= 1
+                layer += 1
+            for k in range(3):
+                q = qubits[i, k]
+                if q >= 0:
+                    slide = layer - state[q, 1] - _WINDOW
+                    if slide > 0:
+                        state[q, 1] += slide
+                        state[q, 3] = state[q, 3] >> slide if slide < _WINDOW else 0
+                    state[q, 3] |= 1 << (layer - state[q, 1] - 1)
+                    state[q, 2] = max(state[q, 2], layer)
+            slots[i] = 2 * layer
+        last = max(last, slots[i])
+    starts = np.zeros(last + 2, np.int64)
+    for slot in slots:
+        starts[slot + 1] += 1
+    for slot in range(last):
+        starts[slot + 1] += starts[slot]
+    order = np.empty(len(ops), np.int64)
+    for i in range(len(ops)):
+        order[starts[slots[i]]] = i
+        starts[slots[i]] += 1
+    return order

@@ -1,0 +1,63 @@
+"""One call from a program to its best circuit, with the options of the command line."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+
+from qfmc.errors import InputError
+from qfmc.ir import Circuit, Program
+from qfmc.passes.gates.gate_sets import ConvertGates
+from qfmc.passes.gates.schedule import Schedule
+from qfmc.passes.lower import Lower
+from qfmc.passes.pipeline import Pipeline
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to optimize. `passes` replaces the pipeline that `optimization` names."""
+
+    optimization: int = 2
+    objective: str | None = None
+    max_qubits: int | None = None
+    passes: str | Pipeline | None = None
+    lowering: Mapping[str, str | int] = field(default_factory=dict)
+    """Options of the `lower` pass, such as {"popcount": "blocked", "block": 64}."""
+    gate_set: str = "toffoli"
+    uncompute: str = "unitary"
+
+    def pipeline(self) -> Pipeline:
+        if self.optimization not in (0, 1, 2):
+            raise InputError(f"there is no -O{self.optimization}; choose -O0, -O1 or -O2")
+        chosen = f"O{self.optimization}" if self.passes is None else self.passes
+        pipeline = Pipeline.parse(chosen) if isinstance(chosen, str) else chosen
+        pins = Lower.configured({key: str(value) for key, value in self.lowering.items()})
+        options = {pin.name: getattr(pins, pin.name) for pin in fields(pins) if pin.name in self.lowering}
+        conversion = ConvertGates.configured({"gate_set": self.gate_set, "uncompute": self.uncompute})
+        if self.uncompute == "measure":
+            # Only a Toffoli onto a clean qubit can be measured away, and scheduling would move CXs before it.
+            options.setdefault("adder", "fresh")
+            pipeline = Pipeline(tuple(step for step in pipeline.passes if not isinstance(step, Schedule)))
+        pipeline = pipeline.with_lowering(**options).with_lowering(
+            objective=self.objective, max_qubits=self.max_qubits
+        )
+        if conversion == ConvertGates("toffoli", "unitary"):
+            return pipeline
+        return Pipeline((*pipeline.passes, conversion))
+
+
+def optimize(
+    program: Program,
+    *,
+    optimization: int = 2,
+    objective: str | None = None,
+    max_qubits: int | None = None,
+    passes: str | Pipeline | None = None,
+    lowering: Mapping[str, str | int] | None = None,
+    gate_set: str = "toffoli",
+    uncompute: str = "unitary",
+    verify_each: bool = False,
+) -> Circuit:
+    """Optimize and lower any program. `objective` is depth (the default), toffoli, qubits or cx."""
+    options = Options(optimization, objective, max_qubits, passes, lowering or {}, gate_set, uncompute)
+    circuit = options.pipeline().run(program, verify_each=verify_each).circuit
+    assert circuit is not None
+    return circuit
