@@ -17,30 +17,31 @@ from qfmc.errors import InputError
 
 def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
     """Read rows that may have a title and a header among them."""
-    blank = grid.lines[(grid.filled == 0) & (grid.lengths > 1)]
+    empty = grid.lines[(grid.filled == 0) & (grid.lengths > 1)]
     grid, trimmed = trim(_without_empty_rows(grid), options)
-    empty_rows = int(np.sum(blank > grid.lines[0]))
+    empty_lines = empty[empty > grid.lines[0]].tolist()
     if not _has_header(grid, options):
-        return _read(Sheet(grid, _headings([], grid), False, (*notes, *trimmed), empty_rows), options)
+        return _read(Sheet(grid, _headings([], grid), False, (*notes, *trimmed), empty_lines), options)
 
     labels = [grid.labels[cell] for cell in grid.row(0).tolist()]
-    body, repeated = _without_repeated_header(grid)
+    body = _without_header_copies(grid).between(1)
+    copies = len(grid) - 1 - len(body)
     body, totals = without_totals(body)
     if not len(body):
         raise InputError("there is a header and no data; if that row is data, give --no-header")
-    if np.all(body.filled == len(labels) + 1) and len(np.unique(body.column(0))) == len(body) > 2 < len(
-        labels
-    ):
+    one_more = len(labels) > 2 and np.all(body.filled == len(labels) + 1)
+    if one_more and len(np.unique(body.column(0))) == len(body) > 2:
         labels.insert(0, "")  # R writes no header cell above its row names
-    notes = (*notes, *trimmed, *repeated, *totals)
-    return _read(Sheet(body, _headings(labels, body), True, notes, empty_rows), options)
+    notes = (*notes, *trimmed, *[f"{counted(copies, 'repeated header')} skipped"] * bool(copies), *totals)
+    return _read(Sheet(body, _headings(labels, body), True, notes, empty_lines), options)
 
 
-def read_columns(grid: Grid, labels: Sequence[Hashable], options: ReadOptions, *notes: str) -> Entries:
+def read_columns(grid: Grid, labels: Sequence[Hashable], options: ReadOptions) -> Entries:
     """Read rows whose column names are kept apart from them, as a data frame's are."""
     body = _without_empty_rows(grid)
     labels = [] if options.header is False else labels
-    return _read(Sheet(body, _headings(labels, body), bool(labels), notes, len(grid) - len(body)), options)
+    empty_lines = grid.lines[grid.filled == 0].tolist()
+    return _read(Sheet(body, _headings(labels, body), bool(labels), (), empty_lines), options)
 
 
 def _read(sheet: Sheet, options: ReadOptions) -> Entries:
@@ -66,6 +67,10 @@ def _has_header(grid: Grid, options: ReadOptions) -> bool:
     if options.header is not None:
         return options.header
     verdict = judge(grid, options)
+    if verdict is Verdict.DATA and 1 < len(once := _without_header_copies(grid)) < len(grid):
+        again = judge(once, options)
+        if again is Verdict.CERTAIN or (again is Verdict.LIKELY and len(once) >= 0.9 * len(grid)):
+            return True
     first = f"{grid.where(0)} ({listed(filter(None, grid.spell(grid.row(0))), 3)})"
     if verdict is Verdict.UNSURE:
         raise InputError(f"{first} could be a header or data; give --header or --no-header")
@@ -76,17 +81,13 @@ def _has_header(grid: Grid, options: ReadOptions) -> bool:
     return verdict in (Verdict.CERTAIN, Verdict.LIKELY)
 
 
-def _without_repeated_header(grid: Grid) -> tuple[Grid, list[str]]:
-    """Return the rows below the header, without the copies of it that joined exports leave."""
-    head, body = grid.row(0), grid.between(1)
-    keep = np.ones(len(body), dtype=np.bool_)
-    if not all(text.isdigit() for text in grid.spell(head) if text):
-        alike = (
-            (body.lengths == len(head))
-            & (body.column(0) == head[0])
-            & (body.column(len(head) - 1) == head[-1])
-        )
-        for row in np.flatnonzero(alike).tolist():
-            keep[row] = not np.array_equal(body.row(row), head)
-    copies = len(body) - int(keep.sum())
-    return body.keep_rows(keep), [f"{counted(copies, 'repeated header')} skipped"] * bool(copies)
+def _without_header_copies(grid: Grid) -> Grid:
+    """Leave out the later copies of the first row, which joined exports have of their header."""
+    head = grid.row(0)
+    if all(text.isdigit() for text in grid.spell(head) if text):
+        return grid
+    rows = np.flatnonzero((grid.lengths == len(head)) & (grid.column(0) == head[0]))[1:]
+    copies = np.all(grid.cells[grid.starts[rows, None] + np.arange(len(head))] == head, axis=1)
+    keep = np.ones(len(grid), dtype=np.bool_)
+    keep[rows[copies]] = False
+    return grid.keep_rows(keep)

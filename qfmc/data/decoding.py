@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 
 from qfmc.data import limits
@@ -30,6 +31,7 @@ _OTHER_FILES = {
     b"<?xml": "an XML file; export the data as CSV or JSON",
 }
 _SNIFFED_BYTES = 4096
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def to_utf8(content: bytes, encoding: str | None) -> bytes:
@@ -92,15 +94,19 @@ def _from_code_page(content: bytes, first: int) -> bytes:
     """Read as Windows-1252 the lines that are not UTF-8, so that files joined from both kinds agree."""
     lines = content.splitlines(keepends=True)
     for number, line in enumerate(lines):
+        text = line.decode(errors="surrogateescape")
+        if not (bad := len(_UNDECODED.findall(text))):
+            continue
         try:
-            line.decode()
+            if sum(not char.isascii() for char in text) > 2 * bad:  # UTF-8 with a stray byte
+                text = _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), text)
+            else:
+                text = line.decode("cp1252")
         except UnicodeDecodeError:
-            try:
-                lines[number] = line.decode("cp1252").encode()
-            except UnicodeDecodeError:
-                raise InputError(
-                    f"line {number + 1} is neither UTF-8 nor Windows-1252; name the encoding with --encoding"
-                ) from None
+            raise InputError(
+                f"line {number + 1} is neither UTF-8 nor Windows-1252; name the encoding with --encoding"
+            ) from None
+        lines[number] = text.encode()
     near = content[max(0, first - 15) : first + 15].decode("cp1252", errors="replace").splitlines()
     warn(
         f"line {_line_at(content, first)} is not UTF-8 and was read as Windows-1252 "

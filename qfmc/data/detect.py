@@ -6,11 +6,11 @@ import numpy as np
 
 from qfmc.data import keys, layouts
 from qfmc.data.entries import Entries, warn
-from qfmc.data.names import listed, quoted
+from qfmc.data.names import counted, listed, quoted
 from qfmc.data.options import ReadOptions
 from qfmc.data.shape import Shape, measure
 from qfmc.data.sheet import Sheet
-from qfmc.data.words import BINARY, PADDING, Role, are_flags, counting_stem, is_number, role
+from qfmc.data.words import BINARY, PADDING, Role, are_flags, counting_stem, flag_word, is_number, role
 from qfmc.errors import InputError
 
 _ENOUGH_ROWS = 8
@@ -39,7 +39,7 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
         _refuse_near_flags(sheet)
         sheet = _without_padding(sheet)
         layout = "table" if _is_table(sheet) else "basket"
-    return layouts.table(sheet) if layout == "table" else layouts.baskets(sheet, options)
+    return layouts.table(sheet) if layout == "table" else layouts.baskets(_only_slots(sheet), options)
 
 
 def _key_for(sheet: Sheet, item: int, options: ReadOptions) -> list[int]:
@@ -100,10 +100,13 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
 
 
 def _are_ids(sheet: Sheet, key: list[int], options: ReadOptions) -> bool:
-    """Tell an order's number from a category that is merely called `order` or `ticket`."""
-    ids = sheet.body.spell(np.unique(sheet.body.column(key[0])))
-    numbered = all(any(map(str.isdigit, text)) for text in ids)
-    return options.transaction_column is not None or (numbered and len(sheet.body) >= 1.2 * len(ids))
+    """Tell an order's number from an attribute that is merely called `order` or `ticket`."""
+    if options.transaction_column is not None:
+        return True
+    column = sheet.body.column(key[0])
+    ids = sheet.body.spell(np.unique(column))
+    together = np.count_nonzero(np.diff(column)) < len(ids)
+    return all(any(map(str.isdigit, text)) for text in ids) and (together or len(column) >= 1.5 * len(ids))
 
 
 def _without_row_ids(sheet: Sheet, options: ReadOptions) -> Sheet:
@@ -115,16 +118,36 @@ def _without_row_ids(sheet: Sheet, options: ReadOptions) -> Sheet:
     return sheet
 
 
+def _only_slots(sheet: Sheet) -> Sheet:
+    """Leave out the columns, such as a date or a count, that stand beside `Item 1, Item 2`."""
+    slots = _slots(sheet)
+    others = [place for place, name in enumerate(sheet.names) if slots and name and place not in slots]
+    return sheet.without(others).noting(*[f"{counted(len(others), 'other column')} ignored"] * bool(others))
+
+
+def _slots(sheet: Sheet) -> list[int]:
+    numbered = [place for place, name in enumerate(sheet.names) if name[-1:].isdigit()]
+    stem = counting_stem([sheet.names[place] for place in numbered])
+    return numbered if stem and role(stem) in (Role.ITEM, Role.ITEMS) else []
+
+
 def _has_slots(sheet: Sheet) -> bool:
     """Tell whether the header only marks the places of a basket: `Item 1, Item 2`, or `Items` alone."""
     names = [name for name in sheet.names if name and not name.startswith("Unnamed: ")]
     slots = [name for name in names if role(name) not in (Role.TRANSACTION, Role.OWNER)]
-    for run in (slots, slots[1:]):
-        if (stem := counting_stem(run)) and role(stem) in (Role.ITEM, Role.ITEMS):
-            return True
+    if _slots(sheet):
+        return not _are_answers(sheet)
     spills = len(names) < len(sheet.names) and sheet.names[-1] not in names and len(slots) <= 1 <= len(names)
     # One stray cell among rows that share ids is a slip in long form, not a wide basket.
     return spills and (len(names) == 1 or sheet.is_distinct(0))
+
+
+def _are_answers(sheet: Sheet) -> bool:
+    """Tell the scores of a questionnaire, whose questions are also called items, from baskets."""
+    slots = set(_slots(sheet))
+    body = sheet.without([place for place in range(len(sheet.headings)) if place not in slots]).body
+    shape = measure(body)
+    return shape.repeating > 0.5 and not shape.ragged and not PADDING.intersection(body.vocabulary()) - {"0"}
 
 
 def _as_flags(sheet: Sheet) -> Sheet | None:
@@ -142,7 +165,8 @@ def _as_flags(sheet: Sheet) -> Sheet | None:
         )
     if len(sheet.headings) > 2 and len(texts) <= len(body) + 12 and (len(body) > 2 or sheet.headed):
         rest = keys.ignoring(sheet, [0])
-        if sheet.is_distinct(0) and are_flags(rest.body.vocabulary()):
+        ids = [text for text in body.spell(body.column(0)[:3]) if text.isdigit() or not are_flags([text])]
+        if len(ids) == min(3, len(body)) and sheet.is_distinct(0) and are_flags(rest.body.vocabulary()):
             return _as_flags(rest)
     return None
 
@@ -151,34 +175,36 @@ def _refuse_near_flags(sheet: Sheet) -> None:
     """Stop at a one-hot table with counts, slips or other columns, which would pass for a categorical one."""
     body = sheet.body
     used = np.flatnonzero(body.uses[1:]) + 1
-    texts = body.spell(used)
+    words = [flag_word(text) for text in body.spell(used)]
     binary = np.zeros(len(body.texts), dtype=np.bool_)
-    binary[used] = [text.casefold() in BINARY for text in texts]
+    binary[used] = [word in BINARY for word in words]
     flags = binary[body.cells]
-    if len(sheet.headings) < 2 or _has_slots(sheet) or not flags.any():
+    others = ~flags & (body.cells != 0)
+    if len(sheet.headings) < 2 or _has_slots(sheet) or not others.any():
         return
     shape = measure(body)
     if shape.even < 0.8 or not (sheet.headed or shape.repeating > 0.5):
         return
-    others = ~flags & (body.cells != 0)
-    foreign = 2 * np.bincount(body.places[others], minlength=len(sheet.headings)) > len(body)
-    if not others.any():
-        return
     found = sheet.cite(int(others.argmax()))
-    zeros = sum(int(body.uses[code]) for code in (0, *used.tolist()) if body.texts[code] in ("", "0", "0.0"))
-    if all(map(is_number, texts)) and zeros >= 0.35 * len(body.cells) and (sheet.headed or not shape.short):
+    zeros = body.uses[used[[word == "0" for word in words]]].sum()
+    # Empty cells amid numbers stand for zeros. At the ends of rows alone, they are the padding of baskets.
+    zeros += body.uses[0] if shape.holed > 0.2 else 0
+    if all(map(is_number, words)) and zeros >= 0.35 * len(body.cells):
         raise InputError(
             f"{found}, so this is not plainly one-hot; give --input-format one-hot if any number above 0 "
             "means present, or --input-format table if the numbers are categories"
         )
-    if not foreign.any() and flags.sum() >= 4 * others.sum():
+    foreign = sheet.mostly(others)
+    if not foreign and flags.sum() >= 4 * others.sum():
         raise InputError(
             f"{found}, where a one-hot table has 0 or 1; correct it, or give --input-format table"
         )
-    if flags.sum() >= 2 * others.sum():
-        warn(
-            f"most cells are 0 or 1, but {found}, so each 0 is an item too; for a one-hot table, "
-            "remove such columns or name them with --transaction-column"
+    flag_columns = sheet.mostly(flags)
+    if foreign and len(flag_columns) >= max(3, 2 * len(foreign)):
+        raise InputError(
+            f"most columns hold 0 and 1, but column {sheet.headings[foreign[0]]} does not; give "
+            "--input-format one-hot to leave out text columns, or --input-format table to make every value, "
+            "0 too, an item"
         )
 
 
@@ -206,8 +232,11 @@ def _is_table(sheet: Sheet) -> bool:
     if len(sheet.headings) == 1 or _has_slots(sheet):
         return False
     shape = measure(sheet.body)
+    # A header such as V1, V2 is written above baskets too, so it only breaks a tie.
     named = sheet.headed and counting_stem(sheet.names) is None
-    verdict = _named_is_table(shape) if named else _unnamed_is_table(sheet, shape)
+    verdict = None if named else _unnamed_is_table(sheet, shape)
+    if verdict is None and sheet.headed:
+        verdict = _named_is_table(shape)
     if verdict is None:
         raise InputError(
             "the rows could be baskets, where a value is one item in any column, or a table, where each "
@@ -228,9 +257,10 @@ def _named_is_table(shape: Shape) -> bool | None:
 
 def _unnamed_is_table(sheet: Sheet, shape: Shape) -> bool | None:
     enough = shape.rows >= _ENOUGH_ROWS
-    if shape.even < 0.8 or (
-        shape.ragged and not (enough and shape.closed > 1 and shape.spread < 0.5 < shape.repeating)
-    ):
+    missing_values = shape.repeating > 0.15 and (
+        shape.holed >= 0.3 or (shape.closed > 1 and shape.spread < 0.5)
+    )
+    if shape.even < 0.8 or (shape.ragged and not missing_values):
         return False
     if not shape.spread:
         # Both readings give the same itemsets. Names gain their column only where that is plainly meant.
@@ -238,12 +268,15 @@ def _unnamed_is_table(sheet: Sheet, shape: Shape) -> bool | None:
         plain = all(map(str.isdigit, texts)) or all("=" in text for text in texts)
         categories = enough and shape.even == 1 and shape.width > 2 and 2 * shape.closed > shape.width
         return sheet.headed or (categories and not plain)
+    columnar = shape.even == 1 and (
+        2 * shape.closed >= shape.width > 2 if enough else shape.width > 4 and shape.spread < 0.5
+    )
     if not shape.repeating:
-        return None if enough and shape.even == 1 and 2 * shape.closed >= shape.width > 2 else False
+        return None if columnar else False
     if shape.closed and (enough or (shape.closed > 1 and shape.repeating > 0.3)):
         return True if shape.spread < 0.5 or shape.repeating > 0.15 else None
     if enough and shape.repeating >= 0.9 and shape.surplus > 1 and shape.coverage < 0.7:
         return True
-    if shape.repeating <= 0.15 or round(shape.repeating * shape.rows) == 1 or shape.even < 1:
-        return False
-    return None
+    seldom = shape.repeating <= 0.15 or round(shape.repeating * shape.rows) == 1
+    lengths_differ = not shape.holed and len(np.unique(sheet.body.filled)) > 1
+    return False if lengths_differ or (seldom and not columnar) else None

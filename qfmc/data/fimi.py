@@ -29,7 +29,7 @@ _ITEM_NAME = re.compile(r"@ITEM=([^=]+)=(.*)")
 _UTILITY = re.compile(r"([0-9]+(?:\s+[0-9]+)*)\s*:\s*-?[0-9.]+\s*:[-0-9.:\s]*")
 _SEQUENCE_MARK = re.compile(r"-1|-2|<[0-9]+>|SUtility:[0-9]+")
 _ITEM_UTILITY = re.compile(r"\[[0-9]+\]$")
-_QUOTED_ITEM = re.compile(rb'(^|\s)"[^"\r\n]+"(\s|$)')
+_QUOTED_ITEM = re.compile(rb'(?m)^(?![#%@])([^"\n]*[ \t])?"[^"\r\n]+"(\s|$)')
 _MOST_TITLE_LINES = 5
 
 
@@ -46,15 +46,10 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
     notes = [f"{counted(comments, 'comment line')} skipped"] * bool(comments)
     if not len(grid):
         raise InputError("the data is empty")
-    if "#SUP:" in grid.texts:
-        raise InputError("these are mined itemsets with their supports; give the transactions instead")
 
     detecting = options.input_format not in ("fimi", "spmf")
-    if (
-        detecting
-        and not names
-        and (options.layout not in (None, "basket") or options.names_columns or _is_tabular(grid, options))
-    ):
+    open_layout = detecting and not names and options.layout != "basket"
+    if open_layout and (options.layout or options.names_columns or _is_tabular(grid, options)):
         return read_cells(grid, options, "space-separated", *notes)
     if options.header:
         grid = grid.between(1)
@@ -126,34 +121,27 @@ def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
     """Tell whether lines of equal length are one-hot rows, long form, or a table that reuses its values."""
     body = grid.between(1)
     if (
-        options.layout
-        or not len(body)
-        or body.width < 2
-        or body.lengths.min() < body.width
+        not len(body)
+        or not 1 < body.lengths.min() == body.width
         or body.width - grid.lengths[0] not in (0, 1)
     ):
         return False
     shape = measure(body)
-    if are_flags(body.vocabulary()) and shape.repeating:
+    words = not all(map(is_number, grid.vocabulary()))
+    if shape.repeating and are_flags(body.keep_cells(body.places >= words).vocabulary()):
         return True
-    if shape.rows >= 8 and shape.repeating >= 0.5 and shape.spread > 0 and not _ascends(body):
+    if shape.rows >= 8 and shape.repeating >= (0.15 if shape.closed else 0.5) and not _ascends(body):
         return True
-    if all(map(is_number, grid.vocabulary())):
+    if not words:
         return False
     verdict = judge(grid, options)
-    if verdict is Verdict.CERTAIN and all(map(str.isdigit, body.vocabulary())) and body.width > 2:
-        return False
-    if verdict is Verdict.CERTAIN or (
-        (verdict is Verdict.LIKELY or options.header) and shape.rows >= 8 and not shape.mixed
-    ):
+    if verdict is Verdict.CERTAIN:
+        return body.width == 2 or not _ascends(body)  # or else a title that has as many words as the lines
+    if (verdict is Verdict.LIKELY or options.header) and shape.rows >= 8 and not shape.mixed:
         return True
     ids, items = (grid.spell(np.unique(grid.column(place))) for place in (0, 1))
-    return (
-        grid.width == 2
-        and len(ids) < len(grid)
-        and all(map(str.isdigit, ids))
-        and not any(map(is_number, items))
-    )
+    numbered = numbering(ids) is not None and not any(text[-1].isdigit() for text in items)
+    return grid.width == 2 and len(ids) < len(grid) and numbered
 
 
 def _ascends(grid: Grid) -> bool:

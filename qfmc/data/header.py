@@ -5,9 +5,10 @@ from enum import Enum, auto
 import numpy as np
 
 from qfmc.data.grid import Grid
+from qfmc.data.names import name_of
 from qfmc.data.options import ReadOptions
 from qfmc.data.shape import measure
-from qfmc.data.words import Role, are_flags, counting_stem, is_number, is_usual_name, role
+from qfmc.data.words import Role, are_flags, counting_stem, is_number, is_usual_name, numbering, role
 
 _TYPED_ROWS = 200
 _TYPED_COLUMNS = 200
@@ -31,7 +32,8 @@ def judge(grid: Grid, options: ReadOptions) -> Verdict:
     head, body = grid.row(0), grid.between(1)
     names = grid.spell(head)
     given = [name for name in names if name]
-    if isinstance(options.item_column, str) and not options.item_column.isdecimal() and len(given) > 1:
+    wanted = {name_of(column).casefold() for column in (options.item_column, options.transaction_column)}
+    if any(name.casefold() in wanted and not name.isdigit() for name in given):
         return Verdict.CERTAIN
     novel = not body.uses[head[head != 0]].any()
     roles = [role(name) for name in names]
@@ -80,7 +82,9 @@ def _judge_numbered(names: list[str], novel: bool, body: Grid) -> Verdict | None
         return Verdict.CERTAIN  # pandas and R leave the name of the row numbers empty
     stem = counting_stem(names)
     if stem is None and len(names) > 2:
-        stem = counting_stem(names[1:])
+        stem = (
+            counting_stem(names[1:]) or counting_stem([name for name in names if name[-1:].isdigit()]) or None
+        )
     if stem is None or body.filled.max() > len(names):
         return None
     others = body.vocabulary()
@@ -127,9 +131,12 @@ def _judge_by_chance(grid: Grid, novel: bool, echoes: int, options: ReadOptions)
     names = [name for name in grid.spell(head) if name]
     shape = measure(grid.between(1))
     chance = float(np.prod(shape.novelty[np.flatnonzero(head[: shape.width])]))
-    if len(names) == 1 or 2 * sum(map(is_number, names)) > len(names):
+    numbered_alike = numbering(grid.spell(grid.column(0)[:_TYPED_ROWS])) is not None
+    if len(names) == 1 or 2 * sum(map(is_number, names)) > len(names) or numbered_alike:
         return Verdict.DATA
     tabular = options.layout not in (None, "basket") or options.names_columns
+    if not tabular and grid.lengths[1:].max() < len(names):
+        return Verdict.DATA
     if not tabular and (options.layout == "basket" or shape.mixed or shape.even < 0.8):
         if novel and any(map(is_usual_name, names)) and not shape.ragged:
             return Verdict.LIKELY

@@ -10,7 +10,7 @@ from qfmc.data.lists import are_bracketed, reuse
 from qfmc.data.names import listed, name_of
 from qfmc.data.options import ReadOptions
 from qfmc.data.sheet import Sheet
-from qfmc.data.words import Role, are_flags, counting_stem, is_number, numbering
+from qfmc.data.words import Role, are_flags, counting_stem, is_number, is_usual_name, numbering
 from qfmc.errors import InputError
 
 _SAMPLED = 2000
@@ -42,10 +42,15 @@ def without_index(sheet: Sheet) -> Sheet:
 def without_ids(sheet: Sheet) -> Sheet:
     """Leave out the columns that only label the rows."""
     if sheet.headed:
+        serial = len(sheet.body) >= 10 and counting_stem(_texts(sheet, 0)) == ""
         ids = [
             place
             for place, heading in enumerate(sheet.headings)
-            if (heading.role in (Role.TRANSACTION, Role.OWNER) or _ID_NAME.search(heading.name))
+            if (
+                heading.role in (Role.TRANSACTION, Role.OWNER)
+                or _ID_NAME.search(heading.name)
+                or (place == 0 and serial)
+            )
             and sheet.is_distinct(place)
             and not (are_flags(_texts(sheet, place)) and place)
         ]
@@ -129,7 +134,7 @@ def unnamed_long_form(sheet: Sheet) -> tuple[int, int] | None:
                 return key, item
         return None
     for place, heading in enumerate(sheet.headings):
-        if place == 0 or _ID_NAME.search(heading.name):
+        if (place == 0 and not is_usual_name(heading.name)) or _ID_NAME.search(heading.name):
             column = body.column(place)
             runs = _runs(column)
             rest = {text.rstrip("0123456789") for text in _texts(sheet, int(place == 0))}

@@ -13,7 +13,7 @@ from qfmc.data.lists import are_bracketed, find_separator, unbracket
 from qfmc.data.names import listed, quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
 from qfmc.data.sheet import Sheet
-from qfmc.data.words import ABSENT, PRESENT, Role, is_number
+from qfmc.data.words import ABSENT, PRESENT, Role, flag_word, is_number
 from qfmc.errors import InputError
 
 _WHOLE = re.compile(r"[0-9]+(\.0)?")
@@ -58,23 +58,29 @@ def one_hot(sheet: Sheet) -> Entries:
     truth = np.zeros(len(body.texts), dtype=np.int8)
     used = np.flatnonzero(body.uses)
     truth[used] = [_truth(text) for text in body.spell(used)]
-    values = truth[body.cells]
-    if (values < 0).any():
-        raise InputError(
-            f"{sheet.cite(int(values.argmin()))}, where a one-hot table has 0 or 1; correct it, "
-            "name an id column with --transaction-column, or give --input-format table"
-        )
-    zeros_written = bool(np.any(truth[used[used != 0]] == 0))
-    if zeros_written:
-        _check_short_rows(sheet)
-    _check_names(sheet)
+    if (unclear := truth[body.cells] < 0).any():
+        remarks = sheet.mostly(unclear)
+        if not 0 < 2 * len(remarks) <= len(sheet.headings):
+            raise InputError(
+                f"{sheet.cite(int(unclear.argmax()))}, where a one-hot table has 0 or 1; "
+                "correct it, or give --input-format table"
+            )
+        notes = (f"text column {sheet.headings[place]} ignored" for place in remarks)
+        return one_hot(sheet.without(remarks).noting(*notes))
+    if twice := [name for name, uses in Counter(sheet.names).items() if name and uses > 1]:
+        warn(f"several columns are called {listed(twice)}; those of one name count as one item")
+
     labels = [heading.label if heading.name else str(heading.number) for heading in sheet.headings]
-    present = values > 0
+    present = truth[body.cells] > 0
     entries = sheet.entries("one-hot table", body.owners[present], body.places[present], labels)
-    if zeros_written or sheet.groups is not None:
+    if np.any(truth[used[used != 0]] == 0):
+        _check_short_rows(sheet)
+        return entries
+    if sheet.groups is not None:
         return entries
     # Where absence is an empty cell, a row of empty cells is the all-zero row.
-    return replace(entries, transactions=entries.transactions + sheet.empty_rows)
+    rows = entries.rows + np.searchsorted(sheet.empty_lines, body.lines)[entries.rows]
+    return replace(entries, transactions=len(body) + len(sheet.empty_lines), rows=rows)
 
 
 def table(sheet: Sheet) -> Entries:
@@ -127,16 +133,11 @@ def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> En
 
 def _truth(text: str) -> int:
     """Return 1 for present, 0 for absent and -1 for neither."""
-    if not text or text.casefold() in ABSENT:
+    if not text or flag_word(text) in ABSENT:
         return 0
     if is_number(text):
         return int(np.sign(float(text.replace(",", "."))))
-    return 1 if text.casefold() in PRESENT else -1
-
-
-def _check_names(sheet: Sheet) -> None:
-    if twice := [name for name, uses in Counter(sheet.names).items() if name and uses > 1]:
-        warn(f"several columns are called {listed(twice)}; those of one name count as one item")
+    return 1 if flag_word(text) in PRESENT else -1
 
 
 def _check_short_rows(sheet: Sheet) -> None:

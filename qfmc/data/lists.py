@@ -14,6 +14,7 @@ from qfmc.errors import InputError
 
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*\)", re.DOTALL)
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
+_WITHIN_NAME = re.compile(r", |[0-9],[0-9]")
 _SAMPLED = 2000
 
 
@@ -40,7 +41,11 @@ def find_separator(texts: Sequence[str], plural: bool) -> str | None:
     texts = texts[:: 1 + len(texts) // _SAMPLED]
     shares = {mark: sum(mark in text for text in texts) / max(1, len(texts)) for mark in "|;\n,"}
     mark = max(shares, key=shares.__getitem__)
-    if shares[mark] and (plural or (shares[mark] >= 0.3 and reuse(texts, mark) >= 0.2)):
+    # Within a name, a comma stands before a space or between digits.
+    tight = not any(_WITHIN_NAME.search(text) for text in texts)
+    if shares[mark] and (
+        plural or (shares[mark] >= 0.3 and (reuse(texts, mark) >= 0.2 or (tight and mark == ",")))
+    ):
         return mark
     if shares[mark] >= 0.5:
         example = next(text for text in texts if mark in text)

@@ -13,7 +13,7 @@ from qfmc.data.words import is_number
 
 _MOST_TITLE_ROWS = 12
 _COMMENT = re.compile(r"(#|//)(\s|#)")
-_RULE = re.compile(r"[-=+: ]{3,}")
+_RULE = re.compile(r":?[-=]{3}[-=+: ]*")
 _TITLE = re.compile(
     r"\b(report|export(ed)?|generated|transactions|baskets|data ?set|data|sales|orders|source)\b|:$",
     re.IGNORECASE,
@@ -48,8 +48,17 @@ def title_rows(grid: Grid, options: ReadOptions) -> int:
     most = 0
     while most < min(_MOST_TITLE_ROWS, len(grid) - 2) and _stands_alone(grid, most):
         most += 1
-    gaps = np.diff(grid.lines) > 1
+    if not most:
+        return 0
+    steps = np.diff(grid.lines)
+    gaps = steps > steps.min()  # some files have a blank line after every row
     top = grid.between(0, 2000)
+    if (
+        grid.filled[0] >= max(2, grid.width)
+        and not _TITLE.search(_opening(grid, 0))
+        and judge(top, options) is Verdict.CERTAIN
+    ):
+        return 0
     for rows in sorted(range(1, most + 1), key=lambda rows: not gaps[rows - 1]):
         widest = grid.filled[:rows].max()
         narrow = widest == 1 < grid.filled[rows] or widest + 1 < grid.filled[rows]
@@ -77,9 +86,11 @@ def without_totals(body: Grid) -> tuple[Grid, list[str]]:
     """Leave out the totals or the remark that close a table with a header."""
     notes: list[str] = []
     while len(body) > 2 and len(notes) < 3 and _stands_alone(body, last := len(body) - 1):
-        apart = body.lines[last] - body.lines[last - 1] > 1 and body.filled[last] == 1
-        remark = apart and body.filled[:last].min() > 1
-        if not (remark or _TOTAL.fullmatch(_opening(body, last)) or _is_prose(body, last)):
+        apart = (
+            body.lines[last] - body.lines[last - 1] > body.lines[1] - body.lines[0] and body.filled[last] == 1
+        )
+        remark = (apart or _is_prose(body, last)) and body.filled[:last].min() > body.filled[last]
+        if not (remark or _TOTAL.fullmatch(_opening(body, last))):
             break
         notes.append(f"last row {quoted(_opening(body, last))} skipped")
         body = body.between(0, last)
@@ -92,22 +103,14 @@ def _guess(grid: Grid, rows: int) -> int:
 
 
 def _without_comments(grid: Grid) -> Grid:
-    first = grid.column(0)
-    keep = np.ones(len(grid), dtype=np.bool_)
-    marked = [
-        code
-        for code in np.unique(first).tolist()
-        if _COMMENT.match(grid.texts[code]) or _RULE.fullmatch(grid.texts[code])
-    ]
-    rows = np.flatnonzero(np.isin(first, marked))
-    tabular = len(rows) < len(grid) and np.all(np.delete(grid.filled, rows) == grid.width) and grid.width > 1
-    for row in rows.tolist():
-        if _COMMENT.match(grid.texts[first[row]]):
-            # NumPy writes a header as a comment, and a column may be called "# of items".
-            keep[row] = tabular and grid.filled[row] == grid.width
-        else:
-            keep[row] = not all(_RULE.fullmatch(text) for text in grid.spell(grid.row(row)) if text)
-    return grid.keep_rows(keep) if keep.any() else grid
+    """Leave out `# remarks` and the rules that Markdown and SQL shells draw under a header."""
+    remarks = np.array([bool(_COMMENT.match(text)) for text in grid.texts])[grid.column(0)]
+    if grid.width > 1 and np.all(grid.filled[~remarks] == grid.width):
+        remarks &= grid.filled < grid.width  # NumPy writes a header as a comment
+    rules = np.array([bool(_RULE.fullmatch(text)) for text in grid.texts])
+    if rules.any():
+        remarks |= grid.keep_cells(rules[grid.cells]).lengths == grid.filled
+    return grid if remarks.all() else grid.keep_rows(~remarks)
 
 
 def _opening(grid: Grid, row: int) -> str:

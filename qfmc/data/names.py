@@ -11,6 +11,7 @@ import numpy as np
 
 # Exports leave these invisible characters at the edges of cells, and `str.strip` keeps them.
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_NO_BREAK_SPACE = re.compile("[\u00a0\u202f]")
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 _DIGITS = re.compile(r"([0-9]+)")
 _QUOTED_CHARACTERS = 40
@@ -36,7 +37,8 @@ def _clean(text: str) -> str:
     if text.isascii():
         return text.strip()
     text = text.encode(errors="backslashreplace").decode()  # a lone surrogate could never be written out
-    return unicodedata.normalize("NFC", text.strip().strip(_INVISIBLE).strip())
+    text = _NO_BREAK_SPACE.sub(" ", text).strip().strip(_INVISIBLE).strip()
+    return unicodedata.normalize("NFC", text)
 
 
 def natural_key(name: str) -> tuple[object, ...]:

@@ -12,7 +12,7 @@ from qfmc.data.entries import Entries, check_cells, warn
 from qfmc.data.grid import Grid
 from qfmc.data.names import counted, listed, name_of, quoted
 from qfmc.data.options import ReadOptions
-from qfmc.data.words import BINARY, Role, are_flags, role
+from qfmc.data.words import BINARY, Role, are_flags, flag_word, numbering, role
 from qfmc.errors import InputError
 
 _COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
@@ -65,15 +65,16 @@ def _item_of(value: Any) -> Hashable:
 def _read_rows(rows: Iterator[Any], options: ReadOptions) -> Entries:
     grid = Grid.of(_numbered(rows, options), "row").between(options.skip_rows or 0)
     if options.layout not in (None, "basket") or options.names_columns or options.header:
-        by_name = isinstance(options.item_column, str) or isinstance(options.transaction_column, str)
-        if options.header or (options.header is None and (by_name or options.layout == "one-hot")):
-            return read_cells(grid, replace(options, skip_rows=0))
-        return read_columns(grid, [], options)
+        return read_cells(grid, replace(options, skip_rows=0))
     if options.layout is None and _is_matrix(grid):
         entries = read_columns(grid, [], replace(options, input_format="one-hot"))
         return replace(entries, labels=range(grid.width))
     if options.layout is None and _is_matrix(grid.between(1)) and grid.lengths[0] == grid.width:
         warn("the first row stands above rows of 0 and 1; if it names their columns, give --header")
+    if options.layout is None and _are_pairs(grid):
+        warn(
+            "each row is read as a basket; if the rows are (transaction, item) pairs, give --input-format long"
+        )
     return grid.entries("baskets, no header")
 
 
@@ -107,11 +108,23 @@ def _is_matrix(grid: Grid) -> bool:
     if (
         not len(grid)
         or grid.filled.min() < grid.width
-        or not all(text.casefold() in BINARY for text in texts)
+        or not all(flag_word(text) in BINARY for text in texts)
     ):
         return False
     return bool(texts) and (
         texts[0] in ("True", "False") or (grid.width > 2 and len(grid) > 1 and len(texts) > 1)
+    )
+
+
+def _are_pairs(grid: Grid) -> bool:
+    """Tell whether rows, below a possible header, pair ids that recur with words."""
+    if grid.width != 2 or len(grid) < 3 or grid.filled.min() < 2:
+        return False
+    ids, items = (grid.spell(np.unique(grid.between(1).column(place))) for place in (0, 1))
+    return (
+        len(ids) < len(grid) - 1
+        and numbering(ids) is not None
+        and not any(item[-1].isdigit() for item in items)
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.data.entries import Entries, Integers
-from qfmc.data.grid import Grid
+from qfmc.data.grid import Grid, Mask
 from qfmc.data.names import listed, name_of, quoted, suggestion
 from qfmc.data.options import Column
 from qfmc.data.words import Role, role
@@ -43,8 +43,8 @@ class Sheet:
     headed: bool
     """Whether the source names its columns."""
     notes: tuple[str, ...] = ()
-    empty_rows: int = 0
-    """How many rows amid the body had cells, all of them empty."""
+    empty_lines: Sequence[int] = ()
+    """Where rows were left out of the body that had cells, all of them empty."""
     groups: Integers | None = None
     """The transaction of each row, where that is not the row itself."""
 
@@ -65,6 +65,12 @@ class Sheet:
         """Tell whether a column is filled and differs in every row."""
         column = self.body.column(place)
         return bool(column.all()) and len(np.unique(column)) == len(column)
+
+    def mostly(self, cells: Mask) -> list[int]:
+        """Return the columns in which most filled cells are among the marked `cells`."""
+        places, width = self.body.places, len(self.headings)
+        heights = np.bincount(places[self.body.cells != 0], minlength=width)
+        return list(np.flatnonzero(2 * np.bincount(places[cells], minlength=width) > heights).tolist())
 
     def find(self, column: Column, option: str) -> int:
         """Return the place of the column that `option` names."""

@@ -9,16 +9,21 @@ from qfmc.data.delimited import MARKS, find_delimiter, read_grid
 from qfmc.data.documents import read_json
 from qfmc.data.entries import Entries
 from qfmc.data.fimi import REMARK, read_fimi
-from qfmc.data.lists import reuse
+from qfmc.data.grid import Grid
+from qfmc.data.lists import are_bracketed, reuse
 from qfmc.data.names import quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
 from qfmc.data.source import Source
 from qfmc.errors import InputError
 
 _SAMPLED_BYTES = 2**18
+_SAMPLED_LINES = 20
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 _CELL_SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
 _JSON_START = re.compile(rb'\s*(\[\s*[\[{"\]]|\{\s*["}]|\[[^\r\n\]]*\],?[ \t]*(\r|\n|$)|\[\s*[\r\n])')
+_PRINTED_LIST = re.compile(r"\[[^\[\]{}]*\]|\{[^\[\]{}:]*\}|\([^()]*\)")
+_NOT_JSON = re.compile(r"^[{(][^})]|^\[\s*(?!null|true|false)[^\s\"0-9\]-]")
+_FENCED = re.compile(rb"```\w*(\r?\n.*)```\s*", re.DOTALL)
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _ARFF = re.compile(r"@relation\s", re.IGNORECASE)
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"')
@@ -28,12 +33,18 @@ _NUMBERS = re.compile(r"[-0-9<>\[\]: ]+(SUtility:[0-9]+)?")
 def read_text(source: Source, options: ReadOptions) -> Entries:
     """Read a text file of any kind."""
     text = to_utf8(source.content, options.encoding)
-    if options.input_format in ("json", "jsonl") or (
-        options.input_format not in ("fimi", "spmf", "csv")
-        and options.delimiter is None
-        and (source.suffix in _JSON_SUFFIXES or _JSON_START.match(text))
-    ):
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
+    if options.input_format in ("json", "jsonl"):
         return read_json(text, options)
+    if options.input_format not in ("fimi", "spmf", "csv") and options.delimiter is None:
+        if _are_printed_lists(text):
+            lines = islice(enumerate(lines_of(text), 1), min(options.skip_rows or 0, len(text)), None)
+            return read_cells(
+                Grid.of((number, [line.strip().rstrip(",")]) for number, line in lines), options
+            )
+        if source.suffix in _JSON_SUFFIXES or _JSON_START.match(text):
+            return read_json(text, options)
 
     skipped = min(options.skip_rows or 0, len(text))
     delimiter = options.delimiter
@@ -53,12 +64,24 @@ def read_text(source: Source, options: ReadOptions) -> Entries:
     return read_cells(grid, options, f"{name}-separated" if grid.width > 1 else "one column")
 
 
+def _are_printed_lists(text: bytes) -> bool:
+    """Tell whether each line is a list that is not JSON, such as `['a', 'b']` or `{a,b}`."""
+    lines = [line.strip().rstrip(",") for line in islice(lines_of(text), _SAMPLED_LINES) if line.strip()]
+    return (
+        all(map(_PRINTED_LIST.fullmatch, lines))
+        and any(map(_NOT_JSON.search, lines))
+        and are_bracketed(lines)
+    )
+
+
 def _sample(text: bytes, skipped: int) -> list[str]:
     """Return the first lines with quoted cells blanked, and the last too if those have no delimiter."""
     lines, size = [], 0
     for line in islice(lines_of(text), skipped, None):
         if _ARFF.match(line):
             raise InputError("this is an ARFF file; save it as CSV, which Weka can do")
+        if " #SUP: " in line:
+            raise InputError("these are mined itemsets with their supports; give the transactions instead")
         if line.strip() and not REMARK.match(line):
             lines.append(line)
             size += len(line)
@@ -98,7 +121,7 @@ def _choose_delimiter(lines: list[str], suffix: str, options: ReadOptions) -> st
     unmarked = {line for line in lines if mark not in line}
     if reuse(unmarked, None) < 0.5:
         return mark
-    if share < 0.2 and suffix == ".dat":
+    if mark == "\t" or (share < 0.2 and suffix == ".dat"):
         return None
     raise InputError(
         f"either spaces or the {SEPARATOR_NAMES[mark]} could separate the items; choose with --delimiter"

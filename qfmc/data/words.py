@@ -39,15 +39,16 @@ _ROLES = {
     ),
 }
 _USUAL_NAME = re.compile(
-    "name|class|label|type|category|status|age|sex|gender|colou?r|size|shape|city|country|region|date|time"
+    "name|class|label|type|category|status|age|sex|gender|colou?r|size|shape|city|country|region"
     "|year|price|quantity|qty|amount|outlook"
 )
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+_DECIMAL_FLAG = re.compile(r"([01])([.,]0+)?([eE][-+]?0+)?")
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,18})[:.)]?")
 
 # Each family is the words for "present" and for "absent". A one-hot table keeps to one family.
 _FLAGS = (
-    ({"1", "1.0", "1,0", "1.00", "1,00", "true"}, {"0", "0.0", "0,0", "0.00", "0,00", "false"}),
+    ({"1", "true"}, {"0", "false"}),
     ({"yes", "y"}, {"no", "n"}),
     ({"t"}, {"f", "?"}),
     ({"x", "✓", "✔"}, {"-"}),
@@ -78,9 +79,15 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text))
 
 
+def flag_word(text: str) -> str:
+    """Return `text` as `PRESENT`, `ABSENT` and `BINARY` spell it: `1.00` is `1`, `YES` is `yes`."""
+    match = _DECIMAL_FLAG.fullmatch(text)
+    return match[1] if match else text.casefold()
+
+
 def are_flags(texts: Iterable[str]) -> bool:
     """Tell whether there are texts and all say "present" or "absent" in the same manner."""
-    folded = {text.casefold() for text in texts}
+    folded = set(map(flag_word, texts))
     return bool(folded) and any(folded <= present | absent for present, absent in _FLAGS)
 
 
