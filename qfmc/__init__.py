@@ -1,0 +1,71 @@
+"""A compiler for Quantum Frequent-itemset Mining."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qfmc.errors import (
+    BudgetError,
+    InputError,
+    LimitError,
+    MissingExtraError,
+    ProgramError,
+    QfmcError,
+    QfmcWarning,
+    VerificationError,
+)
+
+if TYPE_CHECKING:
+    from qfmc.data import Database, read
+    from qfmc.qfm.compiled import Compiled
+    from qfmc.qfm.compiling import compile
+    from qfmc.qfm.estimating import Estimate, estimate
+    from qfmc.qfm.itemsets import Itemset, Itemsets
+    from qfmc.qfm.mining import MiningStopped, mine
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BudgetError",
+    "Compiled",
+    "Database",
+    "Estimate",
+    "InputError",
+    "Itemset",
+    "Itemsets",
+    "LimitError",
+    "MiningStopped",
+    "MissingExtraError",
+    "ProgramError",
+    "QfmcError",
+    "QfmcWarning",
+    "VerificationError",
+    "compile",
+    "estimate",
+    "mine",
+    "read",
+]
+
+_HOMES = {
+    "data": ("Database", "read"),
+    "qfm.compiled": ("Compiled",),
+    "qfm.compiling": ("compile",),
+    "qfm.estimating": ("Estimate", "estimate"),
+    "qfm.itemsets": ("Itemset", "Itemsets"),
+    "qfm.mining": ("MiningStopped", "mine"),
+}
+_PACKAGES = ("backends", "data", "ir", "passes", "sim", "workbench")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import on first use, so that `qfmc --help` does not wait for NumPy."""
+        if name in _PACKAGES:
+            return import_module(f"qfmc.{name}")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"qfmc.{home}"), name)
+        raise AttributeError(f"module 'qfmc' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PACKAGES]

@@ -180,7 +180,7 @@ class Popcount(Block):
 
     @cached_property
     def weighting(self) -> Weights:
-        return Weights([1] * len(self.sources[0]) if self.weights is None else self.weights)
+        return Weights(np.ones(len(self.sources[0])) if self.weights is None else self.weights)
 
     def act(self, values: Values) -> None:
         count = self.weighting.sums(values.words(self.sources[0]))

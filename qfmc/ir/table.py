@@ -1,6 +1,6 @@
 """Bit matrices packed into 64-bit words: the data that loads read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -110,8 +110,8 @@ def _matrix(rows: Iterable[Any]) -> Array:
 class Weights:
     """A whole-number weight for each column, arranged so that weighted sums run on packed words."""
 
-    def __init__(self, weights: Iterable[int]) -> None:
-        self.values = np.fromiter(weights, np.int64)
+    def __init__(self, weights: Sequence[int] | Array) -> None:
+        self.values = np.array(weights, np.int64)
         self._planes: list[tuple[int, slice, Array]] = []
         for exponent in range(int(self.values.max(initial=0)).bit_length()):
             mask = pack((self.values >> exponent & 1).astype(np.uint8)[None])[0]

@@ -43,6 +43,11 @@ class Options:
             return pipeline
         return Pipeline((*pipeline.passes, conversion))
 
+    def lower(self, program: Program, verify_each: bool = False) -> Circuit:
+        circuit = self.pipeline().run(program, verify_each=verify_each).circuit
+        assert circuit is not None
+        return circuit
+
 
 def optimize(
     program: Program,
@@ -58,6 +63,4 @@ def optimize(
 ) -> Circuit:
     """Optimize and lower any program. `objective` is depth (the default), toffoli, qubits or cx."""
     options = Options(optimization, objective, max_qubits, passes, lowering or {}, gate_set, uncompute)
-    circuit = options.pipeline().run(program, verify_each=verify_each).circuit
-    assert circuit is not None
-    return circuit
+    return options.lower(program, verify_each)

@@ -53,6 +53,11 @@ class Step:
     cost: Cost | None = None
     verdict: Verdict | None = None
 
+    def as_dict(self) -> dict[str, Any]:
+        """Without the time, so that a report depends on its input alone."""
+        cost, verdict = (None if part is None else part.as_dict() for part in (self.cost, self.verdict))
+        return {"pass": self.name, "cost": cost, "verification": verdict}
+
 
 @dataclass(frozen=True)
 class Outcome:

@@ -15,20 +15,25 @@ def success_chance(marked: int, states: int, rounds: Array | int) -> Array:
     return chance
 
 
-def estimation_distribution(marked: int, states: int, precision: int) -> Array:
-    """The chance of each value of a phase register of `precision` qubits after amplitude estimation."""
-    size = 1 << precision
-    turn = np.arcsin(np.sqrt(marked / states)) / np.pi
-    offsets = (np.arange(size) / size + np.array([[turn], [-turn]]) + 0.5) % 1 - 0.5
-    chances: Array = ((np.sinc(size * offsets) / np.sinc(offsets)) ** 2).mean(axis=0)
-    return chances / chances.sum()  # type: ignore[no-any-return]
+def next_bit_chance(turn: Array, lower_bits: Array, position: int, precision: int) -> Array:
+    """The chance that phase estimation of `turn` reads 1 at `position`, given the value of the bits below."""
+    chance: Array = (
+        np.sin(np.pi * (turn * 2.0 ** (precision - 1 - position) - lower_bits / (2 << position))) ** 2
+    )
+    return chance
 
 
 def sample_estimates(
-    marked: int, states: int, precision: int, shots: int, random: np.random.Generator
+    marked: Array, states: int, precision: int, shots: int, random: np.random.Generator
 ) -> Array:
-    cumulative = np.cumsum(estimation_distribution(marked, states, precision))
-    return np.searchsorted(cumulative[:-1], random.random(shots), side="right")
+    """For each number of `marked` states, `shots` values of the phase register after amplitude estimation."""
+    turn = np.arcsin(np.sqrt(marked / states))[:, None] / np.pi
+    turn = turn * random.choice([-1, 1], (len(marked), shots))  # the two eigenvalues are equally likely
+    outcomes = np.zeros(turn.shape, np.int64)
+    for position in range(precision):
+        ones = random.random(turn.shape) < next_bit_chance(turn, outcomes, position, precision)
+        outcomes |= ones.astype(np.int64) << position
+    return outcomes
 
 
 class Amplifier:
@@ -64,4 +69,10 @@ class Amplifier:
 
     def count(self, precision: int, shots: int) -> Array:
         """Measured values of the phase register of quantum counting."""
-        return sample_estimates(self._marked, len(self._order), precision, shots, self._random)
+        marked = np.array([self._marked])
+        return sample_estimates(marked, len(self._order), precision, shots, self._random).reshape(-1)
+
+    def probe(self, indices: Array) -> Array:
+        """The measured flag after one oracle call on each of `indices`, with no superposition."""
+        flags: Array = self._places[indices] < self._marked
+        return flags

@@ -13,6 +13,9 @@ from qfmc.passes.blocks import panels
 from qfmc.passes.blocks.columns import digit_count, merge, project
 from qfmc.passes.blocks.fusion import rewrite_tallies
 
+_MARGIN = 4
+"""The Toffolis that the trade must save. It also widens the count, which matters in a tiny circuit."""
+
 
 @dataclass(frozen=True)
 class TradeAndForXor(BlockPass):
@@ -40,7 +43,7 @@ class TradeAndForXor(BlockPass):
         )
         before = len(tally.weights) + digit_count(tally.weighting.values)
         after = digit_count(traded.weighting.values) + 2 * max(biases).bit_length()
-        return traded if self.always or after < before else tally
+        return traded if self.always or after + _MARGIN < before else tally
 
 
 def _lightened(table: Table, classes: tuple[int, ...]) -> Table:

@@ -1,0 +1,77 @@
+"""What each level of a mining run took. Every figure is a count; none is a time."""
+
+from dataclasses import asdict, dataclass
+from math import sqrt
+from typing import Any
+
+from qfmc.ir import Cost
+
+
+@dataclass
+class Calls:
+    """Oracle calls by what they were for, and the work around them."""
+
+    estimation: int = 0
+    """Amplitude estimation, quantum counting, or the doubling before the first hit."""
+    listing: int = 0
+    termination: int = 0
+    """After the last hit, to make sure that nothing is left."""
+    shots: int = 0
+    classical_checks: int = 0
+    """Supports counted exactly, each from a pair of vectors."""
+
+    @property
+    def total(self) -> int:
+        return self.estimation + self.listing + self.termination
+
+
+@dataclass(frozen=True)
+class LevelReport:
+    size: int
+    parents: int
+    candidates: int
+    frequent: int
+    calls: Calls
+    cost: Cost | None = None
+    """Of one oracle call, where a circuit was compiled."""
+
+    @property
+    def paper_calls(self) -> float:
+        """The paper's bound without its constant: sqrt(C * max(1, L))."""
+        return sqrt(self.candidates * max(1, self.frequent))
+
+    @property
+    def search_helps(self) -> bool:
+        """Whether oracle calls and classical checks together are fewer than the checks of a classical scan."""
+        return self.calls.total + self.calls.classical_checks < self.candidates
+
+    def as_dict(self) -> dict[str, Any]:
+        calls = asdict(self.calls)
+        return {
+            "size": self.size,
+            "parents": self.parents,
+            "candidates": self.candidates,
+            "frequent": self.frequent,
+            "shots": calls.pop("shots"),
+            "classical_checks": calls.pop("classical_checks"),
+            "oracle_calls": {**calls, "total": self.calls.total},
+            "paper_sqrt_cl": round(self.paper_calls, 1),
+            "classical_scan_checks": self.candidates,
+            "search_helps": self.search_helps,
+            "cost": None if self.cost is None else self.cost.as_dict(),
+        }
+
+    @staticmethod
+    def from_dict(entry: dict[str, Any]) -> "LevelReport":
+        by_purpose = (entry["oracle_calls"][purpose] for purpose in ("estimation", "listing", "termination"))
+        calls = Calls(*by_purpose, entry["shots"], entry["classical_checks"])  # type: ignore[call-arg]
+        cost = None if entry["cost"] is None else Cost(**entry["cost"])
+        return LevelReport(
+            entry["size"], entry["parents"], entry["candidates"], entry["frequent"], calls, cost
+        )
+
+    def __str__(self) -> str:
+        return (
+            f"level {self.size}: {self.frequent:,} of {self.candidates:,} candidates frequent, "
+            f"{self.calls.total:,} oracle calls, {self.calls.classical_checks:,} classical checks"
+        )

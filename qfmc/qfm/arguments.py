@@ -1,0 +1,39 @@
+"""Checks on the arguments that compiling and mining share."""
+
+import operator
+from collections.abc import Collection
+from fractions import Fraction
+from typing import Any
+
+from qfmc.data import Database, find_example, read, threshold
+from qfmc.errors import InputError
+
+MinSupport = str | int | float | Fraction
+
+
+def one_of(option: str, given: str, choices: Collection[str]) -> str:
+    if given not in choices:
+        raise InputError(f"{option} cannot be {given!r}; choose one of {', '.join(choices)}")
+    return given
+
+
+def whole(option: str, given: Any, least: int) -> int:
+    if not hasattr(given, "__index__") or given < least:
+        raise InputError(f"{option} must be a whole number, {least} or more, not {given!r}")
+    return operator.index(given)
+
+
+def own_threshold(data: Any, min_support: MinSupport | None) -> MinSupport | None:
+    """`min_support`, or without it the threshold that a built-in example comes with."""
+    example = find_example(data)
+    return example.min_support if min_support is None and example is not None else min_support
+
+
+def read_with_threshold(
+    data: Any, min_support: MinSupport | None, options: dict[str, Any]
+) -> tuple[Database, int]:
+    min_support = own_threshold(data, min_support)
+    if min_support is None:
+        raise InputError("give --min-support, as a share (20% or 0.2) or as a count (3)")
+    database = read(data, **options)
+    return database, threshold(min_support, database.transactions)

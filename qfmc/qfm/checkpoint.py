@@ -1,0 +1,62 @@
+"""Finished levels on disk, so that a run that was killed can go on."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qfmc.errors import InputError
+from qfmc.files import PathLike, atomic_write
+from qfmc.qfm.accounting import LevelReport
+from qfmc.qfm.miner import Found
+
+FORMAT_VERSION = 1
+_KIND = "qfmc checkpoint"
+
+
+def save(path: PathLike, settings: dict[str, Any], levels: Sequence[Found]) -> None:
+    reports = [level.report.as_dict() for level in levels]
+    header = {"kind": _KIND, "format_version": FORMAT_VERSION, "settings": settings, "levels": reports}
+    arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
+    for size, level in enumerate(levels, 1):
+        arrays |= {f"itemsets_{size}": level.itemsets, f"supports_{size}": level.supports}
+    with atomic_write(path) as stream:
+        np.savez(stream, **arrays)
+
+
+def load(path: PathLike, settings: dict[str, Any]) -> list[Found]:
+    """The levels saved at `path`, or none if there is no file. One from another run is refused."""
+    if not Path(path).exists():
+        return []
+    fix = "delete it or choose another --checkpoint"
+    try:
+        with np.load(path, allow_pickle=False) as archive:
+            header = json.loads(archive["header"].tobytes())
+            if header["kind"] != _KIND:
+                raise KeyError("kind")
+            if header["format_version"] > FORMAT_VERSION:
+                raise InputError(f"{path} was written by a later qfmc; upgrade qfmc, or {fix}")
+            different = [name for name, value in settings.items() if header["settings"][name] != value]
+            if different:
+                raise InputError(f"{path} is from a run with other {' and '.join(different)}; {fix}")
+            return [
+                Found(archive[f"itemsets_{size}"], archive[f"supports_{size}"], LevelReport.from_dict(report))
+                for size, report in enumerate(header["levels"], 1)
+            ]
+    except InputError:
+        raise
+    except (
+        OSError,
+        ValueError,
+        LookupError,
+        TypeError,
+        EOFError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ):
+        raise InputError(f"{path} is not a qfmc checkpoint, or is damaged; {fix}") from None

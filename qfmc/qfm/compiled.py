@@ -1,0 +1,192 @@
+"""The result of compiling: a circuit, with what its indices and its measurements mean."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from html import escape
+from math import pi, sin
+from typing import Any
+
+import numpy as np
+
+from qfmc import backends, cluster
+from qfmc.backends.devices import Assessment, Placed, assess
+from qfmc.data import Database
+from qfmc.errors import InputError
+from qfmc.files import PathLike, write_text
+from qfmc.ir import Circuit, Cost, Program
+from qfmc.passes import Outcome, Verdict, critical_path, verify
+from qfmc.passes.verifier import SAMPLES
+from qfmc.qfm.formats import quoted_if
+from qfmc.qfm.level import Level
+
+REPORT_VERSION = 1
+DEFAULT_SHOTS = 1000
+_LISTED_IN_COMMENTS = 64
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Compiled:
+    kind: str
+    """`search`, `oracle`, `count` or `check`."""
+    circuit: Circuit
+    source_program: Program
+    """The blocks before any pass: the paper's circuit."""
+    program: Program
+    """The blocks after the block passes."""
+    outcome: Outcome
+    """What each pass did, and the plan that was chosen."""
+    database: Database
+    threshold: int | None
+    level: Level | None
+    details: dict[str, Any]
+    """The options that only this kind of circuit has."""
+    placed: Placed | None = None
+    """The circuit as the device takes it, if one was given."""
+
+    @property
+    def cost(self) -> Cost:
+        return self.circuit.cost
+
+    @property
+    def registers(self) -> dict[str, list[int]]:
+        """The qubits of `index`, least significant first, and of `flag`, which a phase oracle does not have."""
+        return {
+            "index": [],
+            "flag": [],
+            **{name: list(qubits) for name, qubits in self.circuit.registers.items()},
+        }
+
+    @property
+    def candidates(self) -> list[tuple[Hashable, ...]]:
+        """The candidate at each index."""
+        return self._candidates(self.database.labels)
+
+    @property
+    def default_target(self) -> str:
+        return "qasm3" if self.placed is None else self.placed.targets[0]
+
+    def emit(self, target: str) -> Any:
+        """The SDK's own circuit object; a string for `qasm3` and `qasm2`, and the `Program` for `ir`."""
+        if target == "ir":
+            return self.program
+        return backends.emit(self.circuit, target) if self.placed is None else self.placed.emit(target)
+
+    def source(self, target: str) -> Iterator[str]:
+        """The text for `target`, in pieces, made without its SDK."""
+        if target == "ir":
+            return iter([str(self.program)])
+        if self.placed is not None:
+            return self.placed.source(target, self._comments())
+        return backends.source(self.circuit, target, self._comments())
+
+    def write(self, path: PathLike, target: str) -> None:
+        """Write atomically: as text or, for `.qpy` and `.json`, in Qiskit's and Cirq's own formats."""
+        if target == "ir":
+            write_text(path, self.source(target))
+        elif self.placed is not None:
+            self.placed.write(target, path, self._comments())
+        else:
+            backends.write(self.circuit, target, path, self._comments())
+
+    def decode(self, counts: Any, sdk: str | None = None) -> dict[Any, int]:
+        """Turn any SDK's result, counts or samples into shots by meaning, the most frequent first.
+
+        The keys are itemsets for `search` (padded indices are left out), the estimated support for `count`,
+        and whether the candidate is frequent for `check`.
+        """
+        if self.kind == "oracle":
+            raise InputError("an oracle measures nothing; compile --circuit search or check to get counts")
+        placed = self.placed
+        values = (
+            backends.read_counts(counts, self.circuit, sdk)
+            if placed is None
+            else placed.read_counts(counts, sdk)
+        )
+        shots: Counter[Any] = Counter()
+        for value, count in sorted(values.items()):
+            if self.kind == "check":
+                shots[bool(value)] += count
+            elif self.level is None:
+                states, size = (1 << len(self.circuit.registers[name]) for name in ("index", "phase"))
+                shots[min(self.database.transactions, round(states * sin(pi * value / size) ** 2))] += count
+            elif value < self.level.pairs.count:
+                shots[
+                    tuple(self.database.labels[i] for i in self.level.candidates(np.array([value]))[0])
+                ] += count
+        return dict(shots.most_common())
+
+    def verify(self, *, samples: int = SAMPLES, seed: int = 0, scheduler: Any = None) -> Verdict:
+        """Check the gates against the blocks before any pass."""
+        with cluster.connect(scheduler) as mapper:
+            return verify(self.source_program, self.circuit, samples=samples, seed=seed, mapper=mapper)
+
+    def critical_path(self) -> dict[str, int]:
+        """The layers that each block takes on one longest path."""
+        return critical_path(self.circuit)
+
+    def assess(self, shots: int | None = None) -> Assessment:
+        """The circuit against its device's limits, with the chance of an error-free shot and the price."""
+        if self.placed is None:
+            raise InputError("--shots and assess() describe a task on a device; give --device")
+        least, most = self.placed.device.shots
+        return assess(self.placed, max(least, min(most, DEFAULT_SHOTS)) if shots is None else shots)
+
+    def summary(self) -> str:
+        model = "" if self.circuit.gate_set == "toffoli" else f" (gate set: {self.circuit.gate_set})"
+        return f"{self._title()}: {self.cost}{model}"
+
+    def report(self, shots: int | None = None) -> dict[str, Any]:
+        """Everything about the circuit, as JSON values. It has no times, so the same input gives the same."""
+        report = {
+            "format_version": REPORT_VERSION,
+            "kind": "compile",
+            "circuit": self.kind,
+            "transactions": self.database.transactions,
+            "threshold": self.threshold,
+            "level": 1 if self.level is None else self.level.size,
+            **self.details,
+            "cost_model": self.circuit.gate_set,
+            "cost": self.cost.as_dict(),
+            "plan": str(self.outcome.plan),
+            "passes": [step.as_dict() for step in self.outcome.steps],
+            "registers": self.registers,
+            "measured": list(self.circuit.measured),
+        }
+        if self.placed is not None:
+            layout = {
+                "final_layout": list(self.placed.program.final),
+                "measured": list(self.placed.program.measured),
+            }
+            report["device"] = self.assess(shots).as_dict() | layout
+        return report | {"candidates": list(map(list, self._candidates(self.database.names)))}
+
+    def _candidates(self, names: Any, most: int | None = None) -> list[tuple[Any, ...]]:
+        if self.level is None:
+            return []
+        items = self.level.candidates(np.arange(min(self.level.pairs.count, most or self.level.pairs.count)))
+        return list(map(tuple, np.fromiter(names, object, len(names))[items].tolist()))
+
+    def _title(self) -> str:
+        if self.level is None:
+            return f"count of {quoted_if(self.details['item'], ',')} in {self.database.transactions:,} transactions"
+        count = self.level.pairs.count
+        candidates = f"{count:,} candidate{'s' * (count != 1)}"
+        return f"{self.kind} for level {self.level.size}, {candidates}, threshold {self.threshold:,}"
+
+    def _comments(self) -> list[str]:
+        comments = [f"qfmc {self.summary()}"]
+        if self.placed is None:
+            for name, qubits in self.circuit.registers.items():
+                comments.append(f"{name}: qubits {', '.join(map(str, qubits))}, least significant first")
+        spellings = [quoted_if(name, ",") for name in self.database.names]
+        listed = self._candidates(spellings, _LISTED_IN_COMMENTS + 1)
+        if len(listed) <= _LISTED_IN_COMMENTS:
+            comments += [f"index {index}: {', '.join(items)}" for index, items in enumerate(listed)]
+        return comments
+
+    def __repr__(self) -> str:
+        return f"<Compiled {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(self._title())}</p>{self.cost._repr_html_()}"

@@ -1,0 +1,197 @@
+"""What runs the circuits of a mining job. The miner sees only what an engine measures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from qfmc.backends import Runner
+from qfmc.cluster import Mapper
+from qfmc.data import Database
+from qfmc.errors import BudgetError, LimitError
+from qfmc.ir import Circuit, Cost, Program
+from qfmc.ir.gates import Array
+from qfmc.passes.options import Options
+from qfmc.qfm import linking, programs
+from qfmc.qfm.estimation import Estimator
+from qfmc.qfm.level import Level
+from qfmc.qfm.listing import Searcher
+from qfmc.sim import marks
+from qfmc.sim.sampling import Amplifier, sample_estimates
+
+EMBEDDED = ("gates", "blocks")
+
+_COUNTING_AS_GATES = 1 << 16
+"""Counting oracles are built and run while itemsets * (transactions + 1024) is at most this."""
+
+
+@dataclass(frozen=True)
+class Counting:
+    """Itemsets whose supports are to be estimated."""
+
+    database: Database
+    itemsets: Array
+    ones: Callable[[Array], Array]
+    """The exact supports at some positions: what a simulator marks, and what a survivor is counted by."""
+
+    @property
+    def width(self) -> int:
+        return programs.index_width(self.database.transactions)
+
+    def marking(self, position: int) -> programs.Marking:
+        return programs.contains(self.database.vectors(self.itemsets[position]), self.database.transactions)
+
+
+class Engine(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def noisy(self) -> bool: ...
+
+    def admit(self, level: Callable[[], Level]) -> None:
+        """Refuse, before anything runs, if the circuits of a level would not fit."""
+
+    def estimator(self, counting: Counting, random: np.random.Generator) -> tuple[Estimator, Cost | None]:
+        """A way to estimate supports, and the cost of one call of the first itemset's oracle."""
+
+    def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+        """A way to search a level, and the cost of one call of its oracle."""
+
+
+@dataclass(frozen=True)
+class Embedded:
+    """Runs each oracle once on all indices, as gates or as blocks, and samples outcomes in closed form."""
+
+    name: str
+    options: Options
+    mapper: Mapper
+    with_costs: bool
+    noisy = False
+
+    def admit(self, level: Callable[[], Level]) -> None:
+        """Any width fits."""
+
+    def estimator(self, counting: Counting, random: np.random.Generator) -> tuple[Estimator, Cost | None]:
+        def oracle(position: int) -> Program:
+            return programs.oracle(counting.marking(position), counting.width)
+
+        # A counting oracle is one lookup, so what it marks is its table. Thousands are not built to show that.
+        small = len(counting.itemsets) * (counting.database.transactions + 1024) <= _COUNTING_AS_GATES
+
+        def estimate(positions: Array, precision: int, shots: int) -> Array:
+            if small:
+                ones = np.array([marks(self._runnable(oracle(position))).sum() for position in positions])
+            else:
+                ones = counting.ones(positions)
+            return sample_estimates(ones, 1 << counting.width, precision, shots, random)
+
+        return estimate, self._cost(oracle(0)) if self.with_costs and len(counting.itemsets) else None
+
+    def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+        oracle = self._runnable(programs.oracle(programs.frequent(level), level.pairs.index_width))
+        cost = oracle.cost if isinstance(oracle, Circuit) else self._cost(oracle) if self.with_costs else None
+        return Amplifier(marks(oracle, mapper=self.mapper), random), cost
+
+    def _runnable(self, program: Program) -> Program | Circuit:
+        return self.options.lower(program) if self.name == "gates" else program
+
+    def _cost(self, program: Program) -> Cost | None:
+        try:
+            return self.options.lower(program).cost
+        except LimitError:  # blocks can run what is too large to lower
+            return None
+
+
+@dataclass(frozen=True)
+class OnSdk:
+    """Runs whole circuits on an SDK's simulator or on the user's device, and learns from the shots alone."""
+
+    runner: Runner
+    options: Options
+
+    @property
+    def name(self) -> str:
+        return self.runner.name
+
+    @property
+    def noisy(self) -> bool:
+        return self.runner.noisy
+
+    def lower(self, program: Program) -> Circuit:
+        budget = min(self.options.max_qubits or self.runner.max_qubits, self.runner.max_qubits)
+        try:
+            return replace(self.options, max_qubits=budget).lower(program)
+        except BudgetError as error:
+            if error.least <= self.runner.max_qubits:
+                raise
+            raise LimitError(
+                f"the narrowest circuit needs {error.least} qubits and {self.name} holds {self.runner.max_qubits}; "
+                "use --engine gates, which runs any width, or fewer transactions and items"
+            ) from None
+
+    def admit(self, level: Callable[[], Level]) -> None:
+        if (first := level()).pairs.count:
+            self.lower(programs.oracle(programs.frequent(first), first.pairs.index_width, phase=True))
+
+    def estimator(self, counting: Counting, random: np.random.Generator) -> tuple[Estimator, Cost | None]:
+        def estimate(positions: Array, precision: int, shots: int) -> Array:
+            each = (programs.estimation(counting.marking(at), counting.width, precision) for at in positions)
+            return np.array([self.runner.run(self.lower(program), shots) for program in each])
+
+        if not len(counting.itemsets):
+            return estimate, None
+        return estimate, self.lower(programs.oracle(counting.marking(0), counting.width)).cost
+
+    def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+        searcher = SdkSearcher(self, level)
+        return searcher, searcher.oracle.cost
+
+
+class SdkSearcher:
+    """The threshold oracle is compiled once. Exclusion is a block of its own that flips the sign back."""
+
+    def __init__(self, engine: OnSdk, level: Level) -> None:
+        self._engine, self._marking, self._width = engine, programs.frequent(level), level.pairs.index_width
+        self.oracle = engine.lower(programs.oracle(self._marking, self._width, phase=True))
+        self._reflection = engine.lower(programs.reflection(self._width))
+        self._excluded: list[int] = []
+        self._circuits: dict[int, Circuit] = {}
+
+    @cached_property
+    def _exclusion(self) -> list[Circuit]:
+        program = programs.oracle(programs.listed(self._excluded), self._width, phase=True)
+        return [self._engine.lower(program)] if self._excluded else []
+
+    def circuit(self, rounds: int) -> Circuit:
+        if rounds not in self._circuits:
+            self._circuits[rounds] = linking.amplification(
+                [self.oracle, *self._exclusion, self._reflection], rounds
+            )
+        return self._circuits[rounds]
+
+    def search(self, rounds: Array) -> Array:
+        outcomes = np.empty(len(rounds), np.int64)
+        for count in np.unique(rounds).tolist():
+            outcomes[rounds == count] = self._engine.runner.run(
+                self.circuit(count), int((rounds == count).sum())
+            )
+        return outcomes
+
+    def exclude(self, indices: Array) -> None:
+        self._excluded += indices.tolist()
+        self._circuits.clear()
+        vars(self).pop("_exclusion", None)
+
+    def count(self, precision: int, shots: int) -> Array:
+        return self._engine.runner.run(
+            self._engine.lower(programs.estimation(self._marking, self._width, precision)), shots
+        )
+
+    def probe(self, indices: Array) -> Array:
+        oracle = self._engine.lower(programs.oracle(self._marking, self._width))
+        return np.array(
+            [self._engine.runner.run(linking.at_index(oracle, index), 1)[0] == 1 for index in indices]
+        )

@@ -1,0 +1,79 @@
+"""Itemsets as text. In every format an item's name stays a name, whatever characters it has."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qfmc.data import printable
+from qfmc.errors import InputError
+from qfmc.files import PathLike
+
+_FORMULA = re.compile(r"\s*[=+@\uff1d\uff0b\uff0d\uff20-]|[\t\r]")
+_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Listing:
+    names: Sequence[str]
+    rows: Callable[[Sequence[str]], Iterator[tuple[tuple[str, ...], int]]]
+    """Given a spelling for each name: each itemset in those spellings, with its support."""
+    largest: int
+    header: dict[str, Any]
+
+
+def quoted_if(name: str, special: str) -> str:
+    """`name` made safe for a terminal, and put in quotes if it has a quote or one of the `special` marks."""
+    plain = printable(name) == name and not re.search(f'["{special}]', name)
+    return name if plain else '"' + printable(name.replace("\\", "\\\\").replace('"', '\\"')) + '"'
+
+
+def _table(listing: Listing) -> Iterator[str]:
+    total = listing.header["transactions"]
+    width = max(len("support"), len(str(total)))
+    yield f"{'support':>{width}}   share  itemset\n"
+    for items, support in listing.rows([quoted_if(name, ",") for name in listing.names]):
+        yield f"{support:>{width}}  {support / total:6.1%}  {', '.join(items)}\n"
+
+
+def _cell(name: str) -> str:
+    if _FORMULA.match(name) and not _NUMBER.fullmatch(name):  # a spreadsheet would run it
+        name = f"'{name}"
+    name = "\n".join(map(printable, name.split("\n")))
+    return '"' + name.replace('"', '""') + '"' if re.search(r'[",;\n]', name) else name
+
+
+def _csv(listing: Listing) -> Iterator[str]:
+    yield ",".join(["support", "share", "size", *(f"item_{n + 1}" for n in range(listing.largest))]) + "\n"
+    for items, support in listing.rows(list(map(_cell, listing.names))):
+        share, padding = support / listing.header["transactions"], "," * (listing.largest - len(items))
+        yield f"{support},{share:.6g},{len(items)},{','.join(items)}{padding}\n"
+
+
+def _json(listing: Listing) -> Iterator[str]:
+    yield json.dumps({"format_version": 1, **listing.header})[:-1] + ', "itemsets": ['
+    spellings = [json.dumps(name, ensure_ascii=printable(name) != name) for name in listing.names]
+    for position, (items, support) in enumerate(listing.rows(spellings)):
+        yield f'{"," if position else ""}\n  {{"items": [{", ".join(items)}], "support": {support}}}'
+    yield "\n]}\n"
+
+
+def _spmf(listing: Listing) -> Iterator[str]:
+    for items, support in listing.rows([quoted_if(name, r"#\s") for name in listing.names]):
+        yield f"{' '.join(items)} #SUP: {support}\n"
+
+
+WRITERS = {"table": _table, "csv": _csv, "json": _json, "spmf": _spmf}
+
+
+def writer(name: str) -> Callable[[Listing], Iterator[str]]:
+    if name not in WRITERS:
+        raise InputError(f"unknown output format {name!r}; choose one of {', '.join(WRITERS)}")
+    return WRITERS[name]
+
+
+def for_path(path: PathLike | None) -> str:
+    suffix = "" if path is None else Path(path).suffix.lower().removeprefix(".")
+    return suffix if suffix in WRITERS else "table"

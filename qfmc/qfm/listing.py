@@ -1,0 +1,147 @@
+"""Quantum itemset listing (QIL): find every marked candidate from measurement outcomes alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import asin, ceil, log, pi, sqrt
+from typing import Protocol
+
+import numpy as np
+
+from qfmc.ir.gates import Array
+from qfmc.qfm.accounting import Calls
+from qfmc.qfm.estimation import median_angle
+
+BOUNDARIES = ("doubling", "counting")
+
+_COUNTING_SHOTS = 3
+_LARGEST_BATCH = 1 << 18
+_AIM = 0.4
+"""The share of hits that the reach settles at; a reach that is long enough gives about one half."""
+
+
+class Searcher(Protocol):
+    """All that listing may know of a level's circuits: what they measure."""
+
+    def search(self, rounds: Array) -> Array:
+        """One measured index for each entry of `rounds`, after that many rounds of amplification."""
+
+    def exclude(self, indices: Array) -> None:
+        """Stop marking `indices`, which have been found frequent."""
+
+    def count(self, precision: int, shots: int) -> Array:
+        """Measured values of the phase register of quantum counting."""
+
+    def probe(self, indices: Array) -> Array:
+        """The measured flag after one oracle call on each index."""
+
+
+@dataclass
+class Listing:
+    """The frequent candidates found so far, and what finding them took."""
+
+    candidates: int
+    threshold: int
+    check: Callable[[Array], Array]
+    """The exact support of measured candidates, from their parents."""
+    calls: Calls = field(default_factory=Calls)
+    found: int = 0
+
+    def __post_init__(self) -> None:
+        self.supports = np.full(self.candidates + 1, -1, np.int64)
+        """-1 until a candidate is checked. The last entry stands for all padded indices."""
+        self.supports[-1] = 0
+
+    @property
+    def frequent(self) -> Array:
+        return np.flatnonzero(self.supports >= self.threshold)
+
+    def take(self, measured: Array) -> tuple[Array, int]:
+        """Check what is new among `measured`. Returns the new frequent indices, and how many shots gave one."""
+        new = measured[self.supports[np.minimum(measured, self.candidates)] < 0]
+        indices, shots = np.unique(new, return_counts=True)
+        self.supports[indices] = self.check(indices)
+        hits = self.supports[indices] >= self.threshold
+        self.calls.classical_checks += len(indices)
+        self.found += int(hits.sum())
+        return indices[hits], int(shots[hits].sum())
+
+
+def full_reach(states: int) -> int:
+    """With rounds drawn evenly below this, a shot hits with chance 1/4 or more if anything is marked.
+
+    It is the least m >= 1 / sin(2 theta) for every number of marked states (Boyer et al. 1998, lemma 2).
+    """
+    return ceil(states / (2 * sqrt(states - 1)))
+
+
+def patience(found: int, failure: float) -> int:
+    """How many misses in a row at full reach end the level. Over all `found`, the risks sum to `failure`."""
+    return ceil((log((found + 1) * (found + 2)) - log(failure)) / log(4 / 3))
+
+
+def list_by_search(
+    listing: Listing,
+    searcher: Searcher,
+    states: int,
+    failure: float,
+    boundary: str,
+    random: np.random.Generator,
+) -> None:
+    """List by amplitude amplification, missing a frequent candidate with chance at most `failure`.
+
+    Shots come in batches that share an exclusion set, as tasks on a device do.
+    """
+    calls, full = listing.calls, full_reach(states)
+    reach, batch, misses, since_hit = 1.0, 1, 0, 0
+    if boundary == "counting":
+        _list_as_counted(listing, searcher, states)
+        reach = float(full)
+    while (
+        calls.classical_checks < listing.candidates
+        and (left := patience(listing.found, failure) - misses) > 0
+    ):
+        at_full = reach >= full
+        rounds = random.integers(0, ceil(reach), min(batch, left) if at_full else batch)
+        first = boundary == "doubling" and not listing.found
+        new, hits = _shoot(listing, searcher, rounds)
+        if hits:
+            calls.estimation += since_hit * first
+            calls.listing += since_hit * (not first) + int(rounds.sum())
+            misses = since_hit = 0
+        else:
+            since_hit += int(rounds.sum())
+            misses += len(rounds) * at_full
+        rate = hits / len(rounds)
+        reach = min(full, max(1.0, reach * 2 ** (0.35 * (_AIM - rate) / _AIM)))
+        # A batch may grow while its hits are mostly distinct, which shows that many are left.
+        grow = (rate > _AIM / 2 and new > 0.8 * hits) or (at_full and not hits)
+        batch = min(_LARGEST_BATCH, 2 * len(rounds)) if grow else max(1, len(rounds) // 2) if hits else 1
+    calls.termination += since_hit
+
+
+def list_in_turn(listing: Listing, searcher: Searcher) -> None:
+    """List without amplification: one oracle call on each candidate."""
+    every = np.arange(listing.candidates)
+    listing.take(every[searcher.probe(every)])
+    listing.calls.listing = listing.calls.shots = listing.candidates
+
+
+def _shoot(listing: Listing, searcher: Searcher, rounds: Array) -> tuple[int, int]:
+    new, hits = listing.take(searcher.search(rounds))
+    listing.calls.shots += len(rounds)
+    if hits:
+        searcher.exclude(new)
+    return len(new), hits
+
+
+def _list_as_counted(listing: Listing, searcher: Searcher, states: int) -> None:
+    """Estimate how many are marked, and list with the best number of rounds while the estimate holds."""
+    precision = (states.bit_length() + 3) // 2
+    angle = median_angle(searcher.count(precision, _COUNTING_SHOTS), precision)
+    listing.calls.estimation += _COUNTING_SHOTS * ((1 << precision) - 1)
+    listing.calls.shots += _COUNTING_SHOTS
+    expected, empty = min(listing.candidates, round(states * float(np.sin(angle)) ** 2)), 0
+    while empty < 3 and (left := expected - listing.found) > 0:
+        rounds = np.full(min(_LARGEST_BATCH, max(1, left // 4)), int(pi / (4 * asin(sqrt(left / states)))))
+        listing.calls.listing += int(rounds.sum())
+        empty = 0 if _shoot(listing, searcher, rounds)[1] > len(rounds) // 8 else empty + 1
