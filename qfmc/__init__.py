@@ -15,6 +15,7 @@ from qfmc.errors import (
 )
 
 if TYPE_CHECKING:
+    from qfmc import workbench as workbench
     from qfmc.data import Database, read
     from qfmc.qfm.compiled import Compiled
     from qfmc.qfm.compiling import compile

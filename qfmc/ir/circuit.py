@@ -87,8 +87,12 @@ class Circuit:
         """Replace each stored run by `rewrite(run)`, which must be the same unitary."""
         return replace(self, body=_map_runs(self.body, rewrite))
 
+    def summary(self) -> str:
+        """The cost in one line, with the name of its model if that is not the usual one."""
+        return str(self.cost) + ("" if self.gate_set == "toffoli" else f" (gate set: {self.gate_set})")
+
     def __repr__(self) -> str:
-        return f"<Circuit: {self.cost}>"
+        return f"<Circuit: {self.summary()}>"
 
 
 def runs(body: tuple[Node, ...]) -> Iterator[tuple[Gates, bool]]:

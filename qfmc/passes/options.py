@@ -24,11 +24,14 @@ class Options:
     gate_set: str = "toffoli"
     uncompute: str = "unitary"
 
-    def pipeline(self) -> Pipeline:
+    def pipeline(self, to_gates: bool = True) -> Pipeline:
+        """Without `to_gates`, a pipeline of block passes stays one, unless an option is about gates."""
         if self.optimization not in (0, 1, 2):
             raise InputError(f"there is no -O{self.optimization}; choose -O0, -O1 or -O2")
         chosen = f"O{self.optimization}" if self.passes is None else self.passes
         pipeline = Pipeline.parse(chosen) if isinstance(chosen, str) else chosen
+        if not to_gates and self == Options(self.optimization, passes=self.passes):
+            return pipeline
         pins = Lower.configured({key: str(value) for key, value in self.lowering.items()})
         options = {pin.name: getattr(pins, pin.name) for pin in fields(pins) if pin.name in self.lowering}
         conversion = ConvertGates.configured({"gate_set": self.gate_set, "uncompute": self.uncompute})

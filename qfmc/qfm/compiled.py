@@ -133,8 +133,7 @@ class Compiled:
         return assess(self.placed, max(least, min(most, DEFAULT_SHOTS)) if shots is None else shots)
 
     def summary(self) -> str:
-        model = "" if self.circuit.gate_set == "toffoli" else f" (gate set: {self.circuit.gate_set})"
-        return f"{self._title()}: {self.cost}{model}"
+        return f"{self._title()}: {self.circuit.summary()}"
 
     def report(self, shots: int | None = None) -> dict[str, Any]:
         """Everything about the circuit, as JSON values. It has no times, so the same input gives the same."""

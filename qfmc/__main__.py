@@ -1,0 +1,6 @@
+"""`python -m qfmc`."""
+
+from qfmc.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""The commands, and the one place where errors become a line and an exit status."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import qfmc
+from qfmc.cli import console
+from qfmc.cli.compile import compile_command
+from qfmc.cli.devices import devices_command
+from qfmc.cli.estimate import estimate_command
+from qfmc.cli.mine import mine_command
+from qfmc.cli.opt import opt_command
+from qfmc.cli.passes import passes_command
+from qfmc.cli.verify import verify_command
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (
+    compile_command,
+    mine_command,
+    verify_command,
+    opt_command,
+    passes_command,
+    estimate_command,
+    devices_command,
+):
+    app.command(command.__name__.removesuffix("_command"))(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"qfmc {qfmc.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """A compiler for Quantum Frequent-itemset Mining. Try: qfmc compile --target braket"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 0 on success, 1 on a failed check, 2 on bad input or usage."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("default", qfmc.QfmcWarning)
+        warnings.showwarning = lambda message, *_, **__: console.say(f"warning: {message}")
+        try:
+            app(arguments, prog_name="qfmc")
+        except qfmc.QfmcError as error:
+            console.fail(str(error))
+            sys.exit(1 if isinstance(error, qfmc.VerificationError) else 2)
+        except MemoryError:
+            console.fail("out of memory; raise --min-support, or use less data")
+            sys.exit(2)
+        except KeyboardInterrupt:
+            sys.exit(130)
+        except console.ClosedPipe:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
+            sys.exit(141)

@@ -1,0 +1,105 @@
+"""Results go to standard output or a file; everything else goes to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qfmc.errors import InputError
+from qfmc.files import write_text
+
+_held: list[str] = []
+
+
+class ClosedPipe(Exception):
+    """The reader of standard output has gone."""
+
+
+def hold(line: str) -> None:
+    """Keep a line until the next one, so that an error that comes first can stay a single line."""
+    _held.append(line)
+
+
+def say(*lines: str) -> None:
+    from qfmc.data import printable
+
+    for line in [*_held, *lines]:
+        print(printable(line), file=sys.stderr, flush=True)
+    _held.clear()
+
+
+def fail(message: str) -> None:
+    context = f" ({'; '.join(_held)})" if _held else ""
+    _held.clear()
+    say(f"error: {message}{context}")
+
+
+@contextmanager
+def working(activity: str) -> Iterator[None]:
+    """Show a spinner and the time so far, if someone is watching."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), activity, TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        progress.add_task(activity)
+        yield
+
+
+def deliver(text: Iterable[str], path: Path | None = None) -> None:
+    """Write a result to `path` atomically, or to standard output as UTF-8."""
+    if path is not None:
+        write_text(path, text)
+        return
+    say()
+    try:
+        sys.stdout.buffer.writelines(piece.encode() for piece in text)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise ClosedPipe from None
+    except OSError as error:
+        raise InputError(f"cannot write to standard output: {error.strerror}; use -o FILE") from None
+
+
+def as_json(report: dict[str, Any]) -> Iterator[str]:
+    """`report` with a line for each entry, and for each element of a list of records."""
+    for position, (key, value) in enumerate(report.items()):
+        yield f"{',' if position else '{'}\n  {json.dumps(key)}: "
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            yield "[\n    " + ",\n    ".join(map(json.dumps, value)) + "\n  ]"
+        else:
+            yield json.dumps(value)
+    yield "\n}\n"
+
+
+def aligned(rows: Sequence[Sequence[str]], numeric: bool = True) -> list[str]:
+    """A table whose first column is flush left, and whose others are flush right if `numeric`."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.ljust, *[str.rjust if numeric else str.ljust] * (len(widths) - 1)]
+    return [
+        "  ".join(pad(*cell) for pad, *cell in zip(pads, row, widths, strict=True)).rstrip() for row in rows
+    ]
+
+
+def check_destinations(source: str | None, *paths: Path | None) -> None:
+    """Refuse, before any work, to write where it would fail or would destroy something."""
+    taken = [Path(source).resolve()] if source and "\0" not in source else []
+    for path in filter(None, paths):
+        try:
+            usable = not path.is_dir() and path.resolve().parent.is_dir()
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
+        if not usable:
+            raise InputError(
+                f"cannot write {path}: it is a folder, or its folder is missing; choose another path"
+            )
+        if path.resolve() in taken and (path.is_file() or not path.exists()):
+            raise InputError(
+                f"{path} is the input or another output, and would be overwritten; choose another path"
+            )
+        taken.append(path.resolve())

@@ -1,0 +1,78 @@
+"""`qfmc estimate`."""
+
+from typing import Annotated
+
+import typer
+
+import qfmc
+from qfmc.cli import console, inputs
+from qfmc.cli import options as shared
+from qfmc.cli.mine import MINING
+from qfmc.cli.options import option
+
+_MACHINE = [
+    option(
+        "qubit_model", str, "qubit_gate_ns_e3", "qubit_gate_ns_e3, _ns_e4, _us_e3 or _us_e4.", metavar="NAME"
+    ),
+    option(
+        "error_budget",
+        float,
+        1e-3,
+        "The chance that error correction may fail in the whole run.",
+        metavar="P",
+    ),
+    option("layer_seconds", float, 25e-9, "The time of a layer in the gate-duration estimate.", metavar="S"),
+]
+
+
+@shared.with_groups(
+    machine=_MACHINE,
+    kind=shared.CIRCUIT,
+    mining=MINING,
+    tuning=shared.TUNING,
+    gates=shared.GATES,
+    reading=shared.READING,
+)
+def estimate_command(
+    data: shared.Data,
+    min_support: shared.MinSupport = None,
+    as_json: shared.AsJson = False,
+    output: shared.Output = None,
+    seed: shared.Seed = 0,
+    *,
+    machine: shared.Chosen,
+    kind: shared.Chosen,
+    mining: shared.Chosen,
+    tuning: shared.Chosen,
+    gates: shared.Chosen,
+    reading: shared.Chosen,
+) -> None:
+    """Estimate qubits and run time, beside a classical miner's measured time.
+
+    It covers a whole mining run or, if an option such as --circuit or --level describes one, a single circuit.
+    """
+    console.check_destinations(data, output)
+    subject: qfmc.Compiled | qfmc.Itemsets
+    if (
+        inputs.keywords(kind, gates).keys() - {"max_candidates", "uncompute"}
+        or gates["uncompute"] != "unitary"
+    ):
+        subject = inputs.compile_data(
+            data, min_support, reading, seed=seed, **inputs.keywords(kind, tuning, gates)
+        )
+    else:
+        database, threshold = inputs.read_data(data, min_support, reading)
+        options = inputs.keywords(kind, mining, tuning)
+        with console.working("mining"):
+            subject = qfmc.mine(
+                database,
+                threshold,
+                engine="blocks",
+                circuit_costs=True,
+                seed=seed,
+                progress=console.say,
+                **options,
+            )
+    estimate = qfmc.estimate(subject, **machine)
+    console.deliver(console.as_json(estimate.as_dict()) if as_json else [f"{estimate}\n"], output)
+    console.say()

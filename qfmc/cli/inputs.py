@@ -1,0 +1,92 @@
+"""Turn what was typed into what the library takes."""
+
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import qfmc
+from qfmc.cli import console
+from qfmc.cli.options import Chosen
+
+if TYPE_CHECKING:
+    from qfmc.ir import Program
+
+_IR_BYTES = 1 << 30
+_IR_START = re.compile(r"(\s|//.*)*+qfmc[ \t]+[0-9]+\s")
+
+
+def keywords(*groups: Chosen) -> Chosen:
+    """The options that were given, as keyword arguments."""
+    from qfmc.passes.pipeline import parse_options
+
+    given = {name: value for group in groups for name, value in group.items() if value not in (None, [])}
+    if "lowering" in given:
+        given["lowering"] = parse_options(" ".join(given["lowering"]))
+    return given
+
+
+def read_data(data: str, min_support: str | None, reading: Chosen) -> tuple["qfmc.Database", Any]:
+    """The database, and the threshold as given or as the example has it. Says how the data was read."""
+    from qfmc.qfm.arguments import own_threshold
+
+    with console.working("reading"):
+        database = qfmc.read(data, **reading)
+    console.hold(database.description)
+    return database, own_threshold(data, min_support)
+
+
+def compile_data(
+    data: str | None, min_support: str | None, reading: Chosen, **options: Any
+) -> "qfmc.Compiled":
+    """`qfmc.compile` with progress. Without data it says that the built-in example is used."""
+    from qfmc.data import DEFAULT_EXAMPLE, EXAMPLES
+    from qfmc.qfm.compiling import EXAMPLE_QUBITS
+
+    database = None
+    if data is None:
+        budget = f", within {EXAMPLE_QUBITS} qubits where it fits" * ("max_qubits" not in options)
+        console.hold(
+            f"no data given, so this is example:{DEFAULT_EXAMPLE} ({EXAMPLES[DEFAULT_EXAMPLE].summary}){budget}"
+        )
+    else:
+        database, min_support = read_data(data, min_support, reading)
+    with console.working("compiling"):
+        return qfmc.compile(database, min_support, progress=console.say, **options)
+
+
+def is_ir(source: str | None, min_support: str | None) -> bool:
+    """Whether `source` is IR text and not data. Standard input is, unless a threshold comes with it."""
+    if source is None or source == "-":
+        return source == "-" and min_support is None
+    try:
+        if not Path(source).is_file():
+            return False
+        with Path(source).open("rb") as stream:
+            return bool(_IR_START.match(_decoded(stream.read(1 << 16))))
+    except (OSError, ValueError):
+        return False
+
+
+def read_program(source: str) -> "Program":
+    from qfmc.ir import parse
+
+    name = "standard input" if source == "-" else source
+    try:
+        with sys.stdin.buffer if source == "-" else Path(source).open("rb") as stream:
+            content = b""
+            if source == "-" or Path(source).stat().st_size <= _IR_BYTES:
+                content = stream.read(_IR_BYTES + 1)
+            if len(content) > _IR_BYTES or (not content and stream.read(1)):
+                raise qfmc.LimitError("IR text is limited to 1 GB; build a program this large in Python")
+        return parse(_decoded(content))
+    except OSError as error:
+        raise qfmc.InputError(f"cannot read {name}: {error.strerror}; check the path") from None
+    except qfmc.InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def _decoded(content: bytes) -> str:
+    return content.decode(
+        "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace"
+    )

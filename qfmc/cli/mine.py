@@ -1,0 +1,85 @@
+"""`qfmc mine`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import qfmc
+from qfmc.cli import console, inputs
+from qfmc.cli import options as shared
+from qfmc.cli.options import option
+
+MINING = [
+    option("max_size", int | None, None, "Stop at itemsets of this size.", metavar="K"),
+    option("variant", str, "qfm", "qfm, no-qpr, no-qsv, no-qil or qarm.", metavar="NAME"),
+    option(
+        "boundary", str, "doubling", "How to find how many are marked: doubling or counting.", metavar="HOW"
+    ),
+    option(
+        "failure_probability", float, 1e-6, "Bounds the chance that the run misses any itemset.", metavar="P"
+    ),
+]
+_ENGINE = [
+    option("engine", str, "gates", "gates, blocks, qiskit, cirq, pennylane or braket.", metavar="NAME"),
+    option("noise", str | None, None, "For qiskit: the two-qubit error and, optionally, the readout error.", metavar="E[,R]"),
+    option("device", str | None, None, "For an SDK's engine: simulate the circuits as routed for this device.", metavar="NAME|FILE"),
+    shared.MAX_CANDIDATES,
+]  # fmt: skip
+
+
+@shared.with_groups(mining=MINING, engine_options=_ENGINE, tuning=shared.TUNING, reading=shared.READING)
+def mine_command(
+    data: shared.Data,
+    min_support: shared.MinSupport = None,
+    output_format: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="table, csv, json or spmf. [default: by -o's suffix, else table]"),
+    ] = None,
+    output: shared.Output = None,
+    report: shared.Report = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save finished levels here, and resume from them.")
+    ] = None,
+    scheduler: shared.Scheduler = None,
+    seed: shared.Seed = 0,
+    *,
+    mining: shared.Chosen,
+    engine_options: shared.Chosen,
+    tuning: shared.Chosen,
+    reading: shared.Chosen,
+) -> None:
+    """Find the frequent itemsets by running the compiled circuits."""
+    from qfmc.qfm import formats
+
+    console.check_destinations(data, output, report, checkpoint)
+    output_format = output_format or formats.for_path(output)
+    formats.writer(output_format)
+    database, threshold = inputs.read_data(data, min_support, reading)
+
+    def deliver(result: qfmc.Itemsets) -> None:
+        console.deliver(result.lines(output_format), output)
+        console.say(*result.summary())
+        if report is not None:
+            is_page = report.suffix.lower() in (".html", ".htm")
+            console.deliver(
+                [qfmc.workbench.html_report(result)] if is_page else console.as_json(result.report()), report
+            )
+
+    try:
+        with console.working("mining"):
+            result = qfmc.mine(
+                database,
+                threshold,
+                seed=seed,
+                checkpoint=checkpoint,
+                scheduler=scheduler,
+                circuit_costs=report is not None,
+                progress=console.say,
+                **inputs.keywords(mining, engine_options, tuning),
+            )
+    except qfmc.MiningStopped as stop:
+        if stop.result is not None:
+            deliver(stop.result)
+        raise
+    deliver(result)

@@ -1,0 +1,119 @@
+"""The options that several commands share, declared once as groups."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Group = list[Parameter]
+Chosen = dict[str, Any]
+"""The values of one group's options, by the names that the library takes."""
+
+
+def option(
+    name: str, kind: Any, default: Any, help: str, *flags: str, metavar: str | None = None
+) -> Parameter:
+    spelled = flags or (f"--{name.replace('_', '-')}",)
+    declared = typer.Option(*spelled, help=help, metavar=metavar, show_default=default not in (None, False))
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, declared])
+
+
+def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the options of each group; it receives them as one dict, under the group's name."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def run(**given: Any) -> None:
+            chosen = {
+                name: {each.name: given.pop(each.name) for each in group} for name, group in groups.items()
+            }
+            command(**given, **chosen)
+
+        own = [each for name, each in signature(command).parameters.items() if name not in groups]
+        parameters = [*own, *(each for group in groups.values() for each in group)]
+        run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
+
+
+_DATA_HELP = "A file, - for standard input, or example:shop, example:paper or example:tic-tac-toe."
+Data = Annotated[str, typer.Argument(metavar="DATA", help=_DATA_HELP, show_default=False)]
+OptionalData = Annotated[
+    str | None,
+    typer.Argument(metavar="[DATA]", help=f"{_DATA_HELP} [default: a small example]", show_default=False),
+]
+DataOrIr = Annotated[
+    str | None,
+    typer.Argument(metavar="[DATA|IR]", help=f"{_DATA_HELP} Or a file of IR text.", show_default=False),
+]
+MinSupport = Annotated[
+    str | None,
+    typer.Option(
+        "--min-support", metavar="X", help="A share (20% or 0.2) or a count (3).", show_default=False
+    ),
+]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+]
+Report = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE", help="Write a report: JSON, or a page for .html.")
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds every random choice.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster.")
+]
+VerifyEach = Annotated[bool, typer.Option("--verify-each", help="Verify after every pass.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+READING = [
+    option("input_format", str | None, None, "fimi, spmf, basket, long, one-hot, table, csv, json, jsonl, xlsx or parquet.", metavar="NAME"),
+    option("header", bool | None, None, "Whether the first row names the columns.", "--header/--no-header"),
+    option("delimiter", str | None, None, "A character, or comma, semicolon, tab, bar or space.", metavar="MARK"),
+    option("encoding", str | None, None, "The encoding of the text, such as cp1252.", metavar="NAME"),
+    option("transaction_column", str | None, None, "The column that identifies a transaction.", metavar="COLUMN"),
+    option("item_column", str | None, None, "The column that holds the items.", metavar="COLUMN"),
+    option("item_separator", str | None, None, "What separates items within a cell, or none.", metavar="MARK"),
+    option("skip_rows", int | None, None, "How many rows precede the header or the data.", metavar="N"),
+    option("sheet", str | None, None, "The sheet of a workbook.", metavar="NAME"),
+    option("merge_case", bool, False, "Treat items that differ only in letter case as one."),
+]  # fmt: skip
+
+TUNING = [
+    option("optimization", int, 2, "0 is the paper's circuit block for block.", "-O", metavar="0|1|2"),
+    option("objective", str | None, None, "depth, toffoli, qubits or cx. [default: depth; cx for hardware]", metavar="NAME"),
+    option("max_qubits", int | None, None, "The qubit budget, which is never exceeded.", metavar="N"),
+    option("passes", str | None, None, "A pipeline in place of -O; see qfmc passes.", metavar="PIPELINE"),
+    option("lowering", list[str] | None, None, "Pin a choice, as in popcount=blocked,block=64.", metavar="KIND=NAME"),
+]  # fmt: skip
+
+GATES = [
+    option("gate_set", str | None, None, "toffoli, clifford+t or cx. [default: toffoli; cx for hardware]", metavar="NAME"),
+    option("uncompute", str, "unitary", "How to uncompute an AND: unitary or measure.", metavar="HOW"),
+]  # fmt: skip
+
+MAX_CANDIDATES = option(
+    "max_candidates", int | None, None, "The limit on one level. [default: 1000000]", metavar="N"
+)
+
+CIRCUIT = [
+    option("level", int | None, None, "The size of the candidates. [default: 2]", metavar="K"),
+    option("circuit", str | None, None, "search, oracle, count or check.", metavar="KIND"),
+    option("iterations", int | None, None, "For search: rounds of amplification. [default: 1]", metavar="N"),
+    option(
+        "exclude", list[str] | None, None, "A candidate to leave unmarked; may be repeated.", metavar="A,B"
+    ),
+    option("candidate", str | None, None, "For check: the candidate to test.", metavar="A,B"),
+    option("item", str | None, None, "For count: the item whose support to estimate.", metavar="NAME"),
+    option("precision", int | None, None, "For count: the number of phase qubits.", metavar="N"),
+    MAX_CANDIDATES,
+]
+
+VIEWS = [
+    option("pass_table", bool, False, "Show each pass's effect on cost, and its time."),
+    option("critical_path", bool, False, "Show the depth by block along the critical path."),
+]

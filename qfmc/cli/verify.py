@@ -1,0 +1,58 @@
+"""`qfmc verify`."""
+
+from typing import Annotated
+
+import typer
+
+from qfmc.cli import console, inputs
+from qfmc.cli import options as shared
+
+
+@shared.with_groups(kind=shared.CIRCUIT, tuning=shared.TUNING, gates=shared.GATES, reading=shared.READING)
+def verify_command(
+    source: shared.DataOrIr = None,
+    min_support: shared.MinSupport = None,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            metavar="IR", help="Check this IR text, such as the output of opt, in place of compiling."
+        ),
+    ] = None,
+    samples: Annotated[
+        int, typer.Option(metavar="N", help="How many inputs to try if not all can be.")
+    ] = 4096,
+    verify_each: shared.VerifyEach = False,
+    scheduler: shared.Scheduler = None,
+    seed: shared.Seed = 0,
+    *,
+    kind: shared.Chosen,
+    tuning: shared.Chosen,
+    gates: shared.Chosen,
+    reading: shared.Chosen,
+) -> None:
+    """Check the compiled gates against the blocks: function, phase and clean work qubits.
+
+    For data, the default circuit is the oracle.
+    """
+    from qfmc import cluster, passes
+    from qfmc.ir import Circuit, Program
+
+    options = inputs.keywords(tuning, gates)
+    candidate: Program | Circuit
+    if source is not None and inputs.is_ir(source, min_support):
+        candidate = program = inputs.read_program(source)
+        if against is None:
+            candidate = passes.optimize(program, verify_each=verify_each, **options)
+    else:
+        options = {"circuit": "oracle", **inputs.keywords(kind), **options}
+        compiled = inputs.compile_data(
+            source, min_support, reading, verify_each=verify_each, seed=seed, **options
+        )
+        program, candidate = compiled.source_program, compiled.circuit
+    if against is not None:
+        candidate = inputs.read_program(against)
+    with cluster.connect(scheduler) as mapper, console.working("verifying"):
+        verdict = passes.verify(program, candidate, samples=samples, seed=seed, mapper=mapper)
+    if isinstance(candidate, Circuit):
+        console.say(candidate.summary())
+    console.deliver([f"{verdict.require()}\n"])

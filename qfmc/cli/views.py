@@ -1,0 +1,33 @@
+"""Tables about a compilation, for standard error."""
+
+from typing import TYPE_CHECKING
+
+from qfmc.cli import console
+
+if TYPE_CHECKING:
+    from qfmc.ir import Circuit
+    from qfmc.passes import Outcome
+
+
+def show(outcome: "Outcome", circuit: "Circuit | None", pass_table: bool, critical_path: bool) -> None:
+    from qfmc import passes
+
+    if pass_table:
+        rows = [("pass", "qubits", "depth", "gates", "Toffolis", "ms")]
+        for step in outcome.steps:
+            cost = step.cost
+            figures = (
+                ["-"] * 4
+                if cost is None
+                else [f"{n:,}" for n in (cost.qubits, cost.depth, cost.gates, cost.toffolis)]
+            )
+            rows.append((step.name, *figures, f"{1000 * step.seconds:,.1f}"))  # type: ignore[arg-type]
+        console.say(*console.aligned(rows), *([f"plan: {outcome.plan}"] if outcome.plan else []))
+    if critical_path and circuit is not None:
+        path = passes.critical_path(circuit)
+        console.say(
+            *console.aligned([("critical path", "layers"), *((name, f"{n:,}") for name, n in path.items())])
+        )
+    verdict = outcome.steps[-1].verdict
+    if verdict is not None:
+        console.say(f"after each of {len(outcome.steps) - 1} passes: {verdict}")

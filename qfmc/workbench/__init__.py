@@ -1,0 +1,1 @@
+"""Sweeps and pictures for depth research."""
