@@ -54,7 +54,7 @@ def estimate_command(
     console.check_destinations(data, output)
     subject: qfmc.Compiled | qfmc.Itemsets
     if (
-        inputs.keywords(kind, gates).keys() - {"max_candidates", "uncompute"}
+        inputs.keywords(kind, gates).keys() - {"max_candidates", "transaction_ratio", "uncompute"}
         or gates["uncompute"] != "unitary"
     ):
         subject = inputs.compile_data(

@@ -25,6 +25,7 @@ _ENGINE = [
     option("noise", str | None, None, "For qiskit: the two-qubit error and, optionally, the readout error.", metavar="E[,R]"),
     option("device", str | None, None, "For an SDK's engine: simulate the circuits as routed for this device.", metavar="NAME|FILE"),
     shared.MAX_CANDIDATES,
+    shared.TRANSACTION_RATIO,
 ]  # fmt: skip
 
 

@@ -99,6 +99,13 @@ GATES = [
 MAX_CANDIDATES = option(
     "max_candidates", int | None, None, "The limit on one level. [default: 1000000]", metavar="N"
 )
+TRANSACTION_RATIO = option(
+    "transaction_ratio",
+    float | None,
+    None,
+    "Use this share of the transactions, chosen by --seed.",
+    metavar="R",
+)
 
 CIRCUIT = [
     option("level", int | None, None, "The size of the candidates. [default: 2]", metavar="K"),
@@ -111,6 +118,7 @@ CIRCUIT = [
     option("item", str | None, None, "For count: the item whose support to estimate.", metavar="NAME"),
     option("precision", int | None, None, "For count: the number of phase qubits.", metavar="N"),
     MAX_CANDIDATES,
+    TRANSACTION_RATIO,
 ]
 
 VIEWS = [

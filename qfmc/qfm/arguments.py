@@ -29,11 +29,14 @@ def own_threshold(data: Any, min_support: MinSupport | None) -> MinSupport | Non
     return example.min_support if min_support is None and example is not None else min_support
 
 
-def read_with_threshold(
-    data: Any, min_support: MinSupport | None, options: dict[str, Any]
-) -> tuple[Database, int]:
+def read_sample(data: Any, options: dict[str, Any], ratio: float | None, seed: int) -> Database:
+    """The data or, with a `ratio`, that share of its transactions."""
+    database = read(data, **options)
+    return database if ratio is None or ratio == 1 else database.sample(ratio, whole("--seed", seed, 0))
+
+
+def required_threshold(data: Any, min_support: MinSupport | None, database: Database) -> int:
     min_support = own_threshold(data, min_support)
     if min_support is None:
         raise InputError("give --min-support, as a share (20% or 0.2) or as a count (3)")
-    database = read(data, **options)
-    return database, threshold(min_support, database.transactions)
+    return threshold(min_support, database.transactions)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from qfmc.backends.devices import load_device, place
-from qfmc.data import DEFAULT_EXAMPLE, Database, printable, read, threshold
+from qfmc.data import DEFAULT_EXAMPLE, Database, printable, threshold
 from qfmc.errors import BudgetError, InputError
 from qfmc.ir import Program
 from qfmc.ir.gates import Array
 from qfmc.passes.options import Options
 from qfmc.passes.pipeline import Outcome, Pipeline
 from qfmc.qfm import linking, programs
-from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, read_with_threshold, whole
+from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, read_sample, required_threshold, whole
 from qfmc.qfm.compiled import Compiled
 from qfmc.qfm.encoding import Encoding
 from qfmc.qfm.estimation import pruning_precision
@@ -56,6 +56,7 @@ def compile(
     verify_each: bool = False,
     measure_passes: bool = False,
     max_candidates: int = MAX_CANDIDATES,
+    transaction_ratio: float | None = None,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
     **read_options: Any,
@@ -93,14 +94,15 @@ def compile(
     is_example = data is None
     data = f"example:{DEFAULT_EXAMPLE}" if is_example else data
 
+    database = read_sample(data, read_options, transaction_ratio, seed)
     details: dict[str, Any] = {}
     stage, sigma, index = None, None, None
     if circuit == "count":
-        database, min_support = read(data, **read_options), own_threshold(data, min_support)
+        min_support = own_threshold(data, min_support)
         sigma = None if min_support is None else threshold(min_support, database.transactions)
         program = _count_program(database, item, sigma, precision, details)
     else:
-        database, sigma = read_with_threshold(data, min_support, read_options)
+        sigma = required_threshold(data, min_support, database)
         named = None if candidate is None else _numbers(database, candidate)
         size = whole("--level", (2 if named is None else len(named)) if level is None else level, 2)
         stage = _level(database, sigma, size, whole("--max-candidates", max_candidates, 1), seed, progress)

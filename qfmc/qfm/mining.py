@@ -10,7 +10,7 @@ from qfmc.files import PathLike
 from qfmc.passes.options import Options
 from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm import checkpoint as checkpoints
-from qfmc.qfm.arguments import MinSupport, one_of, read_with_threshold, whole
+from qfmc.qfm.arguments import MinSupport, one_of, read_sample, required_threshold, whole
 from qfmc.qfm.engines import EMBEDDED, Embedded, Engine, OnSdk
 from qfmc.qfm.itemsets import Itemsets
 from qfmc.qfm.listing import BOUNDARIES
@@ -34,6 +34,7 @@ def mine(
     *,
     max_size: int | None = None,
     engine: Any = "gates",
+    transaction_ratio: float | None = None,
     seed: int = 0,
     variant: str = "qfm",
     boundary: str = "doubling",
@@ -70,7 +71,8 @@ def mine(
     options = Options(optimization, objective, max_qubits, passes, lowering or {})
     options = replace(options, passes=_WITHOUT_QSV) if variant == "no-qsv" else options
     options.pipeline()
-    database, threshold = read_with_threshold(data, min_support, read_options)
+    database = read_sample(data, read_options, transaction_ratio, seed)
+    threshold = required_threshold(data, min_support, database)
 
     with cluster.connect(scheduler) as mapper:
         chosen: Engine
