@@ -1,11 +1,14 @@
 """Hot loops: interpreted while the work is small, compiled by Numba once it is not.
 
 Importing Numba and loading a kernel takes longer than a small job, so small jobs never pay for it.
-A kernel is a plain function over NumPy arrays and numbers that calls no other kernel.
+A kernel is a plain function over NumPy arrays and numbers that calls no other kernel. It takes its
+work space as arguments, because allocating inside would double the time that it takes to compile.
 """
 
+import sys
 from collections.abc import Callable
 from functools import wraps
+from time import perf_counter
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -13,23 +16,28 @@ import numpy as np
 P = ParamSpec("P")
 R = TypeVar("R")
 
-INTERPRETED_ELEMENTS = 200_000
-"""How many array elements a kernel may be given, over all its calls, before it is compiled."""
+_SMALL_CALL = 30_000
+"""The most array elements that an interpreted call may be given."""
+_PATIENCE = 0.25
+"""The seconds that a kernel may spend interpreted, or a tenth of them once Numba is loaded anyway."""
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Mark `function` as a hot loop."""
-    elements = 0
+    spent = 0.0
     compiled: Any = None
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
-        nonlocal elements, compiled
+        nonlocal spent, compiled
         if compiled is None:
-            elements += sum(arg.size for arg in args if isinstance(arg, np.ndarray))
-            if elements <= INTERPRETED_ELEMENTS:
+            is_small = sum(arg.size for arg in args if isinstance(arg, np.ndarray)) <= _SMALL_CALL
+            if is_small and spent < _PATIENCE / (10 if "numba" in sys.modules else 1):
+                start = perf_counter()
                 with np.errstate(over="ignore"):  # machine words wrap, as they do when compiled
-                    return function(*args, **kwargs)
+                    interpreted = function(*args, **kwargs)
+                spent += perf_counter() - start
+                return interpreted
             compiled = _compile(function)
         result: R = compiled(*args, **kwargs)
         return result
@@ -41,6 +49,6 @@ def _compile(function: Callable[..., Any]) -> Any:
     from numba import njit
 
     try:
-        return njit(cache=True, nogil=True)(function)
+        return njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
     except RuntimeError:  # there is no writable folder for the cache
         return njit(nogil=True)(function)

@@ -24,14 +24,16 @@ def in_layers(gates: Gates, ready: Array) -> Gates:
     """
     state = np.zeros((len(ready), 4), np.int64)
     state[:, 1] = state[:, 2] = ready
-    return gates[_first_fit(gates.ops, gates.qubits, TARGET_ACTION, state, np.empty(len(gates), np.int64))]
+    slots = np.empty(len(gates), np.int64)
+    _first_fit(gates.ops, gates.qubits, TARGET_ACTION, state, slots)
+    short = slots.max(initial=0) < 1 << 16  # NumPy sorts 16-bit keys in linear time
+    return gates[np.argsort(slots.astype(np.uint16) if short else slots, kind="stable")]
 
 
 @kernel
-def _first_fit(ops: Array, qubits: Array, target_action: Array, state: Array, slots: Array) -> Array:
+def _first_fit(ops: Array, qubits: Array, target_action: Array, state: Array, slots: Array) -> None:
     # A row of `state` is the qubit's current action, the layer that its commuting gates must follow,
     # its last busy layer, and a mask whose bit k says that the layer k + 1 after the second is busy.
-    last = 0
     for i in range(len(ops)):
         layer = 0
         for k in range(3):
@@ -63,14 +65,3 @@ def _first_fit(ops: Array, qubits: Array, target_action: Array, state: Array, sl
                     state[q, 3] |= 1 << (layer - state[q, 1] - 1)
                     state[q, 2] = max(state[q, 2], layer)
             slots[i] = 2 * layer
-        last = max(last, slots[i])
-    starts = np.zeros(last + 2, np.int64)
-    for slot in slots:
-        starts[slot + 1] += 1
-    for slot in range(last):
-        starts[slot + 1] += starts[slot]
-    order = np.empty(len(ops), np.int64)
-    for i in range(len(ops)):
-        order[starts[slots[i]]] = i
-        starts[slots[i]] += 1
-    return order

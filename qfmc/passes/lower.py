@@ -52,5 +52,5 @@ class Lower(Pass):
         pinned = {name: choice for name, choice in choices.items() if choice is not None}
         pinned.setdefault("adder", "fast" if self.objective == "depth" else "lean")
         shape = Shape.of(program)
-        plans = families(shape, pinned, least_span=4 if self.thorough else 32)
+        plans = families(shape, pinned, 4 if self.thorough else 32, self.objective != "depth")
         return Search(program, shape, plans, finish).choose(self.objective, self.max_qubits, self.thorough)

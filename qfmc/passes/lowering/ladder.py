@@ -78,25 +78,28 @@ class Shape:
         return max(1, self.rows) * max(self.columns, self.digits) <= _SMALL
 
     def least_width(self, plan: Plan) -> int:
-        """A bound below the qubits that `plan` allocates, so that hopeless plans are not started."""
+        """A little under the qubits that `plan` allocates, so that hopeless plans are not started."""
         if self.is_small or self.computed_blocks > 1:
             return 0
-        width = self.ports + (min(plan.block, self.digits) if plan.popcount in STREAMED else self.digits // 2)
-        if plan.decode == "table" and self.pairs:
-            width += self.pairs
+        streamed, factors = plan.popcount in STREAMED, 1 + self.products
+        block = 1 if plan.popcount == "sequential" else min(plan.block, self.digits)
+        width = block * (1.0 + factors) if streamed else 1.5 * self.digits if plan.popcount == "tree" else 0
+        if self.pairs and plan.load == "fan_out":
+            per_pair = 1 + 2 / max(2, plan.span // 6) if plan.decode == "table" else 0
+            width += per_pair * self.pairs + (2 if plan.decode == "ranges" else 1) * self.rows
         if plan.load == "fan_out" and plan.block == UNLIMITED:
-            width += self.ones // plan.span
-        return width
+            width += factors * self.ones / plan.span
+        return self.ports + int(0.9 * width)
 
     def least_cost(self, plan: Plan) -> dict[str, float]:
         """Bounds, set well below what is ever measured, on the depth and the Toffolis of `plan`."""
-        depth = toffolis = 0.0
+        depth, toffolis = 0.0, 1.0 * self.digits + 2 * self.pairs * (plan.decode == "table")
         if self.is_small:
             return {}
         if plan.popcount in STREAMED and self.digits:
             block = 1 if plan.popcount == "sequential" else min(plan.block, self.digits)
             depth = 2 * -(-self.digits // block) * (5 * log2(block) + 4)
-            toffolis = 2.5 * self.digits
+            toffolis += 1.5 * self.digits
         elif plan.block < self.columns:
             depth = 8 * self.columns / plan.block
         if self.pairs and plan.decode in ("narrow", "direct"):
@@ -104,11 +107,16 @@ class Shape:
         return {"depth": depth, "toffoli": toffolis}
 
 
-def families(shape: Shape, pinned: Mapping[str, Any], least_span: int) -> list[list[Plan]]:
-    """Series of plans, each from wide to narrow, with the `pinned` choices in all of them."""
+def families(
+    shape: Shape, pinned: Mapping[str, Any], least_span: int, toffolis_first: bool
+) -> list[list[Plan]]:
+    """Series of plans, each from wide to narrow, with the `pinned` choices in all of them.
+
+    The likeliest winners come first, so that the bounds can rule out the rest.
+    """
     seen: set[Plan] = set()
     result = []
-    for family in _families(shape, least_span):
+    for family in _families(shape, least_span, toffolis_first):
         plans = dict.fromkeys(replace(_relevant(shape, plan), **pinned) for plan in family)
         result.append([plan for plan in plans if plan not in seen])
         seen.update(plans)
@@ -121,12 +129,12 @@ def _steps(first: int, last: int) -> list[int]:
     return steps[: 1 + sum(size < last for size in steps)]
 
 
-def _families(shape: Shape, least_span: int) -> Iterator[list[Plan]]:
+def _families(shape: Shape, least_span: int, toffolis_first: bool) -> Iterator[list[Plan]]:
     wide = ["table"] * (not shape.by_ranges) + ["ranges"] * (shape.by_ranges or shape.pairs > 2 * shape.rows)
     narrow = ["narrow"] + ["direct"] * (shape.products and shape.pairs <= 4 * shape.rows)
     loads = ["fan_out"] + ["select_swap"] * (shape.rows >= 8 * shape.columns and not shape.pairs)
     spans = _steps(least_span, max(shape.rows, shape.columns, shape.pairs))
-    for decode in wide:
+    for decode in wide[::-1] if toffolis_first else wide:
         for load in loads:
             for reuse in (False, True)[: 1 + (shape.computed_blocks > 1)]:
                 yield [Plan(decode, load, span=span, reuse=reuse) for span in spans]
@@ -143,7 +151,7 @@ def _families(shape: Shape, least_span: int) -> Iterator[list[Plan]]:
         yield [replace(frugal, decode=decode, popcount="blocked", span=span, block=block) for block in blocks]
     for decode in narrow:
         unary = replace(frugal, decode=decode, load="unary")
-        yield [replace(unary, scratch=scratch) for scratch in (UNLIMITED, 0)]
+        yield [replace(unary, scratch=n) for n in (UNLIMITED, 0)[: 1 + (shape.columns <= 64)]]
         if shape.products:
             yield [replace(unary, block=1, scratch=scratch) for scratch in (UNLIMITED, 0)]
         yield [replace(unary, popcount="blocked", block=block) for block in blocks if block <= 4 * shape.rows]

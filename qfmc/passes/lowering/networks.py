@@ -8,13 +8,11 @@ from qfmc.passes.lowering.tape import Tape
 
 
 @kernel
-def ranks(keys: Array, seen: Array) -> Array:
-    """For each key, how many equal keys came before it; `seen` ends as the count of each."""
-    before = np.empty(len(keys), np.int32)
+def _rank(keys: Array, seen: Array, before: Array) -> None:
+    """For each key, count the equal keys `before` it; `seen` ends as the count of each."""
     for i in range(len(keys)):
         before[i] = seen[keys[i]]
         seen[keys[i]] += 1
-    return before
 
 
 def doubling(positions: Array) -> Array:
@@ -27,14 +25,14 @@ def _share_out(tape: Tape, qubits: Array, uses: Array, span: int) -> tuple[Array
 
     Returns the qubit that serves each use, and the (parent, child) edges of a doubling tree over each group.
     """
-    seen = np.zeros(len(qubits), np.int64)
-    turn = ranks(uses.astype(np.int32, copy=False), seen)
+    seen, turn = np.zeros(len(qubits), np.int64), np.empty(len(uses), np.int32)
+    _rank(np.ascontiguousarray(uses, np.int32), seen, turn)
+    if seen.max(initial=0) <= span:
+        return qubits[uses], qubits[:0], qubits[:0]
     sizes = np.maximum(1, -(-seen // span))
     starts = np.cumsum(sizes) - sizes
     positions = np.arange(sizes.sum()) - np.repeat(starts, sizes)
     extra = np.flatnonzero(positions)
-    if not len(extra):
-        return qubits[uses], extra, extra
     group = np.repeat(qubits, sizes)
     group[extra] = tape.allocate(len(extra))
     parents = extra - positions[extra] + doubling(positions[extra])

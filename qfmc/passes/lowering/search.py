@@ -100,8 +100,11 @@ class Search:
         except LimitError as error:
             self._over_limit.append(error)
             return None
-        least = max(circuit.width, (lowered.width - 6) * 8 // 9)
-        return Candidate(plan, circuit, least + (_headroom(least) < lowered.width))
+        widest = max(lowered.width, self.shape.least_width(plan))
+        least = max(circuit.width, (widest - 6) * 8 // 9)
+        while _headroom(least) < widest:
+            least += 1
+        return Candidate(plan, circuit, least)
 
 
 def _clearly_worse(score: tuple[int, ...], best: tuple[int, ...]) -> bool:

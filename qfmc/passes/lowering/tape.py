@@ -110,7 +110,7 @@ class Tape:
     def gate(self, op: Op, *operands: Any, angle: float | None = None) -> None:
         if angle is None and all(isinstance(operand, int | np.integer) for operand in operands):
             self._rows.append((op, *row(*operands)[1:]))
-        else:
+        elif np.size(operands[-1]):
             self.add(Gates.of(op, *operands, angle=angle, origin=self.origin))
 
     def write(self, rows: Iterable[Row]) -> None:
@@ -134,8 +134,9 @@ class Tape:
     def ready(self, qubits: Array) -> Array:
         """The layer of the last gate so far on each of `qubits`."""
         self._flush()
+        counts = np.zeros(len(Op), np.int64)
         for gates in self._untimed:
-            advance(gates.ops, gates.qubits, False, self._clock, np.zeros(len(Op), np.int64))
+            advance(gates.ops, gates.qubits, False, self._clock, counts)
         self._untimed.clear()
         layers: Array = self._clock[qubits, 0]
         return layers

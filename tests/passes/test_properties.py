@@ -1,0 +1,127 @@
+"""Every pass, lowering and budget keeps the function, the phase and clean work qubits."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import qfmc
+from qfmc.ir import lift, parse
+from qfmc.passes import PASSES, BlockPass, GatePass, Pipeline, Plan, optimize, verify
+from qfmc.passes.lowering.plan import UNLIMITED
+from qfmc.passes.lowering.program import lower
+from tests.strategies import databases, programs
+
+BLOCK_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, BlockPass)]
+BLOCK_PASSES += ["trade_and_for_xor{always=true}", "decode_by_ranges{ratio=0}"]
+GATE_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, GatePass) and name != "convert_gates"]
+GATE_PASSES += ["rebalance_cx{least=2}"]
+FEWER = settings(max_examples=max(12, settings().max_examples // 4))
+
+plans = st.builds(
+    Plan,
+    decode=st.sampled_from(["table", "ranges", "narrow", "direct"]),
+    load=st.sampled_from(["fan_out", "unary", "select_swap"]),
+    popcount=st.sampled_from(["tree", "blocked", "sequential"]),
+    compare=st.sampled_from(["prefix", "ripple"]),
+    span=st.sampled_from([1, 2, 5, UNLIMITED]),
+    block=st.sampled_from([1, 2, 3, 5, UNLIMITED]),
+    scratch=st.sampled_from([0, 1, 2, UNLIMITED]),
+    adder=st.sampled_from(["lean", "fast", "fresh"]),
+    reuse=st.booleans(),
+)
+
+
+@st.composite
+def oracles(draw):
+    """QFM's own programs, at levels 2 to 4."""
+    rows, threshold = draw(databases())
+    try:
+        options = {"level": draw(st.integers(2, 4)), "passes": "lower{thorough=false}"}
+        return qfmc.compile(rows, threshold, circuit="oracle", **options).source_program
+    except qfmc.InputError:
+        assume(False)
+
+
+any_program = programs() | oracles()
+
+
+def through(program, names, plan):
+    passes = Pipeline.parse(",".join(names)).passes
+    for step in passes:
+        program = step.run(program) if isinstance(step, BlockPass) else program
+    circuit = lower(program, plan)
+    for step in passes:
+        circuit = step.run(circuit) if isinstance(step, GatePass) else circuit
+    return program, circuit
+
+
+@pytest.mark.parametrize("name", BLOCK_PASSES + GATE_PASSES)
+@FEWER
+@given(program=any_program, plan=plans)
+def test_each_pass_alone(name, program, plan):
+    rewritten, circuit = through(program, [name], plan)
+    assert verify(program, rewritten).require()
+    assert verify(program, circuit).require()
+
+
+@settings(max_examples=4 * settings().max_examples)
+@given(
+    program=any_program,
+    blocks=st.lists(st.sampled_from(BLOCK_PASSES), max_size=8),
+    gates=st.lists(st.sampled_from(GATE_PASSES), max_size=8),
+    plan=plans,
+)
+def test_passes_in_any_order_with_any_lowering(program, blocks, gates, plan):
+    rewritten, circuit = through(program, blocks + gates, plan)
+    assert parse(str(rewritten)) == rewritten
+    assert verify(program, circuit).require()
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(program=any_program, plan=plans, xor=st.booleans())
+def test_every_lowering_of_fused_blocks(program, plan, xor):
+    fused = ["fuse_loads", "fuse_compare", "project_classes", *["trade_and_for_xor{always=true}"] * xor]
+    assert verify(program, through(program, fused + GATE_PASSES, plan)[1]).require()
+
+
+@FEWER
+@given(
+    program=any_program,
+    plan=plans,
+    conversion=st.sampled_from(["gate_set=cx", "uncompute=measure", "gate_set=toffoli uncompute=measure"]),
+)
+def test_gate_sets(program, plan, conversion):
+    circuit = through(program, ["fuse_loads", "fuse_compare", *GATE_PASSES, f"convert_gates{{{conversion}}}"], plan)[1]
+    assume(circuit.length < 4000)
+    assert circuit.cost.toffolis == 0 or "toffoli" in conversion
+    assert verify(program, circuit, samples=16).require()
+
+
+@FEWER
+@given(program=any_program, objective=st.sampled_from(["depth", "toffoli", "cx"]), level=st.integers(0, 2))
+def test_every_budget_is_kept_and_more_is_never_worse(program, objective, level):
+    with pytest.raises(qfmc.BudgetError) as refusal:
+        optimize(program, optimization=level, max_qubits=1)
+    least = refusal.value.least
+    with pytest.raises(qfmc.BudgetError, match=f"--max-qubits {least}$"):
+        optimize(program, optimization=level, max_qubits=least - 1)
+    figures = []
+    for budget in least, least + 2, least + 9, 3 * least, 30 * least:
+        circuit = optimize(program, optimization=level, objective=objective, max_qubits=budget)
+        assert circuit.width <= budget
+        assert verify(program, circuit).require()
+        cost = circuit.cost
+        figures.append({"depth": cost.depth, "toffoli": cost.toffolis, "cx": cost.cx + 3 * cost.toffolis}[objective])
+    assert figures == sorted(figures, reverse=True)
+
+
+@FEWER
+@given(program=programs(), plan=plans)
+def test_gates_survive_their_text_form(program, plan):
+    circuit = lower(program, replace(plan, reuse=True))
+    assume(circuit.length < 3000)
+    lifted = parse(str(lift(circuit)))
+    assert lower(lifted, Plan()).cost == circuit.cost
+    assert verify(program, lifted, samples=64).require()
