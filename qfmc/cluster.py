@@ -1,17 +1,30 @@
 """Spread independent pieces of work, in this process or on a Dask cluster, with the same results."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
-from qfmc.errors import InputError
+import qfmc
+from qfmc.errors import InputError, LimitError, QfmcError, QfmcWarning
 from qfmc.extras import require
+
+__all__ = ["Cluster", "Mapper", "connect", "open_cluster", "serially"]
 
 S = TypeVar("S")
 P = TypeVar("P")
 R = TypeVar("R")
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS = 10.0
+"""How long to wait for a scheduler to answer, and for a first worker before saying that there is none."""
+_POLL_SECONDS = 0.005
+_TILES_AHEAD = 1024
+"""Enough to keep a large cluster busy, and few enough that a check which fails early wastes little."""
 
 
 class Mapper(Protocol):
@@ -28,48 +41,149 @@ def connect(scheduler: Any) -> Iterator[Mapper]:
     """A mapper for a Dask scheduler's address or a `distributed.Client`; with None, `serially`."""
     if scheduler is None:
         yield serially
-    elif isinstance(scheduler, str):
-        try:
-            client = require("distributed", "dask").Client(
-                scheduler, timeout=CONNECT_SECONDS, set_as_default=False
-            )
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"cannot reach a Dask scheduler at {scheduler} ({error}); check --scheduler"
-            ) from None
-        with client:
-            yield _OnCluster(client)
-    elif hasattr(scheduler, "submit") and hasattr(scheduler, "scheduler_info"):
-        yield _OnCluster(scheduler)
     else:
-        raise InputError(f"scheduler must be an address or a distributed.Client, not {scheduler!r}")
+        with open_cluster(scheduler) as cluster:
+            yield cluster
 
 
-class _Opaque:
+@contextmanager
+def open_cluster(scheduler: Any) -> Iterator["Cluster"]:
+    """The cluster at an address, or behind the user's own `distributed.Client`, which is left open."""
+    if isinstance(scheduler, str) and scheduler.strip():
+        distributed = require("distributed", "dask")
+        try:
+            client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f"cannot reach a Dask scheduler at {scheduler} ({error}); "
+                "give --scheduler as tcp://HOST:PORT, and check that it is running"
+            ) from None
+        try:
+            yield Cluster(client)
+        finally:
+            client.close()  # not `with client`, which would make it the default client meanwhile
+    elif not (hasattr(scheduler, "submit") and hasattr(scheduler, "nthreads")):
+        raise InputError(f"--scheduler must be an address or a distributed.Client, not {scheduler!r}")
+    elif scheduler.asynchronous or scheduler.status != "running":
+        raise InputError("the Dask client is closed or asynchronous; give an open, blocking one")
+    else:
+        yield Cluster(scheduler)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Parcel:
     """Keeps Dask from searching a payload for tasks and keys."""
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+    value: Any
 
 
-def _open(parcel: _Opaque) -> _Opaque:
+def _keep(parcel: _Parcel) -> _Parcel:
     return parcel
 
 
-def _call(work: Callable[[Any, Any], Any], shared: _Opaque, piece: _Opaque) -> Any:
-    return work(shared.value, piece.value)
+def _call(version: str, work: _Parcel, shared: _Parcel, piece: _Parcel) -> _Parcel:
+    if version != qfmc.__version__:
+        raise InputError(
+            f"a Dask worker has qfmc {qfmc.__version__} and this is {version}; install the same on both"
+        )
+    return _Parcel(work.value(shared.value, piece.value))
 
 
-class _OnCluster:
+class Cluster:
+    """A `Mapper` on Dask. The scheduler gives the work of a worker that dies to another."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
+        self._killed = require("distributed", "dask").KilledWorker
 
     def __call__(self, work: Callable[[S, P], R], shared: S, pieces: Sequence[P]) -> Iterator[R]:
         # A task, unlike scattered data, is kept by the scheduler, which makes it again if its worker dies.
-        common = self._client.submit(_open, _Opaque(shared), pure=False)
-        futures = [self._client.submit(_call, work, common, _Opaque(piece), pure=False) for piece in pieces]
+        common = self._submit(_keep, _Parcel(shared))
+        unsent = (self._start(work, common, piece) for piece in pieces)
+        sent: deque[Any] = deque()
         try:
-            for future in futures:
-                yield future.result()
+            sent.extend(islice(unsent, _TILES_AHEAD))
+            while sent:
+                yield self._result(self._first_done([sent[0]]))
+                sent.popleft().release()
+                sent.extend(islice(unsent, 1))
+        except self._killed:
+            raise LimitError(
+                "a piece of the work ended every Dask worker that tried it; give the workers more memory"
+            ) from None
         finally:
-            self._client.cancel([*futures, common])
+            for future in [*sent, common]:
+                future.release()
+
+    def as_finished(
+        self, work: Callable[[S, P], R], shared: S, pieces: Sequence[P]
+    ) -> Iterator[tuple[P, R | None]]:
+        """Each long piece with its result as soon as there is one, or with None if it ends its workers."""
+        # `shared` goes with each piece: as a dependency, it would draw them all to the worker that has it.
+        unsent = ((self._start(work, _Parcel(shared), piece), piece) for piece in pieces)
+        sent: dict[Any, P] = {}
+        try:
+            while True:
+                # Dask blames a death on all that a worker holds, so none is sent to wait behind another.
+                sent.update(islice(unsent, max(0, max(1, self._threads()) - len(sent))))
+                if not sent:
+                    return
+                future = self._first_done(sent)
+                try:
+                    result = self._result(future)
+                except self._killed:
+                    result = None
+                yield sent.pop(future), result
+        finally:
+            for future in sent:
+                future.release()
+
+    def _start(self, work: Callable[..., Any], shared: Any, piece: Any) -> Any:
+        return self._submit(_call, qfmc.__version__, _Parcel(work), shared, _Parcel(piece))
+
+    def _submit(self, *call: Any) -> Any:
+        with self._reporting(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # it advises scattering
+            return self._client.submit(*call, pure=False)
+
+    def _threads(self) -> int:
+        with self._reporting():
+            return int(sum(self._client.nthreads().values()))
+
+    def _result(self, future: Any) -> Any:
+        with self._reporting():
+            return future.result().value
+
+    def _first_done(self, futures: Collection[Any]) -> Any:
+        look_at = time.monotonic() + CONNECT_SECONDS
+        while (done := next((future for future in futures if future.done()), None)) is None:
+            time.sleep(_POLL_SECONDS)
+            if self._client.status != "running":
+                raise _lost()
+            if time.monotonic() > look_at:
+                look_at = time.monotonic() + CONNECT_SECONDS
+                if not self._threads():  # no error, since a cluster that scales on demand starts with none
+                    warnings.warn("the Dask cluster has no workers; waiting for one", QfmcWarning, 1)
+                    look_at = float("inf")
+        return done
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Turn a cluster's own failures into qfmc's errors, and let the errors of the work through."""
+        try:
+            yield
+        except QfmcError:
+            raise
+        except Exception as error:
+            if isinstance(error, CancelledError | OSError) or self._client.status != "running":
+                raise _lost() from error
+            if isinstance(error, ImportError) or "deserialization of the task graph" in str(error):
+                raise InputError(
+                    "the Dask cluster cannot load the work; install qfmc, and any package of yours that the "
+                    "job uses, on its scheduler and on every worker"
+                ) from error
+            raise
+
+
+def _lost() -> QfmcError:
+    return QfmcError("lost the Dask scheduler, or it cancelled the work; check the cluster and run again")
