@@ -11,7 +11,9 @@ import qfmc
 from qfmc.cli import console
 from qfmc.cli.compile import compile_command
 from qfmc.cli.devices import devices_command
+from qfmc.cli.draw import draw_command
 from qfmc.cli.estimate import estimate_command
+from qfmc.cli.explore import explore_command
 from qfmc.cli.mine import mine_command
 from qfmc.cli.opt import opt_command
 from qfmc.cli.passes import passes_command
@@ -30,6 +32,8 @@ for command in (
     verify_command,
     opt_command,
     passes_command,
+    explore_command,
+    draw_command,
     estimate_command,
     devices_command,
 ):

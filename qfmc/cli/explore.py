@@ -1,0 +1,138 @@
+"""`qfmc explore`."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import qfmc
+from qfmc.cli import console, inputs
+from qfmc.cli import options as shared
+from qfmc.cli.options import option
+
+_Many = list[str] | None
+_SWEPT = [
+    option("min_support", _Many, None, "Shares or counts, as in 10%,20%.", metavar="X,..."),
+    option(
+        "transaction_ratio",
+        _Many,
+        None,
+        "Shares of the transactions, chosen by --seed.",
+        metavar="R,...",
+    ),
+    option(
+        "max_qubits",
+        _Many,
+        None,
+        "Qubit budgets; none for no budget. [default: a ladder]",
+        metavar="N,...",
+    ),
+    option("objective", _Many, None, "depth, toffoli, qubits or cx. [default: depth]", metavar="NAME,..."),
+    option("optimization", _Many, None, "Optimization levels. [default: 2]", "-O", metavar="0,1,2"),
+    option("passes", _Many, None, "A pipeline; repeat the option for each.", metavar="PIPELINE"),
+    option("lowering", _Many, None, "Pinned choices, or auto; repeat for each set.", metavar="KIND=NAME"),
+]
+_FIXED = [
+    option("steps", int | None, None, "The steps of the ladder of budgets. [default: 24]", metavar="N"),
+    option("circuit", str | None, None, "oracle or search. [default: oracle]", metavar="KIND"),
+    *(each for each in shared.CIRCUIT if each.name in ("level", "iterations", "max_candidates")),
+    option(
+        "samples",
+        int | None,
+        None,
+        "How many inputs to verify if not all can be. [default: 4096]",
+        metavar="N",
+    ),
+    option(
+        "jobs",
+        int | None,
+        None,
+        "Local processes; 0 works in this one. [default: one a core]",
+        "--jobs",
+        "-j",
+        metavar="N",
+    ),
+]
+
+_LISTS: dict[str, Callable[[str], Any]] = {
+    "min_support": str,
+    "transaction_ratio": float,
+    "max_qubits": lambda text: None if text == "none" else int(text),
+    "objective": str,
+    "optimization": int,
+}
+_ONE_NUMBER = re.compile(r"0,[0-9]+%?|[0-9]+,[0-9]+%|[0-9]{1,3},[0-9]{3}")
+"""A threshold in which the comma may mark decimals or thousands, as it does for the other commands."""
+
+
+def _split(name: str, texts: list[str]) -> list[Any]:
+    values = []
+    for text in texts:
+        parts = [text] if name == "min_support" and _ONE_NUMBER.fullmatch(text) else text.split(",")
+        try:
+            values += [_LISTS[name](part.strip()) for part in parts]
+        except ValueError:
+            flag = "-O" if name == "optimization" else f"--{name.replace('_', '-')}"
+            raise qfmc.InputError(f"{flag} takes numbers with commas between them, not {text!r}") from None
+    return values
+
+
+@shared.with_groups(swept=_SWEPT, fixed=_FIXED, gates=shared.GATES, reading=shared.READING)
+def explore_command(
+    data: shared.Data,
+    output: shared.Output = None,
+    output_format: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="table, csv or json. [default: by -o's suffix, else table]"),
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Plot to a .png, .svg or .pdf.")] = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Save finished points here, and resume from them. [default: beside -o, until the end]",
+        ),
+    ] = None,
+    scheduler: shared.Scheduler = None,
+    seed: shared.Seed = 0,
+    *,
+    swept: shared.Chosen,
+    fixed: shared.Chosen,
+    gates: shared.Chosen,
+    reading: shared.Chosen,
+) -> None:
+    """Sweep budgets and other options, verify each circuit, and mark the Pareto front."""
+    from qfmc.workbench.sweeps.plot import plot_format
+    from qfmc.workbench.sweeps.sweep import choose_format
+
+    console.check_destinations(data, output)
+    interim = None
+    if checkpoint is None and output is not None and (output.is_file() or not output.exists()):
+        interim = output.with_name(f"{output.name}.checkpoint")
+    console.check_destinations(data, output, plot, checkpoint or interim)
+    output_format = choose_format(output_format, output)
+    if plot is not None:
+        plot_format(plot)
+    lists: shared.Chosen = {
+        name: _split(name, texts) if name in _LISTS else texts for name, texts in swept.items() if texts
+    }
+    with console.working("exploring"):
+        sweep = qfmc.workbench.explore(
+            data,
+            seed=seed,
+            checkpoint=checkpoint or interim,
+            scheduler=scheduler,
+            progress=console.say,
+            **lists,
+            **inputs.keywords(fixed, gates, reading),
+        )
+    console.deliver(sweep.lines(output_format), output)
+    console.say(sweep.summary())
+    if plot is not None and sweep.front:
+        sweep.plot(plot)
+    if interim is not None and not any(point.status == "failed" for point in sweep):
+        interim.unlink(missing_ok=True)
+    if sweep.faults:
+        raise qfmc.VerificationError(f"{sweep.faults[0].setting}: {sweep.faults[0].note}")

@@ -1,0 +1,1 @@
+"""Block diagrams, and the report page."""

@@ -1,0 +1,160 @@
+"""The report page of a compiled circuit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qfmc.errors import LimitError
+from qfmc.ir import Cost
+from qfmc.passes import live_qubits
+from qfmc.qfm.compiled import Compiled
+from qfmc.workbench.pictures.drawing import describe
+from qfmc.workbench.pictures.layout import lay_out
+from qfmc.workbench.pictures.markup import Child, Markup, element
+from qfmc.workbench.pictures.page import area_chart, bar, figures, framed, itemset, page, section, table
+from qfmc.workbench.pictures.svg import as_svg
+
+TRACED_GATES = 20_000_000
+"""The most gates that the page follows one by one, at about 50 bytes each."""
+VERIFIED_WORK = 1 << 38
+"""The most gates times basis states for one input, at which the page still waits for the verifier."""
+_LISTED_CANDIDATES = 32
+
+
+def circuit_page(compiled: Compiled) -> str:
+    circuit = compiled.circuit
+    model = (
+        "X, CX, CCX and one-qubit gates" if circuit.gate_set == "toffoli" else f"gate set {circuit.gate_set}"
+    )
+    traced = circuit.length <= TRACED_GATES
+    untraced = element(
+        "p",
+        f"Left out: the circuit has {compiled.cost.gates:,} gates, and this page follows at most "
+        f"{TRACED_GATES:,}. Report on one oracle call, or on less data.",
+    )
+    return page(
+        describe(compiled),
+        element("p", f"{compiled.database.description}. Costs are in {model}, uncomputation included."),
+        figures(_headline(compiled.cost)),
+        section("verdict", "Verification", _verdict(compiled)),
+        section("diagram", "Blocks", _diagrams(compiled)),
+        section("passes", "Effect of each pass", _passes(compiled)),
+        section("critical-path", "Depth by block", _critical_path(compiled) if traced else untraced),
+        section("live-qubits", "Live qubits over time", _live_qubits(compiled) if traced else untraced),
+        [] if compiled.placed is None else section("device", "On the device", _device(compiled)),
+        _candidates(compiled),
+    )
+
+
+def _headline(cost: Cost) -> dict[str, int]:
+    costly = {"Toffolis": cost.toffolis, "Toffoli depth": cost.toffoli_depth}
+    if cost.t_gates and not cost.toffolis:
+        costly = {"CX gates": cost.cx, "T gates": cost.t_gates}
+    return {"qubits": cost.qubits, "depth": cost.depth, "gates": cost.gates, **costly}
+
+
+def _verdict(compiled: Compiled) -> Markup:
+    def line(tone: str, word: str, rest: str) -> Markup:
+        return element("p", element("strong", word, class_=tone), f" {rest}")
+
+    circuit = compiled.circuit
+    spread = 1 << circuit.first_work_qubit if compiled.kind in ("search", "count") else 1
+    try:
+        if circuit.length * spread > VERIFIED_WORK:
+            raise LimitError("the circuit is too large to check for a page; qfmc verify checks its oracle")
+        verdict = compiled.verify()
+    except LimitError as error:
+        return line("open", "Not verified:", f"{error}.")
+    return (
+        line("good", "Passed:", f"{verdict}.") if verdict else line("bad", "Failed:", f"{verdict.failure}.")
+    )
+
+
+def _diagrams(compiled: Compiled) -> Iterator[Markup]:
+    yield element(
+        "p", "A wire is a register, with its width. Dots are read, and boxes are written; † undoes."
+    )
+    programs = {"As the paper has them": compiled.source_program}
+    if compiled.program != compiled.source_program:
+        programs["After the block passes"] = compiled.program
+    for title, program in programs.items():
+        yield element("h3", title)
+        yield framed(as_svg(lay_out(program), title, standalone=False))
+
+
+def _passes(compiled: Compiled) -> Iterator[Markup]:
+    steps = compiled.outcome.steps
+    if all(step.cost is None for step in steps):
+        yield element(
+            "p", "The passes were not measured. To see their effect, compile with measure_passes=True."
+        )
+    else:
+        yield element(
+            "p",
+            "The cost after each pass, and the change. Until lower, it is the cost of the blocks under the "
+            "default lowering, which knows no budget; a dash means that they were too large to lower.",
+        )
+        names = ["qubits", "depth", "gates", "Toffolis"]
+        rows: list[list[Child]] = []
+        before: list[int | None] = [None] * len(names)
+        for step in steps:
+            after = [getattr(step.cost, name.lower(), None) for name in names]
+            rows.append([element("code", step.name), *map(_change, before, after)])
+            before = after
+        yield table(["pass", *names], rows)
+    yield element("p", "Chosen lowering: ", element("code", str(compiled.outcome.plan)))
+
+
+def _change(before: int | None, after: int | None) -> Child:
+    if after is None:
+        return ["\N{EM DASH}", element("small")]
+    if not before or before == after:
+        return [f"{after:,}", element("small")]
+    ratio = after / before
+    if ratio >= 10:
+        text = f"\N{MULTIPLICATION SIGN}{ratio:,.0f}"
+    else:
+        text = f"{after - before:+,}" if abs(after - before) < 1000 else f"{ratio - 1:+.1%}"
+        text = text.replace("-", "\N{MINUS SIGN}")
+    return [f"{after:,}", element("small", text, class_="good" if after < before else "open")]
+
+
+def _critical_path(compiled: Compiled) -> Iterator[Markup]:
+    path, depth = compiled.critical_path(), compiled.cost.depth
+    yield element("p", f"The {depth:,} layers of one critical path, by the block that each gate came from.")
+    rows = (
+        (element("code", block), layers, f"{layers / depth:.1%}", bar(layers / max(path.values())))
+        for block, layers in path.items()
+    )
+    yield table(["block, with its inverse", "layers", "share", ""], rows)
+
+
+def _live_qubits(compiled: Compiled) -> Iterator[Markup]:
+    live = live_qubits(compiled.circuit)
+    if not len(live):
+        yield element("p", "The circuit has no gates.")
+        return
+    yield element(
+        "p",
+        "Inputs, outputs, and work qubits from their first gate to their last, with each gate as early as it "
+        f"can be. The peak is {int(live.max()):,} and the mean is {live.mean():,.0f}.",
+    )
+    yield area_chart(live, "layer", "live qubits")
+
+
+def _device(compiled: Compiled) -> Iterator[Markup]:
+    return (element("p", line) for line in compiled.assess().lines())
+
+
+def _candidates(compiled: Compiled) -> Iterator[Markup]:
+    if compiled.level is None:
+        return
+    count, names = compiled.level.pairs.count, compiled.database.names
+    listed = compiled.level.candidates(np.arange(min(count, _LISTED_CANDIDATES))).tolist()
+    which = "Each candidate" if count == len(listed) else f"The first {len(listed)} of {count:,} candidates"
+    yield section(
+        "candidates",
+        "Candidates",
+        element("p", f"{which}, by index. The JSON report lists them all."),
+        element("ol", (element("li", itemset(names, items)) for items in listed), start=0),
+    )

@@ -1,0 +1,106 @@
+"""`qfmc.workbench.draw`: from a program, a compiled circuit or data to its block diagram."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qfmc.data import printable
+from qfmc.data.names import counted
+from qfmc.errors import InputError
+from qfmc.files import PathLike, write_text
+from qfmc.ir import Program
+from qfmc.passes import BlockPass, Pipeline
+from qfmc.passes.options import Options
+from qfmc.qfm.arguments import MinSupport, one_of, whole
+from qfmc.qfm.compiled import Compiled
+from qfmc.qfm.source import Source, build
+from qfmc.workbench.pictures.layout import Layout, lay_out
+from qfmc.workbench.pictures.svg import as_svg
+from qfmc.workbench.pictures.terminal import NARROWEST, as_text
+
+_FORMATS = ("text", "svg")
+_FILE_WIDTH = 160
+"""Of text that goes to a file, which must not depend on the terminal that it was made in."""
+
+
+def choose_format(output_format: str | None, path: PathLike | None) -> str:
+    """The format that was named, or else the one that the path's suffix suggests."""
+    if output_format is not None:
+        return one_of("--output-format", output_format, _FORMATS)
+    suffix = "" if path is None else Path(path).suffix.lower()
+    if suffix in (".png", ".pdf", ".jpg", ".jpeg", ".html"):
+        raise InputError(f"a diagram is SVG or text, so it cannot be {path}; end the name in .svg or .txt")
+    return "svg" if suffix == ".svg" else "text"
+
+
+@dataclass(frozen=True, repr=False)
+class Diagram:
+    """A block diagram. Printing it gives text, and a notebook shows the SVG."""
+
+    layout: Layout
+    title: str
+
+    def text(self, width: int | None = None) -> str:
+        """Folded to `width` characters, by default the terminal's."""
+        width = max(NARROWEST, shutil.get_terminal_size().columns) if width is None else width
+        return as_text(self.layout, printable(self.title), whole("--width", width, NARROWEST))
+
+    def svg(self) -> str:
+        return f"{as_svg(self.layout, self.title)}\n"
+
+    def write(self, path: PathLike, output_format: str | None = None, width: int | None = None) -> None:
+        """Write atomically: as SVG if the suffix is `.svg`, and otherwise as text."""
+        is_svg = choose_format(output_format, path) == "svg"
+        write_text(path, self.svg() if is_svg else self.text(_FILE_WIDTH if width is None else width))
+
+    def __repr__(self) -> str:
+        return self.text().rstrip("\n")
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+
+def draw(
+    subject: Any = None,
+    min_support: MinSupport | None = None,
+    *,
+    optimized: bool = False,
+    optimization: int | None = None,
+    passes: str | Pipeline | None = None,
+    **options: Any,
+) -> Diagram:
+    """The diagram of a `Program`, of a `Compiled`, or of the circuit that `qfmc.compile` would make of data.
+
+    It shows the blocks as written, which for data are the paper's. With `optimized`, or with `optimization`
+    or `passes` to say how, it shows them after the block passes. Nothing is lowered to gates. `options`
+    choose the circuit (by default the oracle) and say how to read the data, as for `qfmc.compile`.
+    """
+    says_how = optimization is not None or passes is not None
+    pipeline = Options(2 if optimization is None else optimization, passes=passes).pipeline(to_gates=False)
+    if isinstance(subject, Program | Compiled) and (options or min_support is not None):
+        given = next(iter(options), "min_support").replace("_", "-")
+        raise InputError(f"--{given} goes with data, and this is already a program; leave it out")
+    if isinstance(subject, Program):
+        program, about = subject, []
+    elif isinstance(subject, Compiled):
+        program, about = subject.source_program, [describe(subject)]
+    else:
+        source = build(subject, min_support, **{"circuit": "oracle"} | options)
+        program, about = source.finished(source.program), [describe(source)]
+    if isinstance(subject, Compiled) and optimized and not says_how:
+        program = subject.program
+    elif optimized or says_how:
+        blocks_only = Pipeline(tuple(step for step in pipeline.passes if isinstance(step, BlockPass)))
+        program = blocks_only.run(program).program
+    return Diagram(lay_out(program), ", ".join(about + ["after the block passes"] * (optimized or says_how)))
+
+
+def describe(circuit: Compiled | Source) -> str:
+    """What a circuit is for, in a line."""
+    facts = [counted(circuit.database.transactions, "transaction")]
+    facts += [] if circuit.threshold is None else [f"threshold {circuit.threshold:,}"]
+    if circuit.level is None:
+        return f"count of {circuit.details['item']}: {', '.join(facts)}"
+    facts.insert(0, counted(circuit.level.pairs.count, "candidate"))
+    return f"{circuit.kind} for level {circuit.level.size}: {', '.join(facts)}"

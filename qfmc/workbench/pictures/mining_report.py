@@ -1,0 +1,93 @@
+"""The report page of a mining run."""
+
+from collections.abc import Iterator
+from heapq import nlargest
+
+import numpy as np
+
+from qfmc.qfm.itemsets import Itemsets
+from qfmc.workbench.pictures.markup import Markup, element
+from qfmc.workbench.pictures.page import bar, figures, itemset, page, section, table
+
+_LISTED_ITEMSETS = 20
+
+
+def mining_page(result: Itemsets) -> str:
+    levels = result.levels
+    settings = ", ".join(
+        f"{name.replace('_', ' ')} {value}" for name, value in result.settings.items() if value is not None
+    )
+    headline = {
+        "frequent itemsets": len(result),
+        "levels": len(levels),
+        "candidates": sum(level.candidates for level in levels),
+        "oracle calls": sum(level.calls.total for level in levels),
+        "classical checks": sum(level.calls.classical_checks for level in levels),
+    }
+    stopped = [element("p", element("strong", "Stopped early:", class_="bad"), f" {result.stopped}.")]
+    return page(
+        f"frequent itemsets at threshold {result.threshold:,}",
+        element("p", f"{result.database.description}. Mined with {settings}."),
+        figures(headline),
+        section(
+            "summary",
+            "Summary",
+            stopped * bool(result.stopped),
+            (element("p", f"{line[:1].upper()}{line[1:]}.") for line in result.summary()),
+        ),
+        section("levels", "Accounting by level", _levels(result)),
+        _costs(result),
+        _itemsets(result),
+    )
+
+
+def _levels(result: Itemsets) -> Iterator[Markup]:
+    yield element(
+        "p",
+        "A classical scan checks each of the C candidates once. Search helps where its oracle calls and "
+        "classical checks together are fewer. The paper's bound for L frequent candidates is √(CL). "
+        "Level 1 estimates each item's support, and searches nothing.",
+    )
+    headings = [
+        "level", "parents", "candidates", "frequent", "calls to estimate", "calls to list", "calls to end",
+        "all oracle calls", "√(CL)", "shots", "classical checks", "search helps",
+    ]  # fmt: skip
+    rows = (
+        [
+            *(level.size, level.parents, level.candidates, level.frequent),
+            *(level.calls.estimation, level.calls.listing, level.calls.termination, level.calls.total),
+            round(level.paper_calls) if level.size > 1 else "\N{EM DASH}",
+            *(level.calls.shots, level.calls.classical_checks),
+            "yes" if level.search_helps else "no",
+        ]
+        for level in result.levels
+    )
+    yield table(headings, rows)
+
+
+def _costs(result: Itemsets) -> Iterator[Markup]:
+    costs = [(level.size, level.cost) for level in result.levels if level.cost is not None]
+    if costs:
+        rows = (
+            [n, cost.qubits, cost.depth, cost.gates, cost.toffolis, cost.toffoli_depth] for n, cost in costs
+        )
+        headings = ["level", "qubits", "depth", "gates", "Toffolis", "Toffoli depth"]
+        yield section("costs", "Cost of one oracle call", table(headings, rows))
+
+
+def _itemsets(result: Itemsets) -> Iterator[Markup]:
+    # Single items would fill the list, so they are shown only if there is nothing else.
+    levels = [level for level in result.found[1:] if len(level.itemsets)] or result.found[:1]
+    leaders = (
+        (int(level.supports[row]), level.itemsets[row].tolist())
+        for level in levels
+        for row in np.argsort(-level.supports.astype(np.int64), kind="stable")[:_LISTED_ITEMSETS]
+    )
+    names, total = result.database.names, result.database.transactions
+    top = nlargest(_LISTED_ITEMSETS, leaders, key=lambda leader: leader[0])
+    rows = [(itemset(names, items), n, f"{n / total:.1%}", bar(n / top[0][0])) for n, items in top]
+    if rows:
+        what = "itemsets of two or more items" if len(result.by_size) > 1 else "items"
+        yield section(
+            "itemsets", f"The most frequent {what}", table(["itemset", "support", "share", ""], rows)
+        )

@@ -1,0 +1,21 @@
+"""`qfmc.workbench.html_report`: one page about a circuit or about a mining run."""
+
+from qfmc.errors import InputError
+from qfmc.qfm.compiled import Compiled
+from qfmc.qfm.itemsets import Itemsets
+from qfmc.workbench.pictures.circuit_report import circuit_page
+from qfmc.workbench.pictures.mining_report import mining_page
+
+
+def html_report(result: Compiled | Itemsets) -> str:
+    """A page that runs no script and loads nothing. It has no times, so the same input gives the same bytes.
+
+    For a circuit it runs the verifier. Compile with `measure_passes=True` to see the effect of each pass.
+    """
+    if isinstance(result, Compiled):
+        return circuit_page(result)
+    if isinstance(result, Itemsets):
+        return mining_page(result)
+    raise InputError(
+        f"cannot report on a {type(result).__name__}; give the result of qfmc.compile or of qfmc.mine"
+    )

@@ -1,0 +1,1 @@
+"""Compile and verify a circuit under many settings, and find the Pareto front."""

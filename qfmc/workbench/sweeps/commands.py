@@ -1,0 +1,41 @@
+"""Spell keyword arguments of `qfmc.compile` as a command for a POSIX shell."""
+
+import os
+import shlex
+from collections.abc import Mapping
+from inspect import signature
+from typing import Any
+
+from qfmc.data.options import SEPARATOR_NAMES
+from qfmc.qfm.compiling import compile
+
+_UNNAMED = "DATA"
+"""Stands for data that came from memory, and so has no path."""
+_DEFAULTS = {name: parameter.default for name, parameter in signature(compile).parameters.items()}
+_DEFAULTS |= {"merge_case": False, "transaction_ratio": 1, "lowering": {}}
+
+
+def compile_command(data: Any, options: Mapping[str, Any]) -> str:
+    source = os.fsdecode(data) if isinstance(data, str | os.PathLike) else _UNNAMED
+    if source.startswith(("-", "example:") if isinstance(data, os.PathLike) else "-") and data != "-":
+        source = f"./{source}"
+    words = ["qfmc", "compile", source]
+    for name, value in options.items():
+        if value is not None and value != _DEFAULTS.get(name):
+            words += _words(name, value)
+    return shlex.join(words)
+
+
+def _words(name: str, value: Any) -> list[str]:
+    flag = name.replace("_", "-")
+    if name == "optimization":
+        return [f"-O{value}"]
+    if isinstance(value, bool):
+        return [f"--{flag}" if value else f"--no-{flag}"]
+    if name in ("delimiter", "item_separator"):  # a tab would not survive being copied from a terminal
+        value = SEPARATOR_NAMES.get(value, value)
+    elif isinstance(value, Mapping):
+        value = ",".join(f"{key}={pin}" for key, pin in value.items())
+    elif isinstance(value, list | tuple):
+        value = ",".join(map(str, value))
+    return [f"--{flag}", str(value)]

@@ -1,0 +1,63 @@
+"""What a worker does: compile one setting and verify it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qfmc.data import Database
+from qfmc.errors import InputError
+from qfmc.ir import Cost
+from qfmc.passes import LOWERINGS, PASSES
+from qfmc.plugins import Registry
+from qfmc.qfm.compiling import compile
+from qfmc.workbench.sweeps.points import Setting, Status
+
+_REGISTRIES: dict[str, Registry[Any]] = {registry.kind: registry for registry in (LOWERINGS, PASSES)}
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    note: str
+    cost: Cost | None = None
+    plan: str | None = None
+
+
+def _plugins() -> dict[tuple[str, str], Any]:
+    return {
+        (kind, name): entry
+        for kind, registry in _REGISTRIES.items()
+        for name, entry in registry.items()
+        if not str(getattr(entry, "__module__", "")).startswith("qfmc.")
+    }
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all points of a sweep share."""
+
+    database: Database
+    options: dict[str, Any]
+    """The keyword arguments of `qfmc.compile` that do not vary."""
+    samples: int
+    plugins: dict[tuple[str, str], Any] = field(default_factory=_plugins)
+    """The user's own lowerings and passes, which a worker does not know if a script registered them."""
+
+    def keywords(self, setting: Setting) -> dict[str, Any]:
+        problem = setting.problem
+        asked = {"min_support": problem.min_support, "transaction_ratio": problem.transaction_ratio}
+        return asked | self.options | setting.tuning()
+
+
+def evaluate(job: Job, setting: Setting) -> Result:
+    for (kind, name), entry in job.plugins.items():
+        _REGISTRIES[kind].register(name, entry)
+    cost = plan = None
+    try:
+        compiled = compile(job.database, **job.keywords(setting))
+        cost, plan = compiled.cost, str(compiled.outcome.plan)
+        verdict = compiled.verify(samples=job.samples, seed=job.options["seed"])
+    except InputError as error:
+        return Result("refused", str(error), cost, plan)
+    except Exception as error:  # a lowering under development may raise anything, and costs only its points
+        return Result("failed", f"{type(error).__name__}: {error}", cost, plan)
+    return Result("verified" if verdict else "wrong", str(verdict), cost, plan)

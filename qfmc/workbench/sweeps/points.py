@@ -1,0 +1,99 @@
+"""One setting of a sweep, and what came of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from qfmc.ir import Cost
+from qfmc.passes import Pipeline
+
+Status = Literal["verified", "wrong", "refused", "failed"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a circuit must compute. Costs are compared only within one problem."""
+
+    min_support: str
+    transaction_ratio: float
+    transactions: int
+    threshold: int
+
+    def __str__(self) -> str:
+        ratio = f" (ratio {self.transaction_ratio:g})" * (self.transaction_ratio != 1)
+        return f"threshold {self.threshold:,} of {self.transactions:,} transactions{ratio}"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The options that a sweep varies."""
+
+    problem: Problem
+    optimization: int
+    passes: str | Pipeline | None
+    lowering: tuple[tuple[str, str], ...]
+    objective: str = "depth"
+    max_qubits: int | None = None
+
+    @property
+    def pins(self) -> str:
+        return ",".join(f"{name}={value}" for name, value in self.lowering)
+
+    @property
+    def pipeline(self) -> str:
+        return f"O{self.optimization}" if self.passes is None else str(self.passes)
+
+    def tuning(self) -> dict[str, Any]:
+        """The options that change the circuit and not its meaning, as `qfmc.compile` takes them."""
+        return {
+            "optimization": self.optimization,
+            "passes": self.passes,
+            "lowering": dict(self.lowering),
+            "objective": self.objective,
+            "max_qubits": self.max_qubits,
+        }
+
+    def __str__(self) -> str:
+        budget = "" if self.max_qubits is None else f"within {self.max_qubits:,} qubits"
+        return ", ".join(filter(None, [str(self.problem), self.pipeline, self.pins, self.objective, budget]))
+
+
+@dataclass(frozen=True)
+class Point:
+    setting: Setting
+    command: str
+    """The `qfmc compile` command that rebuilds the circuit."""
+    status: Status
+    """`wrong` if the verifier found a fault, `refused` if no circuit exists for the setting, and `failed` if
+    compiling raised an exception or ended its process."""
+    note: str
+    """The verifier's verdict, or why there is no circuit."""
+    cost: Cost | None = None
+    plan: str | None = None
+    on_front: bool = False
+
+    @property
+    def verified(self) -> bool:
+        return self.status == "verified"
+
+    @property
+    def figures(self) -> tuple[int, ...]:
+        """The qubits, the depth and the Toffolis; nothing if there is no circuit."""
+        return () if self.cost is None else (self.cost.qubits, self.cost.depth, self.cost.toffolis)
+
+
+def mark_front(points: Sequence[Point]) -> list[Point]:
+    """Mark each verified point unless one of the same problem is better in a figure and worse in none."""
+
+    def beats(rival: Point, point: Point) -> bool:
+        comparable = rival.verified and rival.setting.problem == point.setting.problem
+        return (
+            comparable
+            and rival.figures != point.figures
+            and all(map(int.__le__, rival.figures, point.figures))
+        )
+
+    return [
+        replace(point, on_front=point.verified and not any(beats(rival, point) for rival in points))
+        for point in points
+    ]
