@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from qfmc.data.cells import read_columns
 from qfmc.data.entries import Entries, check_cells
 from qfmc.data.grid import Grid
+from qfmc.data.layouts import ONE_HOT
 from qfmc.data.objects import cell_of, read_collection
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
-
-ONE_HOT = "one-hot table"
 
 
 def may_be_one_hot(options: ReadOptions) -> bool:

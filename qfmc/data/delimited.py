@@ -14,6 +14,7 @@ from qfmc.errors import InputError, LimitError
 MARKS = "\t;|,"
 """The usual delimiters, the least likely to occur in a name first."""
 
+_PADDED_MARK = re.compile(r"(?:(?<!\s)\s++)?[,;|]\s*")
 _PROSE_COMMA = re.compile(r", |(?<=[0-9]),(?=[0-9])")
 
 
@@ -21,7 +22,7 @@ def find_delimiter(lines: Sequence[str]) -> tuple[str, float] | None:
     """Return the delimiter of lines whose quoted cells are blanked, and the share of them that it is in."""
     counts = {mark: [line.count(mark) for line in lines] for mark in MARKS}
     if any("\t" in line for line in lines):  # tabs that only pad the cells of another delimiter are spaces
-        counts["\t"] = [re.sub(r"\s*[,;|]\s*", ",", line.strip()).count("\t") for line in lines]
+        counts["\t"] = [_PADDED_MARK.sub(",", line.strip()).count("\t") for line in lines]
         if any(counts["\t"]):
             counts["\t"] = [line.count("\t") for line in lines]
     share = {mark: sum(map(bool, found)) / len(lines) for mark, found in counts.items() if any(found)}

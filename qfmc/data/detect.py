@@ -105,7 +105,7 @@ def _are_ids(sheet: Sheet, key: list[int], options: ReadOptions) -> bool:
         return True
     column = sheet.body.column(key[0])
     ids = sheet.body.spell(np.unique(column))
-    together = np.count_nonzero(np.diff(column)) < len(ids)
+    together = int(np.count_nonzero(np.diff(column))) < len(ids)
     return all(any(map(str.isdigit, text)) for text in ids) and (together or len(column) >= 1.5 * len(ids))
 
 
@@ -158,15 +158,12 @@ def _as_flags(sheet: Sheet) -> Sheet | None:
             return sheet
         # Without a header, short rows of 0 and 1 are baskets, unless a row says one of them twice.
         shape = measure(body)
-        return (
-            sheet
-            if shape.even >= 0.8 and shape.repeating and shape.width > 1 and (len(texts) > 1 or shape.holed)
-            else None
-        )
-    if len(sheet.headings) > 2 and len(texts) <= len(body) + 12 and (len(body) > 2 or sheet.headed):
+        varied = len(texts) > 1 or shape.holed
+        return sheet if shape.even >= 0.8 and shape.repeating and varied else None
+    if len(sheet.headings) > 2 and (len(body) > 2 or sheet.headed) and sheet.is_distinct(0):
         rest = keys.ignoring(sheet, [0])
         ids = [text for text in body.spell(body.column(0)[:3]) if text.isdigit() or not are_flags([text])]
-        if len(ids) == min(3, len(body)) and sheet.is_distinct(0) and are_flags(rest.body.vocabulary()):
+        if len(ids) == min(3, len(body)) and are_flags(rest.body.vocabulary()):
             return _as_flags(rest)
     return None
 

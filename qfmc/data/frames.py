@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qfmc.data.arrays import ONE_HOT, grid_of, matrix_entries, may_be_one_hot, ones_of
+from qfmc.data.arrays import grid_of, matrix_entries, may_be_one_hot, ones_of
 from qfmc.data.cells import read_columns
 from qfmc.data.entries import Entries, Integers, check_cells
+from qfmc.data.layouts import ONE_HOT
 from qfmc.data.names import name_of
 from qfmc.data.options import ReadOptions
 from qfmc.data.words import Role, role

@@ -38,11 +38,8 @@ def judge(grid: Grid, options: ReadOptions) -> Verdict:
     novel = not body.uses[head[head != 0]].any()
     roles = [role(name) for name in names]
     if not len(body):
-        return (
-            Verdict.CERTAIN
-            if Role.TRANSACTION in roles and len(list(filter(None, roles))) > 1
-            else Verdict.DATA
-        )
+        long_form = Role.TRANSACTION in roles and len(roles) - roles.count(None) > 1
+        return Verdict.CERTAIN if long_form else Verdict.DATA
     if novel and _names_roles(roles, len(given), body):
         return Verdict.CERTAIN
     if (verdict := _judge_numbered(names, novel, body)) is not None:
@@ -82,18 +79,13 @@ def _judge_numbered(names: list[str], novel: bool, body: Grid) -> Verdict | None
         return Verdict.CERTAIN  # pandas and R leave the name of the row numbers empty
     stem = counting_stem(names)
     if stem is None and len(names) > 2:
-        stem = (
-            counting_stem(names[1:]) or counting_stem([name for name in names if name[-1:].isdigit()]) or None
-        )
+        stem = counting_stem([name for name in names if name[-1:].isdigit()]) or None
     if stem is None or body.filled.max() > len(names):
         return None
     others = body.vocabulary()
     if stem:
-        return (
-            Verdict.CERTAIN
-            if novel and not any(text.startswith(stem) and text[len(stem) :].isdigit() for text in others)
-            else None
-        )
+        items_alike = any(text.startswith(stem) and text[len(stem) :].isdigit() for text in others)
+        return Verdict.CERTAIN if novel and not items_alike else None
     if novel and not any(map(is_number, others)):
         return Verdict.CERTAIN
     if names[0] == "0" and len(names) > 2 and not are_flags(others) and np.all(body.lengths == len(names)):
@@ -103,13 +95,13 @@ def _judge_numbered(names: list[str], novel: bool, body: Grid) -> Verdict | None
 
 def _heads_flags(names: list[str], body: Grid) -> bool:
     """Tell whether names stand above a one-hot table, whose first column may hold ids."""
-    if not 0 <= body.width - len(names) <= 1 and len(names) < body.width:
+    if body.width > len(names) + 1:
         return False
     top = body.between(0, _TYPED_ROWS)
     for skipped in (0, 1):
         flags = top.keep_cells(top.places >= skipped).vocabulary()
         given = [name for name in names[skipped:] if name]
-        if len(given) > 1 and len(set(given)) > 1 and are_flags(flags) and not are_flags([*flags, *given]):
+        if len(set(given)) > 1 and are_flags(flags) and not are_flags([*flags, *given]):
             # A few short rows of the items 0 and 1, or of x, are baskets.
             return bool(np.mean(top.lengths >= len(names)) >= 0.8 or len(top) >= 8)
     return False
@@ -127,6 +119,7 @@ def _words_above_numbers(names: list[str], body: Grid) -> bool:
 
 
 def _judge_by_chance(grid: Grid, novel: bool, echoes: int, options: ReadOptions) -> Verdict:
+    """Weigh the chance that a row of data would be as new as the first; `echoes` of its cells are not."""
     head = grid.row(0)
     names = [name for name in grid.spell(head) if name]
     shape = measure(grid.between(1))
@@ -138,6 +131,7 @@ def _judge_by_chance(grid: Grid, novel: bool, echoes: int, options: ReadOptions)
     if not tabular and grid.lengths[1:].max() < len(names):
         return Verdict.DATA
     if not tabular and (options.layout == "basket" or shape.mixed or shape.even < 0.8):
+        # Rare goods are ordinary in baskets, so a new first row proves less here than in a table.
         if novel and any(map(is_usual_name, names)) and not shape.ragged:
             return Verdict.LIKELY
         if not novel or chance >= 0.01:

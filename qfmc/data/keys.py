@@ -84,13 +84,11 @@ def named_item(sheet: Sheet, keys: list[int]) -> int | None:
     items = [place for place in sheet.having(Role.ITEM, Role.ITEMS) if place not in keys]
     if counting_stem([sheet.names[place] for place in items]):
         return None
-    # Beside a column of names, "items" is a count, and "description" a remark.
+    # Beside a column of products, "items" is a count. "Description" is a remark, unless that column is codes.
     items = [place for place in items if not _is_count(sheet, place)] or items
-    items = [
-        place
-        for place in items
-        if sheet.names[place].casefold() != "description" or "stockcode" in map(str.casefold, sheet.names)
-    ] or items
+    named = [place for place in items if sheet.names[place].casefold() != "description"]
+    if not all(_has_digits(sheet, place) for place in named):
+        items = named
     if len(items) > 1 and not all(_one_to_one(sheet, items[0], other) for other in items[1:]):
         raise InputError(
             f"{listed(sheet.names[place] for place in items)} could each hold the items; "
@@ -151,6 +149,7 @@ def unnamed_long_form(sheet: Sheet) -> tuple[int, int] | None:
 
 
 def _is_pair_key(sheet: Sheet, key: int, item: int) -> bool:
+    """Tell whether one of two columns holds transaction ids for the items in the other."""
     keys, items = sheet.body.column(key), sheet.body.column(item)
     groups = len(np.unique(keys))
     pairs = len(np.unique(keys.astype(np.int64) << 32 | items))
@@ -168,16 +167,11 @@ def _is_pair_key(sheet: Sheet, key: int, item: int) -> bool:
         if sheet.is_distinct(item):
             return False
         raise _doubt(sheet, key)
+    # Names or numbers on both sides could as well be baskets of two, so the most they earn is a question.
     separate = np.mean(np.isin(keys, items)) < 0.1
-    if (
-        key == 0
-        and len(keys) >= 8
-        and len(keys) >= 1.3 * groups
-        and (
-            (grouped and groups > 2 and (separate or stems[0] == {""}))
-            or (separate and groups > len(np.unique(items)) and _has_digits(sheet, key))
-        )
-    ):
+    in_runs = grouped and groups > 2 and (separate or stems[0] == {""})
+    shuffled = separate and groups > len(np.unique(items)) and _has_digits(sheet, key)
+    if key == 0 and len(keys) >= max(8, 1.3 * groups) and (in_runs or shuffled):
         raise _doubt(sheet, key)
     return False
 
@@ -219,6 +213,7 @@ def _splits(texts: list[str], mark: str, role: Role | None) -> bool:
 
 
 def _could_be_key(sheet: Sheet, place: int) -> bool:
+    """Rule out a column that has the name of a key, such as `sale`, and holds baskets, amounts or flags."""
     texts = [text for text in _texts(sheet, place) if text]
     listing = any(set(text) & set(",;|[") for text in texts)
     amounts = any(is_number(text) and not text.removesuffix(".0").isdigit() for text in texts)

@@ -16,6 +16,8 @@ from qfmc.data.sheet import Sheet
 from qfmc.data.words import ABSENT, PRESENT, Role, flag_word, is_number
 from qfmc.errors import InputError
 
+ONE_HOT = "one-hot table"
+
 _WHOLE = re.compile(r"[0-9]+(\.0)?")
 
 
@@ -48,6 +50,10 @@ def long_form(sheet: Sheet, keys: list[int], item: int, options: ReadOptions) ->
     one_row_each = sheet.groups is None or sheet.groups[-1] == len(body) - 1
     if one_row_each or options.item_separator is not None or are_bracketed(body.vocabulary()):
         return _listed(sheet, options, "long form", plural)
+    texts = body.vocabulary()
+    lists = [text for text in texts if set(text) & set(",;|")]
+    if plural and lists and len(lists) >= 0.3 * len(texts):
+        warn(f"{quoted(lists[0])} is read as one item; if it is several, give --item-separator")
     return sheet.entries("long form", body.owners, body.cells, body.labels)
 
 
@@ -72,7 +78,7 @@ def one_hot(sheet: Sheet) -> Entries:
 
     labels = [heading.label if heading.name else str(heading.number) for heading in sheet.headings]
     present = truth[body.cells] > 0
-    entries = sheet.entries("one-hot table", body.owners[present], body.places[present], labels)
+    entries = sheet.entries(ONE_HOT, body.owners[present], body.places[present], labels)
     if np.any(truth[used[used != 0]] == 0):
         _check_short_rows(sheet)
         return entries

@@ -31,7 +31,7 @@ def trim(grid: Grid, options: ReadOptions) -> tuple[Grid, list[str]]:
     grid = _without_comments(grid)
     if len(grid) < before:
         notes.append(f"{counted(before - len(grid), 'comment row')} skipped")
-    if options.skip_rows is None and (title := title_rows(grid, options)):
+    if options.skip_rows is None and (title := _title_rows(grid, options)):
         notes.append(title_note(grid))
         grid = grid.between(title)
     return grid, notes
@@ -42,7 +42,7 @@ def title_note(grid: Grid) -> str:
     return f"title {quoted(_opening(grid, 0))} skipped"
 
 
-def title_rows(grid: Grid, options: ReadOptions) -> int:
+def _title_rows(grid: Grid, options: ReadOptions) -> int:
     """Count the rows above the header or, where there is none, above the data."""
     # A title's words are not data, so they occur nowhere else.
     most = 0

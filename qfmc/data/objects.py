@@ -72,9 +72,7 @@ def _read_rows(rows: Iterator[Any], options: ReadOptions) -> Entries:
     if options.layout is None and _is_matrix(grid.between(1)) and grid.lengths[0] == grid.width:
         warn("the first row stands above rows of 0 and 1; if it names their columns, give --header")
     if options.layout is None and _are_pairs(grid):
-        warn(
-            "each row is read as a basket; if the rows are (transaction, item) pairs, give --input-format long"
-        )
+        warn("each row is read as a basket; for (transaction, item) pairs, give --input-format long")
     return grid.entries("baskets, no header")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,12 +21,12 @@ class Heading:
     number: int
     label: Hashable = ""
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The label as text."""
         return name_of(self.label)
 
-    @property
+    @cached_property
     def role(self) -> Role | None:
         """What the name says the column holds."""
         return role(self.name)
@@ -48,7 +49,7 @@ class Sheet:
     groups: Integers | None = None
     """The transaction of each row, where that is not the row itself."""
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The name of each column."""
         return [heading.name for heading in self.headings]

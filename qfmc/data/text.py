@@ -24,7 +24,7 @@ _JSON_START = re.compile(rb'\s*(\[\s*[\[{"\]]|\{\s*["}]|\[[^\r\n\]]*\],?[ \t]*(\
 _PRINTED_LIST = re.compile(r"\[[^\[\]{}]*\]|\{[^\[\]{}:]*\}|\([^()]*\)")
 _NOT_JSON = re.compile(r"^[{(][^})]|^\[\s*(?!null|true|false)[^\s\"0-9\]-]")
 _FENCED = re.compile(rb"```\w*(\r?\n.*)```\s*", re.DOTALL)
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _ARFF = re.compile(r"@relation\s", re.IGNORECASE)
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"')
 _NUMBERS = re.compile(r"[-0-9<>\[\]: ]+(SUtility:[0-9]+)?")
