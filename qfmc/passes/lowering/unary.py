@@ -15,7 +15,7 @@ def iterate(
 ) -> None:
     """In round r, XOR row `address` of `tables[r]` into `target`, with at most `scratch` clean qubits.
 
-    Rows past the end read as zero if `exact` is set, and as anything otherwise. Empty subtrees are skipped,
+    Rows past the end read as zero if `exact` is set, and otherwise as some XOR of the rows. Empty subtrees are skipped,
     and bits common to a subtree are written once. Short of scratch, the last address bits are read as a
     polynomial, which needs none.
     """
@@ -49,7 +49,7 @@ def iterate(
         if level <= leaf:
             polynomial(controls, level, data, spare)
             return
-        if data.shape[1] == 1 << level or not exact:
+        if data.shape[1] == 1 << level:
             common = data.min(axis=1)
             if common.any():
                 write(controls, common, spare)
