@@ -29,7 +29,9 @@ def baskets(text):
 def random_rows(seed, transactions, items, density):
     draw = random.Random(seed)
     names = [f"i{number}" for number in range(items)]
-    return [[n for n in names if draw.random() < density] or [draw.choice(names)] for _ in range(transactions)]
+    return [
+        [n for n in names if draw.random() < density] or [draw.choice(names)] for _ in range(transactions)
+    ]
 
 
 @st.composite
@@ -129,10 +131,15 @@ class RandomProgram:
             table = [[0] * columns, *self.table(sum(classes), columns)]
             bits = builder.and_(*(builder.load(row, table) for row in builder.decode(first, classes)))
         else:
-            loads = [builder.load(a, self.table(self.rows_for(a), columns)) for a in (first, second)[: 1 + (kind < 0.8)]]
+            loads = [
+                builder.load(a, self.table(self.rows_for(a), columns))
+                for a in (first, second)[: 1 + (kind < 0.8)]
+            ]
             bits = builder.and_(*loads) if len(loads) == 2 else loads[0]
         count = self.count(bits)
-        return builder.compare(count, self.draw.randint(0, columns + 1)) if self.draw.random() < 0.8 else count
+        return (
+            builder.compare(count, self.draw.randint(0, columns + 1)) if self.draw.random() < 0.8 else count
+        )
 
     def block(self, readable, writable):
         """One block into some of `writable`, or into new registers. Returns what it wrote."""
@@ -147,7 +154,11 @@ class RandomProgram:
             lambda: [builder.and_(self.part(readable, width), self.part(readable, width), into(width))],
             lambda: [self.count(source, into(3))],
             lambda: [builder.compare(source, draw.randint(0, 1 << len(source)), into(1))],
-            lambda: [builder.exclude(source, [draw.getrandbits(min(5, len(source))) for _ in range(width)], into(1))],
+            lambda: [
+                builder.exclude(
+                    source, [draw.getrandbits(min(5, len(source))) for _ in range(width)], into(1)
+                )
+            ],
             lambda: builder.decode(source, self.classes(source), (into(3), into(3))),
             lambda: builder.flag([source, self.part(readable, 1)][: draw.randint(1, 2)]),
             lambda: draw.choice([builder.z, builder.s, builder.t])(source),
@@ -161,7 +172,10 @@ class RandomProgram:
                 lambda: builder.x(into(width)),
             ]
             if self.hadamards and all(bits.register.role != "work" for bits in writable):
-                choices += [lambda: builder.h(into(1)), lambda: builder.reflect(into(width), self.part(readable, 1))]
+                choices += [
+                    lambda: builder.h(into(1)),
+                    lambda: builder.reflect(into(width), self.part(readable, 1)),
+                ]
         for _ in range(20):
             with contextlib.suppress(ProgramError):  # operands that overlap or do not fit
                 return list(draw.choice(choices)() or [])

@@ -2,9 +2,10 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from qfmc.errors import InputError
@@ -28,6 +29,12 @@ def say(*lines: str) -> None:
     for line in [*_held, *lines]:
         print(printable(line), file=sys.stderr, flush=True)
     _held.clear()
+
+
+def say_if_slow() -> Callable[[str], None]:
+    """A `say` that stays silent for the first second, when there is no wait to explain."""
+    start = monotonic()
+    return lambda line: say(line) if monotonic() - start > 1 else None
 
 
 def fail(message: str) -> None:
@@ -80,10 +87,9 @@ def as_json(report: dict[str, Any]) -> Iterator[str]:
 def aligned(rows: Sequence[Sequence[str]], numeric: bool = True) -> list[str]:
     """A table whose first column is flush left, and whose others are flush right if `numeric`."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.ljust, *[str.rjust if numeric else str.ljust] * (len(widths) - 1)]
-    return [
-        "  ".join(pad(*cell) for pad, *cell in zip(pads, row, widths, strict=True)).rstrip() for row in rows
-    ]
+    sides = "<" + (">" if numeric else "<") * (len(widths) - 1)
+    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
+    return [layout.format(*row).rstrip() for row in rows]
 
 
 def check_destinations(source: str | None, *paths: Path | None) -> None:

@@ -1,9 +1,5 @@
 """`qfmc estimate`."""
 
-from typing import Annotated
-
-import typer
-
 import qfmc
 from qfmc.cli import console, inputs
 from qfmc.cli import options as shared

@@ -52,7 +52,7 @@ def compile_data(
     else:
         database, min_support = read_data(data, min_support, reading)
     with console.working("compiling"):
-        return qfmc.compile(database, min_support, progress=console.say, **options)
+        return qfmc.compile(database, min_support, progress=console.say_if_slow(), **options)
 
 
 def is_ir(source: str | None, min_support: str | None) -> bool:

@@ -22,11 +22,23 @@ MINING = [
 ]
 _ENGINE = [
     option("engine", str, "gates", "gates, blocks, qiskit, cirq, pennylane or braket.", metavar="NAME"),
-    option("noise", str | None, None, "For qiskit: the two-qubit error and, optionally, the readout error.", metavar="E[,R]"),
-    option("device", str | None, None, "For an SDK's engine: simulate the circuits as routed for this device.", metavar="NAME|FILE"),
+    option(
+        "noise",
+        str | None,
+        None,
+        "For qiskit: the two-qubit error and, optionally, the readout error.",
+        metavar="E[,R]",
+    ),
+    option(
+        "device",
+        str | None,
+        None,
+        "For an SDK's engine: simulate the circuits as routed for this device.",
+        metavar="NAME|FILE",
+    ),
     shared.MAX_CANDIDATES,
     shared.TRANSACTION_RATIO,
-]  # fmt: skip
+]
 
 
 @shared.with_groups(mining=MINING, engine_options=_ENGINE, tuning=shared.TUNING, reading=shared.READING)

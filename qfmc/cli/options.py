@@ -71,30 +71,60 @@ VerifyEach = Annotated[bool, typer.Option("--verify-each", help="Verify after ev
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 READING = [
-    option("input_format", str | None, None, "fimi, spmf, basket, long, one-hot, table, csv, json, jsonl, xlsx or parquet.", metavar="NAME"),
+    option(
+        "input_format",
+        str | None,
+        None,
+        "fimi, spmf, basket, long, one-hot, table, csv, json, jsonl, xlsx or parquet.",
+        metavar="NAME",
+    ),
     option("header", bool | None, None, "Whether the first row names the columns.", "--header/--no-header"),
-    option("delimiter", str | None, None, "A character, or comma, semicolon, tab, bar or space.", metavar="MARK"),
+    option(
+        "delimiter", str | None, None, "A character, or comma, semicolon, tab, bar or space.", metavar="MARK"
+    ),
     option("encoding", str | None, None, "The encoding of the text, such as cp1252.", metavar="NAME"),
-    option("transaction_column", str | None, None, "The column that identifies a transaction.", metavar="COLUMN"),
+    option(
+        "transaction_column", str | None, None, "The column that identifies a transaction.", metavar="COLUMN"
+    ),
     option("item_column", str | None, None, "The column that holds the items.", metavar="COLUMN"),
-    option("item_separator", str | None, None, "What separates items within a cell, or none.", metavar="MARK"),
+    option(
+        "item_separator", str | None, None, "What separates items within a cell, or none.", metavar="MARK"
+    ),
     option("skip_rows", int | None, None, "How many rows precede the header or the data.", metavar="N"),
     option("sheet", str | None, None, "The sheet of a workbook.", metavar="NAME"),
     option("merge_case", bool, False, "Treat items that differ only in letter case as one."),
-]  # fmt: skip
+]
 
 TUNING = [
     option("optimization", int, 2, "0 is the paper's circuit block for block.", "-O", metavar="0|1|2"),
-    option("objective", str | None, None, "depth, toffoli, qubits or cx. [default: depth; cx for hardware]", metavar="NAME"),
+    option(
+        "objective",
+        str | None,
+        None,
+        "depth, toffoli, qubits or cx. [default: depth; cx for hardware]",
+        metavar="NAME",
+    ),
     option("max_qubits", int | None, None, "The qubit budget, which is never exceeded.", metavar="N"),
     option("passes", str | None, None, "A pipeline in place of -O; see qfmc passes.", metavar="PIPELINE"),
-    option("lowering", list[str] | None, None, "Pin a choice, as in popcount=blocked,block=64.", metavar="KIND=NAME"),
-]  # fmt: skip
+    option(
+        "lowering",
+        list[str] | None,
+        None,
+        "Pin a choice, as in popcount=blocked,block=64.",
+        metavar="KIND=NAME",
+    ),
+]
 
 GATES = [
-    option("gate_set", str | None, None, "toffoli, clifford+t or cx. [default: toffoli; cx for hardware]", metavar="NAME"),
+    option(
+        "gate_set",
+        str | None,
+        None,
+        "toffoli, clifford+t or cx. [default: toffoli; cx for hardware]",
+        metavar="NAME",
+    ),
     option("uncompute", str, "unitary", "How to uncompute an AND: unitary or measure.", metavar="HOW"),
-]  # fmt: skip
+]
 
 MAX_CANDIDATES = option(
     "max_candidates", int | None, None, "The limit on one level. [default: 1000000]", metavar="N"

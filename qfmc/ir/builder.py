@@ -19,7 +19,8 @@ class Builder:
     """Collects registers and blocks; `build` returns the program.
 
     A method that computes something XORs it into `into` and returns that. Inside `within`, leave `into` out
-    (or give a new name) to get a work register of the right width, which is uncomputed after `apply`.
+    (or give a name, which is numbered if taken) to get a work register of the right width, which is
+    uncomputed after `apply`.
     """
 
     def __init__(self) -> None:
@@ -222,5 +223,5 @@ class Builder:
                 f"nothing would uncompute the new register '{into or stem}'; "
                 "compute it inside `with builder.within():`, or pass a register as into="
             )
-        names = (f"{stem}{number if number > 1 else ''}" for number in count(1))
-        return self.work(into or next(name for name in names if name not in self._scope.declared), width)
+        names = (f"{into or stem}{number if number > 1 else ''}" for number in count(1))
+        return self.work(next(name for name in names if name not in self._scope.declared), width)

@@ -1,12 +1,12 @@
 """Block passes, lowerings, gate passes, the pipelines that run them, and the verifier behind them."""
 
 from qfmc.passes.base import BlockPass, GatePass
-from qfmc.passes.timeline import critical_path, dependency_graph, live_qubits
 from qfmc.passes.lowering.plan import Plan
 from qfmc.passes.lowering.registry import LOWERINGS, at_least
 from qfmc.passes.lowering.tape import Tape
 from qfmc.passes.options import optimize
 from qfmc.passes.pipeline import PASSES, Outcome, Pipeline, Step
+from qfmc.passes.timeline import critical_path, dependency_graph, live_qubits
 from qfmc.passes.verifier import Failure, Verdict, verify
 
 __all__ = [

@@ -237,5 +237,5 @@ def _last_phase(candidate: Program | Circuit) -> str | None:
         return next((str(block) for block in [*blocks_of(candidate.body)][::-1] if not block.changes), None)
     for gates in [*stored_runs(candidate.body)][::-1]:
         for origin in gates.origins[(gates.ops >= Op.Z) & (gates.ops <= Op.P)][-1:]:
-            return candidate.origins[origin]
+            return candidate.origins[int(origin)]
     return None

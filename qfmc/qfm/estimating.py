@@ -106,7 +106,7 @@ def estimate(
         ),
         resources.gate_duration(cost, layer_seconds),
         seconds,
-        f"a classical level-by-level scan of bit vectors in NumPy finds all itemsets up to size {size} in the same data",
+        f"a classical scan of bit vectors, in NumPy, finds all itemsets up to size {size} in the same data",
         tuple(assumptions),
     )
 

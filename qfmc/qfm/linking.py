@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,15 +16,17 @@ def amplification(parts: Sequence[Circuit], rounds: int) -> Circuit:
     origins: tuple[str, ...] = ()
     body: tuple[Node, ...] = ()
     for part in parts:
-        body += part.map_runs(
-            lambda gates, first=len(origins): replace(gates, origins=gates.origins + first)
-        ).body  # type: ignore[misc]
+        body += part.map_runs(partial(_credited_from, len(origins))).body
         origins += part.origins
     width = max(part.width for part in parts) if rounds else len(index)
     loop = (Loop(body, rounds),) if rounds else ()
     return replace(
         parts[0], width=width, body=(Gates.of(Op.H, np.array(index)), *loop), measured=index, origins=origins
     )
+
+
+def _credited_from(first: int, gates: Gates) -> Gates:
+    return replace(gates, origins=gates.origins + first)
 
 
 def at_index(oracle: Circuit, index: int) -> Circuit:

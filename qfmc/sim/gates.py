@@ -41,7 +41,7 @@ def last_writer(circuit: Circuit, qubit: int, before: Gates | None = None) -> st
     """The block of the last stored gate that targets `qubit`, looking first in the gates `before` a fault."""
     for gates in [*stored_runs(circuit.body), *([] if before is None else [before])][::-1]:
         for origin in gates.origins[(gates.qubits[:, 2] == qubit) & (gates.ops != Op.CLEAN)][-1:]:
-            return circuit.origins[origin]
+            return circuit.origins[int(origin)]
     return None
 
 

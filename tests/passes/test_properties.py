@@ -15,7 +15,9 @@ from tests.strategies import databases, programs
 
 BLOCK_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, BlockPass)]
 BLOCK_PASSES += ["trade_and_for_xor{always=true}", "decode_by_ranges{ratio=0}"]
-GATE_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, GatePass) and name != "convert_gates"]
+GATE_PASSES = [
+    name for name, kind in PASSES.items() if issubclass(kind, GatePass) and name != "convert_gates"
+]
 GATE_PASSES += ["rebalance_cx{least=2}"]
 FEWER = settings(max_examples=max(12, settings().max_examples // 4))
 
@@ -93,7 +95,9 @@ def test_every_lowering_of_fused_blocks(program, plan, xor):
     conversion=st.sampled_from(["gate_set=cx", "uncompute=measure", "gate_set=toffoli uncompute=measure"]),
 )
 def test_gate_sets(program, plan, conversion):
-    circuit = through(program, ["fuse_loads", "fuse_compare", *GATE_PASSES, f"convert_gates{{{conversion}}}"], plan)[1]
+    circuit = through(
+        program, ["fuse_loads", "fuse_compare", *GATE_PASSES, f"convert_gates{{{conversion}}}"], plan
+    )[1]
     assume(circuit.length < 4000)
     assert circuit.cost.toffolis == 0 or "toffoli" in conversion
     assert verify(program, circuit, samples=16).require()
@@ -113,7 +117,9 @@ def test_every_budget_is_kept_and_more_is_never_worse(program, objective, level)
         assert circuit.width <= budget
         assert verify(program, circuit).require()
         cost = circuit.cost
-        figures.append({"depth": cost.depth, "toffoli": cost.toffolis, "cx": cost.cx + 3 * cost.toffolis}[objective])
+        figures.append(
+            {"depth": cost.depth, "toffoli": cost.toffolis, "cx": cost.cx + 3 * cost.toffolis}[objective]
+        )
     assert figures == sorted(figures, reverse=True)
 
 

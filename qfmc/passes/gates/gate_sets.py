@@ -23,21 +23,20 @@ _ONTO_ZERO, _LEAVES_ZERO = len(Op), len(Op) + 1
 """Toffolis whose target is zero before, or after: ops that exist only inside this pass."""
 
 
-def _on(qubit: int, *ops: Op) -> list[Row]:
-    return [(op, NONE, NONE, qubit) for op in ops]
+def _spelled(text: str) -> list[Row]:
+    """Rows from gates such as `cx 1 2`, on the controls 0 and 1 and the target 2."""
+    gates = [gate.split() for gate in text.split(",")]
+    return [(Op[name.upper()], *row(*map(int, qubits))[1:]) for name, *qubits in gates]
 
 
-_RELATIVE = [
-    *_on(2, Op.H, Op.T), row(1, 2), *_on(2, Op.TDG), row(0, 2), *_on(2, Op.T), row(1, 2), *_on(2, Op.TDG, Op.H)
-]  # fmt: skip
+_RELATIVE = _spelled("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2")
 """A Toffoli up to phases, and its own inverse: 3 CX and 4 T (Maslov 2016)."""
-_EXACT = [
-    *_on(2, Op.H), row(1, 2), *_on(2, Op.TDG), row(0, 2), *_on(2, Op.T), row(1, 2), *_on(2, Op.TDG), row(0, 2),
-    *_on(1, Op.T), *_on(2, Op.T, Op.H), row(0, 1), *_on(0, Op.T), *_on(1, Op.TDG), row(0, 1),
-]  # fmt: skip
-_AND = [*_RELATIVE, *_on(2, Op.SDG)]
+_EXACT = _spelled(
+    "h 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, cx 0 2, t 1, t 2, h 2, cx 0 1, t 0, tdg 1, cx 0 1"
+)
+_AND = _RELATIVE + _spelled("sdg 2")
 """Exact on a target in |0>, where the only stray phase is an i on |111>."""
-_INVERSE_AND = [*_on(2, Op.S), *_RELATIVE]
+_INVERSE_AND = _spelled("s 2") + _RELATIVE
 
 
 @dataclass(frozen=True)

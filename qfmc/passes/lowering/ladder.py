@@ -75,7 +75,7 @@ class Shape:
 
     @property
     def is_small(self) -> bool:
-        return max(1, self.rows) * max(self.columns, self.digits) <= _SMALL
+        return max(1, self.rows) * max(1, self.columns, self.digits) + self.pairs <= _SMALL
 
     def least_width(self, plan: Plan) -> int:
         """A little under the qubits that `plan` allocates, so that hopeless plans are not started."""

@@ -17,7 +17,8 @@ def _rank(keys: Array, seen: Array, before: Array) -> None:
 
 def doubling(positions: Array) -> Array:
     """The position that each of 1, 2, 3, ... is copied from when the number of copies doubles every layer."""
-    return positions - (1 << np.frexp(positions)[1].astype(np.int64) - 1)
+    highest_bit: Array = 1 << np.frexp(positions)[1].astype(np.int64) - 1
+    return positions ^ highest_bit
 
 
 def _share_out(tape: Tape, qubits: Array, uses: Array, span: int) -> tuple[Array, Array, Array]:
