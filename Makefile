@@ -1,0 +1,38 @@
+# Each target makes the environment that it needs. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+
+.PHONY: demo test bench paper clean
+
+demo: .venv-demo/ready
+	.venv-demo/bin/qfmc compile example:tic-tac-toe --circuit oracle --target braket -o .venv-demo/oracle.qasm
+	.venv-demo/bin/qfmc mine example:shop
+	.venv-demo/bin/python examples/file_to_braket.py
+
+test: .venv/ready
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+	.venv/bin/pytest -q -n auto --maxprocesses 4
+
+bench: .venv-bench/ready .venv-peers/ready
+	.venv-bench/bin/python -m benchmarks --peers-python .venv-peers/bin/python
+
+paper: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks.paper
+
+clean:
+	rm -rf .venv .venv-demo .venv-bench .venv-peers
+
+.venv/ready: PACKAGES = -e '.[dev]'
+.venv-demo/ready: PACKAGES = -e '.[braket]'
+.venv-bench/ready: PACKAGES = -e '.[all]' -r benchmarks/requirements.txt
+.venv-peers/ready: PACKAGES = -r benchmarks/peers/requirements.txt
+.venv-bench/ready: benchmarks/requirements.txt
+.venv-peers/ready: benchmarks/peers/requirements.txt
+
+%/ready: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "qfmc needs Python 3.11 or later; set PYTHON")'
+	$(PYTHON) -m venv $*
+	$*/bin/python -m pip install --quiet --no-compile $(PACKAGES)
+	touch $@
