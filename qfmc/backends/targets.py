@@ -94,6 +94,6 @@ def _able(circuit: Circuit, target: str) -> Backend:
         others = ", ".join(name for name, entry in BACKENDS.items() if entry.feed_forward)
         raise InputError(
             f"{target} cannot make a gate depend on a measurement, so it cannot uncompute by measurement; "
-            f"choose another --gate-set, or one of the targets {others}"
+            f"use --uncompute unitary, or one of the targets {others}"
         )
     return backend

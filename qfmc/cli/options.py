@@ -127,7 +127,7 @@ GATES = [
 ]
 
 MAX_CANDIDATES = option(
-    "max_candidates", int | None, None, "The limit on one level. [default: 1000000]", metavar="N"
+    "max_candidates", int | None, None, "The limit on one level. [default: 2000000]", metavar="N"
 )
 TRANSACTION_RATIO = option(
     "transaction_ratio",

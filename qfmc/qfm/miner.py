@@ -19,9 +19,9 @@ from qfmc.qfm.listing import Listing, list_by_search, list_in_turn
 
 VARIANTS = ("qfm", "no-qpr", "no-qsv", "no-qil", "qarm")
 
-MAX_CANDIDATES = 1_000_000
+MAX_CANDIDATES = 2_000_000
 """The default limit on one level's candidates."""
-_BYTES_PER_CANDIDATE = 2048
+_BYTES_PER_CANDIDATE = 1000
 """The parents' vectors may take this much for each candidate that the limit allows: 2 GB by default."""
 
 

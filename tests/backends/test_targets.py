@@ -140,7 +140,7 @@ def test_cirq_reads_openqasm_2(measured_and):
 
 @pytest.mark.parametrize("attempt", [emit, source])
 def test_braket_refuses_to_uncompute_by_measurement(attempt, measured_and):
-    with pytest.raises(InputError, match=r"--gate-set.*qiskit"):
+    with pytest.raises(InputError, match=r"--uncompute unitary.*qiskit"):
         attempt(measured_and, "braket")
 
 

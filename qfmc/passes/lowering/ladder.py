@@ -132,7 +132,7 @@ def _steps(first: int, last: int) -> list[int]:
 def _families(shape: Shape, least_span: int, toffolis_first: bool) -> Iterator[list[Plan]]:
     wide = ["table"] * (not shape.by_ranges) + ["ranges"] * (shape.by_ranges or shape.pairs > 2 * shape.rows)
     narrow = ["narrow"] + ["direct"] * (shape.products and shape.pairs <= 4 * shape.rows)
-    loads = ["fan_out"] + ["select_swap"] * (shape.rows >= 8 * shape.columns and not shape.pairs)
+    loads = ["select_swap"] * (shape.rows >= 8 * shape.columns > 0 and not shape.pairs) + ["fan_out"]
     spans = _steps(least_span, max(shape.rows, shape.columns, shape.pairs))
     for decode in wide[::-1] if toffolis_first else wide:
         for load in loads:
