@@ -1,0 +1,167 @@
+"""qfmc beside other compilers, on the same oracle and in the same cost model."""
+
+import hashlib
+import pickle
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from benchmarks import curve, judging
+from benchmarks.cases import Case
+from benchmarks.compiling import coverage, oracle
+from benchmarks.isolation import ROOT, Stopped, isolated
+from benchmarks.run import Run
+from benchmarks.tables import Table, figure, goal, megabytes
+from benchmarks.timing import Timed
+from qfmc.backends.resources import duration_text
+from qfmc.ir import Cost
+
+_CACHE = ROOT / "benchmarks" / ".peers_cache"
+_SMALL = (Case("paper", "2"), Case("tic-tac-toe", "10%"))
+_CASES = (*_SMALL, Case("chess", "80%"), Case("mushroom", "20%"), Case("nursery", "10%"))
+"""From the fewest transactions to the most. A peer that reaches a limit is not given the later ones."""
+_PLOTTED = (Case("tic-tac-toe", "10%"), Case("mushroom", "20%"))
+
+QUALTRAN = "Qualtran's parts"
+_PEERS = {
+    QUALTRAN: "with_qualtran:parts",
+    "Qiskit's parts": "with_qiskit:parts",
+    "Qiskit on -O0": "with_qiskit:optimizer",
+    "pytket on -O0": "with_pytket:optimizer",
+}
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """One compiler's oracle for one case."""
+
+    cost: Cost
+    seconds: float
+    peak_bytes: int
+    checked: str
+
+    def figures(self, gate_set: str) -> dict[str, float]:
+        gates = {"Toffolis": self.cost.toffolis} if gate_set == "toffoli" else {"CX": self.cost.cx}
+        counts = {"qubits": self.cost.qubits, "depth": self.cost.depth, **gates}
+        return {**counts, "time": self.seconds, "memory": self.peak_bytes}
+
+    def cells(self, gate_set: str) -> list[object]:
+        *counts, _, _ = self.figures(gate_set).values()
+        return [*counts, duration_text(self.seconds), megabytes(self.peak_bytes), self.checked]
+
+
+Pairings = dict[str, tuple[_Entry, _Entry | Stopped] | Stopped]
+"""For each peer, its oracle and qfmc's within as many qubits."""
+
+
+def tables(run: Run) -> Iterator[Table]:
+    if run.peers_python is None:
+        run.partial = True
+        print("give --peers-python, an interpreter with benchmarks/peers/requirements.txt", file=sys.stderr)
+        return
+    toffoli, points, names = {}, {}, list(_PEERS)
+    for case, source in run.cases(_CASES):
+        toffoli[case] = _compare(run, case, source, "toffoli", names)
+        names = [name for name in names if not isinstance(toffoli[case][name], Stopped)]
+        if case in _PLOTTED:
+            finished = {
+                name: pair[0].cost for name, pair in toffoli[case].items() if not isinstance(pair, Stopped)
+            }
+            points[case] = curve.front(run, case, source), finished
+    yield _headline(run, toffoli)
+    yield _details("peers-toffoli", "toffoli", toffoli)
+    # Qualtran's And has no unitary form in CX gates: it is uncomputed by measurement.
+    others = [name for name in _PEERS if name != QUALTRAN]
+    yield _details(
+        "peers-cx", "cx", {case: _compare(run, case, at, "cx", others) for case, at in run.cases(_SMALL)}
+    )
+    if run.is_whole:
+        curve.plot(points, run.docs / "images" / "depth-vs-qubits.svg")
+
+
+def _compare(run: Run, case: Case, source: str, gate_set: str, names: list[str]) -> Pairings:
+    plain = oracle(source, case, optimization=0, gate_set=gate_set)
+    inputs = {"parts": judging.problem_of(plain), "optimizer": judging.gates_of(plain.circuit)}
+
+    @cache
+    def ours(budget: int) -> _Entry | Stopped:
+        options = {"max_qubits": budget, "gate_set": gate_set}
+        timing = isolated("benchmarks.compiling:timed_oracle", source, case, options, seconds=run.seconds)
+        if isinstance(timing, Stopped):
+            run.check(timing.at_limit, f"{case} in {budget} qubits: {timing}", "")
+            return timing
+        cost, verdict = timing.result
+        checked = run.check(verdict, f"{case} in {budget} qubits: {verdict}", coverage(verdict))
+        return _Entry(cost, timing.seconds, timing.peak_bytes, checked)
+
+    pairings: Pairings = {}
+    for name in names:
+        timing = _call_peer(
+            run, f"benchmarks.peers.{_PEERS[name]}", inputs[_PEERS[name].split(":")[1]], gate_set
+        )
+        if isinstance(timing, Stopped):
+            run.check(timing.at_limit, f"{name} on {case}: {timing}", "")
+            pairings[name] = timing
+            continue
+        flips = judging.as_flips(timing.result, plain.circuit)
+        if gate_set == "toffoli":
+            checked = judging.check_flips(flips, plain)
+        else:
+            checked = judging.check_unitary(timing.result, oracle(source, case))
+        pairings[name] = _Entry(flips.cost, timing.seconds, timing.peak_bytes, checked), ours(flips.width)
+    return pairings
+
+
+def _call_peer(run: Run, function: str, *arguments: object) -> Any:
+    """The peer's timed oracle, or `Stopped`."""
+    kept = None
+    if run.peers_cache:
+        kept = _CACHE / hashlib.sha256(pickle.dumps((function, arguments, run.seconds))).hexdigest()
+        if kept.is_file():
+            return pickle.loads(kept.read_bytes())
+    result = isolated(function, *arguments, seconds=run.seconds, python=run.peers_python)
+    if kept is not None and (isinstance(result, Timed) or result.at_limit):
+        _CACHE.mkdir(exist_ok=True)
+        kept.write_bytes(pickle.dumps(result))
+    return result
+
+
+def _headline(run: Run, results: dict[Case, Pairings]) -> Table:
+    table = Table("peers-headline", ("Case", "Times shallower", "Goal", "Times faster to compile", "Goal"))
+    for case, pairings in results.items():
+        pair = pairings.get(QUALTRAN)
+        if pair is None or isinstance(pair, Stopped) or isinstance(pair[1], Stopped):
+            table.add(case, "no result")
+            continue
+        theirs, ours = pair[0], pair[1]
+        depth, time = theirs.cost.depth / ours.cost.depth, theirs.seconds / ours.seconds
+        goals = ("", "") if case.data == "paper" else (goal(depth >= 50, "50"), goal(time >= 100, "100"))
+        table.add(case, figure(depth), goals[0], figure(time), goals[1])
+    packages = "qualtran", "cirq-core", "qiskit", "pytket"
+    found = isolated("benchmarks.machine:versions", *packages, seconds=run.seconds, python=run.peers_python)
+    cached = " The peers' results may come from an earlier run." * run.peers_cache
+    table.note = f"With {found}.{cached}"
+    return table
+
+
+def _details(name: str, gate_set: str, results: dict[Case, Pairings]) -> Table:
+    gates = "Toffolis" if gate_set == "toffoli" else "CX"
+    columns = ("Qubits", "Depth", gates, "Time", "Peak memory", "Checked on", "qfmc loses on")
+    table = Table(name, ("Case", "Compiler", *columns))
+    for case, pairings in results.items():
+        for position, (peer, pair) in enumerate(pairings.items()):
+            label = "" if position else case
+            if isinstance(pair, Stopped):
+                table.add(label, peer, "", "", "", pair)
+                continue
+            theirs, ours = pair
+            table.add(label, peer, *theirs.cells(gate_set))
+            if isinstance(ours, Stopped):
+                table.add("", "↳ qfmc", "", "", "", ours, "", "", "**everything**")
+                continue
+            limits = theirs.figures(gate_set)
+            lost = [f"**{key}**" for key, value in ours.figures(gate_set).items() if value > limits[key]]
+            table.add("", "↳ qfmc", *ours.cells(gate_set), ", ".join(lost))
+    return table

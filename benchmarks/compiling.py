@@ -1,0 +1,34 @@
+"""qfmc's oracle for a case: compiled, verified and timed."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import qfmc
+from benchmarks.cases import Case
+from benchmarks.synthetic import independent
+from benchmarks.timing import Timed, timed
+from qfmc.ir import Cost
+from qfmc.passes import Verdict
+
+
+def oracle(data: Any, case: Case, **options: Any) -> qfmc.Compiled:
+    return qfmc.compile(data, case.support, level=case.level, circuit="oracle", **options)
+
+
+def warm_up(engine: str = "gates") -> None:
+    """Mine enough to load the compiled kernels, which stay interpreted until they have seen much work."""
+    qfmc.mine(independent(2000, np.full(12, 0.6)), "20%", max_size=3, engine=engine)
+
+
+def timed_oracle(source: str, case: Case, options: dict[str, Any]) -> Timed[tuple[Cost, Verdict]]:
+    """From a database in memory to the gates. Call it in a process of its own."""
+    warm_up()
+    database = qfmc.read(source)
+    run: Timed[Any] = timed(lambda: oracle(database, case, **options))
+    return replace(run, result=(run.result.cost, run.result.verify()))
+
+
+def coverage(*verdicts: Verdict) -> str:
+    return "every input" if all(verdict.exhaustive for verdict in verdicts) else "sampled inputs"

@@ -1,0 +1,24 @@
+"""Time the `qfmc` command from start to exit.
+
+A child's peak memory starts at its parent's size, so this runs in an isolated process and imports little.
+"""
+
+import os
+import resource
+import subprocess
+import sys
+from dataclasses import replace
+from tempfile import TemporaryDirectory
+
+from benchmarks.timing import Timed, timed
+
+
+def timed_command(arguments: list[str], cache: str | None) -> Timed[None]:
+    """Run with Numba's cache in the folder `cache`, or without one, in a new and empty folder each time."""
+
+    def launch() -> None:
+        with TemporaryDirectory() as empty:
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache or empty}
+            subprocess.run([sys.executable, "-m", "qfmc", *arguments], env=environment, check=True)
+
+    return replace(timed(launch), peak_bytes=1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)

@@ -1,0 +1,38 @@
+"""The paper's comparison of circuit sizes on bike and skin."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import qfmc
+from benchmarks import published
+from benchmarks.cases import Case
+from benchmarks.run import Run
+from benchmarks.tables import Table
+
+
+def tables(run: Run) -> Iterator[Table]:
+    quoted = Table("quoted-resources", ("Data", "Quoted: qubits", "Quoted: depth", "Quoted: gates"))
+    counted = Table(
+        "resources",
+        (
+            "Case",
+            "Method",
+            "`--max-qubits`",
+            "Qubits",
+            "Depth of a call",
+            "Gates of a call",
+            "Calls at level 2",
+        ),
+    )
+    for case, source in run.cases(Case(data, "10%") for data in published.RESOURCES):
+        quoted.add(case.data, *published.RESOURCES[case.data])
+        mine = partial(
+            qfmc.mine, qfmc.read(source), case.support, max_size=2, engine="blocks", circuit_costs=True
+        )
+        for name, variant in ("QFM", "qfm"), ("qARM", "qarm"):
+            for budget in published.RESOURCES[case.data][0], None:
+                level = mine(variant=variant, max_qubits=budget).levels[-1]
+                cost = level.cost
+                sizes = ["too large"] * 3 if cost is None else [cost.qubits, cost.depth, cost.gates]
+                counted.add(case, name, budget or "none", *sizes, level.calls.total)
+    yield from (quoted, counted)

@@ -1,0 +1,49 @@
+"""One run of a suite: what it was asked to measure, and what it had to leave out."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from benchmarks.cases import Case
+
+
+@dataclass
+class Run:
+    data: Path | None
+    only: Sequence[str]
+    seconds: float
+    peers_python: Path | None
+    peers_cache: bool
+    docs: Path
+    missing: set[str] = field(default_factory=set)
+    failures: list[str] = field(default_factory=list)
+    partial: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.partial or self.missing or self.failures)
+
+    def wants(self, name: str) -> bool:
+        """Whether the filter lets the case `name` through."""
+        wanted = not self.only or any(text in name for text in self.only)
+        self.partial |= not wanted
+        return wanted
+
+    def cases(self, cases: Iterable[Case]) -> Iterator[tuple[Case, str]]:
+        """The cases that are wanted and whose data is at hand, each with what to read."""
+        for case in cases:
+            if not self.wants(str(case)):
+                continue
+            if source := case.source(self.data):
+                print(f"  {case}", file=sys.stderr, flush=True)
+                yield case, source
+            else:
+                self.missing.add(case.file)
+
+    def check(self, holds: object, subject: object, passed: str) -> str:
+        """A table cell that says `passed`, or that records a failure of `subject`."""
+        if holds:
+            return passed
+        self.failures.append(str(subject))
+        return "**failed**"

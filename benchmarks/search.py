@@ -1,0 +1,57 @@
+"""How the oracle calls of one level grow with its candidates, when few are frequent."""
+
+from collections.abc import Iterator
+from math import sqrt
+
+import numpy as np
+
+from benchmarks.run import Run
+from benchmarks.tables import Table, figure
+from qfmc.qfm.listing import BOUNDARIES, Listing, list_by_search
+from qfmc.sim.sampling import Amplifier
+
+_FREQUENT = 4
+_POWERS = range(10, 21, 2)
+_SEEDS = 40
+_FAILURE = 1e-6
+
+
+def tables(run: Run) -> Iterator[Table]:
+    table = Table(
+        "search-growth",
+        (
+            "Boundary",
+            "Candidates C",
+            "Oracle calls",
+            "of which termination",
+            "Calls / √(4 C)",
+            "Calls / C",
+            "Missed",
+        ),
+    )
+    fits = []
+    powers = [power for power in _POWERS if run.wants(f"search 2^{power}")]
+    for boundary in BOUNDARIES:
+        means = []
+        for power in powers:
+            count = 1 << power
+            listings = [_list(count, boundary, seed) for seed in range(_SEEDS)]
+            calls = float(np.mean([listing.calls.total for listing in listings]))
+            ending = float(np.mean([listing.calls.termination for listing in listings]))
+            missed = sum(_FREQUENT - listing.found for listing in listings)
+            ratios = figure(calls / sqrt(_FREQUENT * count)), figure(calls / count)
+            table.add(boundary, f"2^{power}", round(calls), round(ending), *ratios, missed)
+            means.append(calls)
+        if len(means) > 1:
+            fits.append(f"C^{np.polyfit(powers, np.log2(means), 1)[0]:.3f} with {boundary}")
+    table.note = f"A least-squares fit gives {' and '.join(fits)}." if fits else ""
+    yield table
+
+
+def _list(candidates: int, boundary: str, seed: int) -> Listing:
+    random = np.random.default_rng([candidates, seed])
+    marks = np.zeros(candidates, bool)
+    marks[random.choice(candidates, _FREQUENT, replace=False)] = True
+    listing = Listing(candidates, 1, lambda indices: marks[indices].astype(np.int64))
+    list_by_search(listing, Amplifier(marks, random), candidates, _FAILURE, boundary, random)
+    return listing

@@ -1,0 +1,81 @@
+"""How long qfmc takes to compile: in a warm process, and as a command."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import qfmc
+from benchmarks.cases import Case
+from benchmarks.compiling import coverage
+from benchmarks.isolation import Stopped, isolated
+from benchmarks.run import Run
+from benchmarks.synthetic import one_hot, varied_copies, write_fimi
+from benchmarks.tables import Table, figure, goal, megabytes
+from qfmc.backends.resources import duration_text
+
+_CASE = Case("mushroom", "20%")
+_COPIES = 10
+_FLIP = 0.02
+_MOST_GROWTH = 15
+
+
+def tables(run: Run) -> Iterator[Table]:
+    warm = Table(
+        "compile-time",
+        ("Input", "Rows", "Distinct rows", "Gates", "Time", "Peak memory", "Verified on", "Goal"),
+    )
+    command = Table("command-time", ("Command", "Time", "Peak memory", "Goal"))
+    with TemporaryDirectory() as folder:
+        for case, source in run.cases([_CASE]):
+            _time_warm(run, warm, case, source, Path(folder))
+            _time_to_file(run, command, case, source, Path(folder))
+    if run.wants("help"):
+        _time_command(run, command, "`qfmc --help`", ["--help"], None, 0.4)
+    yield from (warm, command)
+
+
+def _time_warm(run: Run, table: Table, case: Case, source: str, folder: Path) -> None:
+    rows = one_hot(qfmc.read(source))
+    longer = varied_copies(rows, _COPIES, _FLIP)
+    inputs = {
+        str(case): (rows, source),
+        f"{_COPIES} times the rows": (longer, write_fimi(longer, folder / "longer.dat")),
+    }
+    first = None
+    for name, (bits, path) in inputs.items():
+        timing = isolated("benchmarks.compiling:timed_oracle", path, case, {}, seconds=run.seconds)
+        if isinstance(timing, Stopped):
+            table.add(name, run.check(False, f"{name}: {timing}", ""))
+            return
+        if first is None:
+            first, met = timing, goal(timing.seconds < 1, "under 1 s")
+        else:
+            growth = timing.seconds / first.seconds
+            met = goal(growth <= _MOST_GROWTH, f"{figure(growth)} times as long, at most {_MOST_GROWTH}")
+        cost, verdict = timing.result
+        distinct = len(np.unique(np.packbits(bits, axis=1), axis=0))
+        verified = run.check(verdict, f"{name}: {verdict}", coverage(verdict))
+        seconds, memory = duration_text(timing.seconds), megabytes(timing.peak_bytes)
+        table.add(name, len(bits), distinct, cost.gates, seconds, memory, verified, met)
+
+
+def _time_to_file(run: Run, table: Table, case: Case, source: str, folder: Path) -> None:
+    arguments = ["compile", source, "--min-support", case.support, "--target", "qasm3"]
+    arguments += ["-o", str(folder / "circuit.qasm")]
+    cache, name = str(folder / "numba"), f"{case}, file to OpenQASM file"
+    isolated("benchmarks.launching:timed_command", arguments, cache, seconds=run.seconds)  # fills the cache
+    _time_command(run, table, f"{name}, Numba's cache filled", arguments, cache, 5)
+    _time_command(run, table, f"{name}, Numba's cache empty", arguments, None, 5)
+
+
+def _time_command(
+    run: Run, table: Table, name: str, arguments: list[str], cache: str | None, most: float
+) -> None:
+    timing = isolated("benchmarks.launching:timed_command", arguments, cache, seconds=run.seconds)
+    if isinstance(timing, Stopped):
+        table.add(name, run.check(False, f"{name}: {timing}", ""))
+        return
+    met = goal(timing.seconds < most and timing.peak_bytes < 1e9, f"under {most:g} s and 1 GB")
+    table.add(name, duration_text(timing.seconds), megabytes(timing.peak_bytes), met)

@@ -1,0 +1,41 @@
+"""Seeded, made-up transactions, as tables with one column an item."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qfmc import Database
+from qfmc.ir.table import unpack
+
+Bits = NDArray[np.bool_]
+
+
+def independent(transactions: int, chances: NDArray[Any]) -> Bits:
+    """Each item is in a transaction with its own chance, whatever else is there."""
+    random = np.random.default_rng(0)
+    return np.array([random.random(transactions) < chance for chance in chances]).T
+
+
+def skewed(transactions: int, items: int, length: int) -> Bits:
+    """About `length` items a transaction: a few nearly everywhere, and a long tail of rare ones."""
+    chances = (1 - 1 / length) ** np.arange(1, items + 1) + 1 / items
+    return independent(transactions, chances)
+
+
+def one_hot(database: Database) -> Bits:
+    return np.asarray(unpack(database.vectors(np.arange(len(database.names))), database.transactions).T, bool)
+
+
+def varied_copies(table: Bits, copies: int, flip: float) -> Bits:
+    """`table`, then copies in which each cell is flipped with chance `flip`, so that few rows repeat."""
+    flips = independent((copies - 1) * len(table), np.full(table.shape[1], flip))
+    return np.vstack([table, np.tile(table, (copies - 1, 1)) ^ flips])
+
+
+def write_fimi(table: Bits, path: Path) -> str:
+    """Write one transaction a line, and return the path."""
+    names = np.array([str(item) for item in range(table.shape[1])], object)
+    path.write_text("".join(" ".join(names[row]) + "\n" for row in np.ascontiguousarray(table)))
+    return str(path)
