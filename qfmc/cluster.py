@@ -1,5 +1,6 @@
 """Spread independent pieces of work, in this process or on a Dask cluster, with the same results."""
 
+import pickle
 import time
 import warnings
 from collections import deque
@@ -14,7 +15,7 @@ import qfmc
 from qfmc.errors import InputError, LimitError, QfmcError, QfmcWarning
 from qfmc.extras import require
 
-__all__ = ["Cluster", "Mapper", "connect", "open_cluster", "serially"]
+__all__ = ["Cluster", "Mapper", "connect", "open_cluster", "packed", "serially"]
 
 S = TypeVar("S")
 P = TypeVar("P")
@@ -70,23 +71,37 @@ def open_cluster(scheduler: Any) -> Iterator["Cluster"]:
         yield Cluster(scheduler)
 
 
+def packed(value: Any) -> bytes:
+    """`value` for `pickle.loads` in another process, with what a script or a notebook defined sent whole."""
+    # Numba's copy is always there. The older one that some SDKs hold Dask to loses a dataclass's fields.
+    from numba import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(value))
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(
+            f"cannot send a pass or a lowering to a worker ({error}); use --jobs 0, which needs no worker"
+        ) from None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class _Parcel:
-    """Keeps Dask from searching a payload for tasks and keys."""
+    """Keeps Dask from searching a value for tasks and keys."""
 
     value: Any
 
 
-def _keep(parcel: _Parcel) -> _Parcel:
-    return parcel
+def _open(shared: bytes) -> _Parcel:
+    return _Parcel(pickle.loads(shared))
 
 
-def _call(version: str, work: _Parcel, shared: _Parcel, piece: _Parcel) -> _Parcel:
+def _call(version: str, request: bytes, shared: _Parcel | bytes) -> _Parcel:
     if version != qfmc.__version__:
         raise InputError(
             f"a Dask worker has qfmc {qfmc.__version__} and this is {version}; install the same on both"
         )
-    return _Parcel(work.value(shared.value, piece.value))
+    work, piece = pickle.loads(request)
+    return _Parcel(work((_open(shared) if isinstance(shared, bytes) else shared).value, piece))
 
 
 class Cluster:
@@ -98,7 +113,7 @@ class Cluster:
 
     def __call__(self, work: Callable[[S, P], R], shared: S, pieces: Sequence[P]) -> Iterator[R]:
         # A task, unlike scattered data, is kept by the scheduler, which makes it again if its worker dies.
-        common = self._submit(_keep, _Parcel(shared))
+        common = self._submit(_open, packed(shared))
         unsent = (self._start(work, common, piece) for piece in pieces)
         sent: deque[Any] = deque()
         try:
@@ -120,7 +135,8 @@ class Cluster:
     ) -> Iterator[tuple[P, R | None]]:
         """Each long piece with its result as soon as there is one, or with None if it ends its workers."""
         # `shared` goes with each piece: as a dependency, it would draw them all to the worker that has it.
-        unsent = ((self._start(work, _Parcel(shared), piece), piece) for piece in pieces)
+        common = packed(shared)
+        unsent = ((self._start(work, common, piece), piece) for piece in pieces)
         sent: dict[Any, P] = {}
         try:
             while True:
@@ -139,7 +155,7 @@ class Cluster:
                 future.release()
 
     def _start(self, work: Callable[..., Any], shared: Any, piece: Any) -> Any:
-        return self._submit(_call, qfmc.__version__, _Parcel(work), shared, _Parcel(piece))
+        return self._submit(_call, qfmc.__version__, packed((work, piece)), shared)
 
     def _submit(self, *call: Any) -> Any:
         with self._reporting(), warnings.catch_warnings():

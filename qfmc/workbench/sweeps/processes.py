@@ -16,13 +16,14 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
+from qfmc.cluster import packed
 from qfmc.errors import InputError
 
 S = TypeVar("S")
 P = TypeVar("P")
 R = TypeVar("R")
 
-_NO_WORKERS = "use jobs=0 (--jobs 0), which works in this process"
+_NO_WORKERS = "use --jobs 0, which needs no worker"
 
 
 def cores() -> int:
@@ -47,8 +48,8 @@ class Processes:
         if not self._count:
             yield from ((piece, work(shared, piece)) for piece in pieces)
         elif pieces:
-            common = _pickled((work, shared))
-            sent = {self._threads.submit(self._ask, common, _pickled(piece)): piece for piece in pieces}
+            common = packed((work, shared))
+            sent = {self._threads.submit(self._ask, common, packed(piece)): piece for piece in pieces}
             yield from ((sent[future], future.result()) for future in as_completed(sent))
 
     def close(self) -> None:
@@ -80,16 +81,6 @@ class Processes:
         if isinstance(reply, InputError):
             raise reply
         return reply
-
-
-def _pickled(value: Any) -> bytes:
-    # Numba's copy of cloudpickle sends a function from a script or a notebook by value.
-    from numba import cloudpickle
-
-    try:
-        return bytes(cloudpickle.dumps(value))
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"cannot send a plug-in to a worker process ({error}); {_NO_WORKERS}") from None
 
 
 def _start() -> "subprocess.Popen[bytes]":
