@@ -31,6 +31,8 @@ class Encoding:
 
         Done once, it spares every later level from finding the same equal transactions again.
         """
+        if self.table.rows < 3:  # merging the columns of two items would count their one candidate
+            return self
         bits = self.table.bits()
         _, columns, totals = distinct_columns(bits, np.array([0, len(bits)]), self.weighting.values, 2)
         which, exponents, _ = digits(totals)  # columns of one power of two stay together, and sum fast

@@ -96,6 +96,13 @@ def test_projection_never_counts_a_pair_by_itself():
     assert (last_class[0] != last_class[1]).any()
 
 
+def test_a_single_pair_is_not_merged():
+    assert (
+        tally("fuse_loads,fuse_compare,drop_dead_columns,merge_columns", [["a", "b"], ["a"]] * 3, 2).weights
+        == (1,) * 6
+    )
+
+
 def test_xor_is_traded_only_where_it_is_cheaper():
     passes = "fuse_loads,fuse_compare,merge_columns,trade_and_for_xor"
     assert tally(passes, random_rows(1, 500, 12, 0.5), 50).biases is not None

@@ -1,5 +1,6 @@
 """The cost that each lowering claims, and the search among them."""
 
+from itertools import chain
 from math import log2
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 import qfmc
 from qfmc.ir import Builder
 from qfmc.passes import Plan, optimize, verify
-from qfmc.passes.lowering.ladder import Shape
+from qfmc.passes.lowering.ladder import Shape, families
 from qfmc.passes.lowering.program import lower
 from tests.strategies import random_rows
 
@@ -93,6 +94,17 @@ def test_a_larger_budget_is_never_deeper_on_tables_where_bounds_prune(density, l
         depths.append(compiled.cost.depth)
     assert depths == sorted(depths, reverse=True)
     assert depths[0] > 50 * depths[-1]
+
+
+@pytest.mark.parametrize("density", [0.3, 0.8])
+def test_the_search_finds_what_building_every_plan_finds(density):
+    program = qfmc.compile(random_rows(6, 60, 9, density), 3, circuit="oracle").program
+    shape = Shape.of(program)
+    assert not shape.is_small
+    costs = [lower(program, plan).cost for plan in chain(*families(shape, {"adder": "fast"}, 4, False))]
+    for budget in sorted({cost.qubits for cost in costs})[::6]:
+        best = min(cost.depth for cost in costs if cost.qubits <= budget)
+        assert optimize(program, passes="lower", max_qubits=budget).cost.depth == best
 
 
 def test_without_a_budget_the_width_follows_the_table():

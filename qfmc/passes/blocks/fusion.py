@@ -37,10 +37,17 @@ class FuseCompare(BlockPass):
 
 
 def rewrite_tallies(program: Program, change: Callable[[Tally], Tally]) -> Program:
-    """Fuse loads, then apply `change` to every tally."""
-    return (
-        FuseLoads().run(program).rewrite(lambda block: change(block) if isinstance(block, Tally) else block)
-    )
+    """Fuse loads, then apply `change`, which compares columns, to every tally but those of a single pair.
+
+    Comparing the columns of two rows alone would count what they share, which is the circuit's job.
+    """
+
+    def rewrite(block: Statement) -> Statement:
+        if isinstance(block, Tally) and (block.pairs is None or block.pairs.count > 1):
+            return change(block)
+        return block
+
+    return FuseLoads().run(program).rewrite(rewrite)
 
 
 def _take_loads(block: Block, producer: Producer) -> tuple[Block, list[Block]] | None:

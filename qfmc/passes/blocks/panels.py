@@ -9,8 +9,7 @@ from qfmc.ir.table import Table, unpack
 from qfmc.jit import kernel
 
 LEAST_ROWS = 4
-"""Small classes share a panel. Merging the columns of two rows alone would count that pair's common ones,
-which is the circuit's job."""
+"""Small classes share a panel, so that no pair's columns are compared apart from all other rows."""
 _CELLS_AT_ONCE = 1 << 24
 
 
