@@ -5,12 +5,14 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Event, Thread
 from time import monotonic
 from typing import Any
 
 from qfmc.errors import InputError
 from qfmc.files import write_text
 
+_LOG_SECONDS = 15
 _held: list[str] = []
 
 
@@ -45,9 +47,19 @@ def fail(message: str) -> None:
 
 @contextmanager
 def working(activity: str) -> Iterator[None]:
-    """Show a spinner and the time so far, if someone is watching."""
+    """Show a spinner and the time so far on a terminal, and an occasional line in a log."""
     if not sys.stderr.isatty():
-        yield
+        start, done = monotonic(), Event()
+
+        def beat() -> None:
+            while not done.wait(_LOG_SECONDS):
+                say(f"still {activity}, after {monotonic() - start:.0f} s")
+
+        Thread(target=beat, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn

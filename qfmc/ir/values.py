@@ -26,7 +26,10 @@ class Values:
         if bits.name not in self.registers:
             return np.zeros((self.lanes, word_count(len(bits))), np.uint64)
         words = self.registers[bits.name]
-        return words if bits.is_whole else pack(unpack(words, bits.stop)[:, bits.start :])
+        if bits.is_whole:
+            return words
+        span, offset = _span(bits)
+        return pack(unpack(words[:, span], offset + len(bits))[:, offset:])
 
     def numbers(self, bits: Bits) -> Array:
         return self.words(bits)[:, 0].astype(np.int64)
@@ -41,9 +44,17 @@ class Values:
         """XOR `change`, which is a row of words or one number for each lane, into `bits`."""
         if change.ndim == 1:
             change = change.astype(np.uint64)[:, None]
-        if not bits.is_whole:
-            spread = np.zeros((self.lanes, bits.register.width), np.uint8)
-            spread[:, bits.start : bits.stop] = unpack(change, len(bits))
-            change = pack(spread)
-        before = self.registers.get(bits.name)
-        self.registers[bits.name] = change if before is None else before ^ change
+        if bits.is_whole:
+            before = self.registers.get(bits.name)
+            self.registers[bits.name] = change if before is None else before ^ change
+            return
+        (span, offset), words = _span(bits), self.words(bits.register.bits).copy()
+        shifted = np.zeros((self.lanes, offset + len(bits)), np.uint8)
+        shifted[:, offset:] = unpack(change, len(bits))
+        words[:, span] ^= pack(shifted)
+        self.registers[bits.name] = words
+
+
+def _span(bits: Bits) -> tuple[slice, int]:
+    """The words of its register that `bits` lies in, and its position within the first."""
+    return slice(bits.start // 64, word_count(bits.stop)), bits.start % 64

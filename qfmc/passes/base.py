@@ -28,7 +28,9 @@ class Pass:
 
     def __str__(self) -> str:
         changed = [(field.name, getattr(self, field.name), field.default) for field in fields(self)]
-        options = " ".join(f"{key}={_text(value)}" for key, value, default in changed if value != default)
+        options = " ".join(
+            f"{key}={option_text(value)}" for key, value, default in changed if value != default
+        )
         return f"{self.name}{{{options}}}" if options else self.name
 
 
@@ -44,7 +46,7 @@ class GatePass(Pass):
         raise NotImplementedError
 
 
-def _text(value: Any) -> str:
+def option_text(value: Any) -> str:
     return value if isinstance(value, str) else str(value).lower()
 
 
@@ -59,7 +61,7 @@ def _convert(what: str, text: str, hint: Any) -> Any:
                 continue
         values = (True, False) if kind is bool else (None,) if kind is NoneType else get_args(kind)
         for value in values:
-            if text == _text(value):
+            if text == option_text(value):
                 return value
-        choices += map(_text, values)
+        choices += map(option_text, values)
     raise InputError(f"{what} must be {' or '.join(choices)}, not {text!r}")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Program
+from qfmc.passes.base import option_text
 from qfmc.passes.gates.gate_sets import ConvertGates
 from qfmc.passes.gates.schedule import Schedule
 from qfmc.passes.lower import Lower
@@ -32,7 +33,7 @@ class Options:
         pipeline = Pipeline.parse(chosen) if isinstance(chosen, str) else chosen
         if not to_gates and self == Options(self.optimization, passes=self.passes):
             return pipeline
-        pins = Lower.configured({key: str(value) for key, value in self.lowering.items()})
+        pins = Lower.configured({key: option_text(value) for key, value in self.lowering.items()})
         options = {pin.name: getattr(pins, pin.name) for pin in fields(pins) if pin.name in self.lowering}
         conversion = ConvertGates.configured({"gate_set": self.gate_set, "uncompute": self.uncompute})
         if self.uncompute == "measure":

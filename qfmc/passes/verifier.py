@@ -7,7 +7,7 @@ import numpy as np
 
 from qfmc.cluster import Mapper, serially
 from qfmc.errors import InputError, VerificationError
-from qfmc.ir import Block, Circuit, Gate, Op, Program, Reflect, Register
+from qfmc.ir import Block, Circuit, Gate, Op, Program, Reflect, Register, limits
 from qfmc.ir.circuit import stored_runs
 from qfmc.ir.gates import Array
 from qfmc.ir.statements import applied_blocks, blocks_of
@@ -25,6 +25,7 @@ _EXHAUSTIVE_BITS = 24
 _WORK = 1 << 42
 """Inputs times gates that an exhaustive run may take, of which a machine word does 64 at once."""
 _BRANCHING_WORK = 1 << 30
+_STATE_BITS = 1 << 33
 _TILE_CELLS = 1 << 28
 
 
@@ -117,6 +118,9 @@ def verify(
     bits = sum(ports.values())
     width += sum(len(operand) for block in blocks_of(program.body) for operand in block.targets) + bits
     terms, hadamards = _branching(program, candidate)
+    limits.require_within(
+        "the size of one state in bits", terms * width, _STATE_BITS, "verify the oracle alone"
+    )
     affordable = _WORK // max(1, length * terms)
     if hadamards:  # each one regroups every term of every input, which costs far more than a classical gate
         affordable = min(affordable, _BRANCHING_WORK // (hadamards * terms * (64 + min(width, length) // 8)))
@@ -156,7 +160,7 @@ def _branching(program: Program, candidate: Program | Circuit) -> tuple[int, int
         hadamards = sum(h for _, h in stored) * candidate.length // max(1, sum(n for n, _ in stored))
     # A Toffoli in Clifford+T opens a Hadamard and closes it again; lifted text has one on every work qubit.
     spread = {bit for bit in spread if bit.register.role != "work"}
-    return 1 << min(len(spread), 20), hadamards
+    return 1 << min(len(spread), 62), hadamards
 
 
 def _inputs(job: _Job, tile: range) -> Values:

@@ -81,7 +81,7 @@ def mine(
                 raise InputError(
                     f"engine {engine} is exact, so it takes no --noise or --device; use --engine qiskit"
                 )
-            quick = {"thorough": str(max_qubits is not None).lower(), **options.lowering}
+            quick = {"thorough": max_qubits is not None, **options.lowering}
             chosen = Embedded(engine, replace(options, lowering=quick), mapper, circuit_costs)
         else:
             noise = (

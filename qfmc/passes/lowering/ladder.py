@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from math import log2
 from typing import Any
 
-from qfmc.ir import Compare, Decode, Exclude, Load, Popcount, Program, Tally
+from qfmc.ir import Compare, Decode, Exclude, Flag, Load, Popcount, Program, Reflect, Tally
 from qfmc.ir.statements import blocks_of
 from qfmc.passes.lowering.carry_save import digits
 from qfmc.passes.lowering.plan import STREAMED, UNLIMITED, Plan
@@ -33,6 +33,7 @@ class Shape:
     """Over all blocks: rows, columns and digits, which is what a parallel circuit's width follows."""
     computed_blocks: int = 0
     compares: bool = False
+    conjunctions: bool = False
     products: bool = False
     by_ranges: bool = False
 
@@ -65,6 +66,7 @@ class Shape:
                 sizes["rows"] + max(sizes["columns"], sizes["digits"]) + sum(map(len, block.operands))
             )
             shape.computed_blocks += any(sizes.values())
+            shape.conjunctions |= isinstance(block, Flag | Reflect)
             shape.compares |= isinstance(block, Compare)
             shape.products |= isinstance(block, Tally) and block.is_pair and block.biases is None
         return shape
@@ -167,5 +169,6 @@ def _relevant(shape: Shape, plan: Plan) -> Plan:
         "popcount": not shape.digits,
         "block": not shape.digits,
         "compare": not shape.compares,
+        "scratch": not (shape.rows or shape.digits or shape.conjunctions),
     }
     return replace(plan, **{name: getattr(Plan, name) for name, missing in absent.items() if missing})
