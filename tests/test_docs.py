@@ -1,0 +1,65 @@
+"""The manual's examples run, show real output, and link to things that exist."""
+
+import os
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def by_name(path):
+    return path.name
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=by_name)
+def test_examples_in_the_docs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": __name__}
+    for language, code in BLOCK.findall(page.read_text()):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+            continue
+        for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", code, re.MULTILINE):
+            done = subprocess.run(command, shell=True, capture_output=True, text=True, env=ENVIRONMENT)
+            assert done.returncode == 0, done.stderr
+            assert set(shown.splitlines()) - {"...", ""} <= set((done.stdout + done.stderr).splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=by_name)
+def test_links(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.DOTALL)
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize("package", ["qfmc", "qfmc.ir", "qfmc.passes", "qfmc.sim"])
+def test_the_api_page_has_every_public_name(package):
+    module, page = import_module(package), (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in module.__all__ if not re.search(rf"`{name}\b", page)] == []
+    assert all(hasattr(module, name) for name in module.__all__)
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("file_to_braket.py", "scones and tea"),
+        ("own_oracle.py", "['north', 'south']"),
+        ("new_popcount.py", "verified function"),
+    ],
+)
+def test_example_scripts(script, expected):
+    done = subprocess.run([sys.executable, ROOT / "examples" / script], capture_output=True, text=True)
+    assert expected in done.stdout, done.stderr
+    assert done.returncode == 0
