@@ -1,5 +1,6 @@
 """Spread independent pieces of work, in this process or on a Dask cluster, with the same results."""
 
+import logging
 import pickle
 import time
 import warnings
@@ -59,6 +60,8 @@ def open_cluster(scheduler: Any) -> Iterator["Cluster"]:
                 f"cannot reach a Dask scheduler at {scheduler} ({error}); "
                 "give --scheduler as tcp://HOST:PORT, and check that it is running"
             ) from None
+        for name in "tornado.application", "distributed.client":
+            logging.getLogger(name).addFilter(_is_worth_logging)
         try:
             yield Cluster(client)
         finally:
@@ -69,6 +72,15 @@ def open_cluster(scheduler: Any) -> Iterator["Cluster"]:
         raise InputError("the Dask client is closed or asynchronous; give an open, blocking one")
     else:
         yield Cluster(scheduler)
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback if Ctrl-C comes just as it starts a call, or if a client is closed as it reconnects."""
+    kind = record.exc_info[0] if record.exc_info else None
+    return (
+        getattr(kind, "__name__", "") != "CancelledError"
+        and "sync.<locals>.cancel" not in record.getMessage()
+    )
 
 
 def packed(value: Any) -> bytes:

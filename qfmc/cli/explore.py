@@ -110,7 +110,7 @@ def explore_command(
     console.check_destinations(data, output)
     interim = None
     if checkpoint is None and output is not None and (output.is_file() or not output.exists()):
-        interim = output.with_name(f"{output.name}.checkpoint")
+        interim = Path(f"{output.resolve()}.checkpoint")
     console.check_destinations(data, output, plot, checkpoint or interim)
     output_format = choose_format(output_format, output)
     if plot is not None:

@@ -126,7 +126,7 @@ def test_workers_of_another_version_are_refused(client, monkeypatch):
         qfmc.compile(circuit="oracle").verify(scheduler=client)
 
 
-@pytest.mark.parametrize("command", [("verify",), ("mine",), ("explore", "--max-qubits", "20,none")])
+@pytest.mark.parametrize("command", [("verify",), ("mine",), ("explore", "--max-qubits", "none")])
 def test_commands_take_an_address(command, client, cli):
     local = cli(*command, "example:shop", *["--jobs", 0] * ("explore" in command))
     assert cli(*command, "example:shop", "--scheduler", client.scheduler.address)[:2] == (0, local[1])

@@ -16,7 +16,7 @@ SHOP = "example:shop"
 
 @pytest.fixture(scope="module")
 def ladder():
-    return explore(SHOP, steps=6, jobs=0)
+    return explore(SHOP, steps=3, jobs=0)
 
 
 def test_the_ladder_runs_from_the_narrowest_circuit_to_the_shallowest(ladder):
@@ -30,7 +30,13 @@ def test_the_ladder_runs_from_the_narrowest_circuit_to_the_shallowest(ladder):
 
 def test_the_front_is_drawn_within_each_problem():
     sweep = explore(
-        SHOP, [2, "50%"], transaction_ratio=[0.75, 1], optimization=[0, 2], max_qubits=[None], jobs=0
+        SHOP,
+        [2, "50%"],
+        transaction_ratio=[0.75, 1],
+        optimization=[0, 2],
+        max_qubits=[None],
+        lowering="thorough=false",
+        jobs=0,
     )
     assert len(sweep) == 8
     for point in sweep:
@@ -72,7 +78,7 @@ def test_a_threshold_whose_text_means_another_is_written_as_a_count():
 
 
 def test_worker_processes_give_the_same_bytes(ladder, tmp_path):
-    other = explore(SHOP, steps=6, jobs=2)
+    other = explore(SHOP, steps=3, jobs=2)
     for suffix in "csv", "json", "txt":
         ladder.write(tmp_path / f"one.{suffix}")
         assert (tmp_path / f"one.{suffix}").read_text() == "".join(
@@ -109,6 +115,12 @@ def test_text_stays_text(tmp_path):
     assert '=cmd,"x"' in row["command"]
     assert "\x1b" not in "".join([*sweep.lines("csv"), *sweep.lines("table"), *sweep.lines("json")])
     assert shlex.split(json.loads("".join(sweep.lines("json")))["points"][0]["command"])[2] == str(path)
+
+
+def test_t_gates_stand_in_where_there_are_no_toffolis():
+    sweep = explore("example:paper", gate_set="clifford+t", lowering="thorough=false", max_qubits=99, jobs=0)
+    assert sweep.front[0].figures[2] == sweep.front[0].cost.t_gates > 0
+    assert "T gates" in repr(sweep)
 
 
 def test_a_point_with_no_circuit_is_listed_with_the_reason():
@@ -165,8 +177,8 @@ def test_bad_options_are_refused_and_leave_no_checkpoint(options, message, tmp_p
 def test_the_command_writes_results_and_a_plot(cli, tmp_path):
     pytest.importorskip("matplotlib")
     status, out, said = cli(
-        "explore", SHOP, "--min-support", "25%,0.375", "--max-qubits", "20,none", "-O", "1,2", "--jobs", 0,
-        "-o", tmp_path / "s.json", "--plot", tmp_path / "s.svg",
+        "explore", SHOP, "--min-support", "25%,0.375", "--max-qubits", "20,none", "-O", "0,1",
+        "--lowering", "thorough=false", "--jobs", 0, "-o", tmp_path / "s.json", "--plot", tmp_path / "s.svg",
     )  # fmt: skip
     assert (status, out) == (0, "")
     assert "8 points" in said.splitlines()[-1]

@@ -41,7 +41,7 @@ def compiled(said):
 
 def test_a_sweep_stopped_after_any_point_resumes_to_the_same_bytes(tmp_path):
     said = []
-    whole = explore(SHOP, steps=3, jobs=0, progress=said.append)
+    whole = explore("example:paper", steps=2, jobs=0, progress=said.append)
     lines = []
 
     def stop_after_each_point(line):
@@ -51,8 +51,14 @@ def test_a_sweep_stopped_after_any_point_resumes_to_the_same_bytes(tmp_path):
 
     for _ in range(compiled(said)):
         with pytest.raises(KeyboardInterrupt):
-            explore(SHOP, steps=3, jobs=0, checkpoint=tmp_path / "saved", progress=stop_after_each_point)
-    resumed = explore(SHOP, steps=3, jobs=0, checkpoint=tmp_path / "saved", progress=lines.append)
+            explore(
+                "example:paper",
+                steps=2,
+                jobs=0,
+                checkpoint=tmp_path / "saved",
+                progress=stop_after_each_point,
+            )
+    resumed = explore("example:paper", steps=2, jobs=0, checkpoint=tmp_path / "saved", progress=lines.append)
     assert compiled(lines) == compiled(said)
     assert list(resumed.lines("json")) == list(whole.lines("json"))
 

@@ -61,7 +61,9 @@ def _verdict(compiled: Compiled) -> Markup:
     spread = 1 << circuit.first_work_qubit if compiled.kind in ("search", "count") else 1
     try:
         if circuit.length * spread > VERIFIED_WORK:
-            raise LimitError("the circuit is too large to check for a page; qfmc verify checks its oracle")
+            raise LimitError(
+                "the circuit is too large to check for a page; run qfmc verify, which may take long"
+            )
         verdict = compiled.verify()
     except LimitError as error:
         return line("open", "Not verified:", f"{error}.")
@@ -111,8 +113,8 @@ def _change(before: int | None, after: int | None) -> Child:
     if not before or before == after:
         return [f"{after:,}", element("small")]
     ratio = after / before
-    if ratio >= 10:
-        text = f"\N{MULTIPLICATION SIGN}{ratio:,.0f}"
+    if ratio >= 2:
+        text = f"\N{MULTIPLICATION SIGN}{ratio:,.{int(ratio < 10)}f}"
     else:
         text = f"{after - before:+,}" if abs(after - before) < 1000 else f"{ratio - 1:+.1%}"
         text = text.replace("-", "\N{MINUS SIGN}")

@@ -12,6 +12,7 @@ import qfmc
 from qfmc.errors import InputError
 from qfmc.files import PathLike, write_text
 from qfmc.ir import Cost
+from qfmc.passes import Pipeline
 from qfmc.workbench.sweeps.job import Job, Result
 from qfmc.workbench.sweeps.points import Setting
 
@@ -81,7 +82,13 @@ class Checkpoint:
 def _key(setting: Setting) -> str:
     problem = setting.problem
     tuning = [setting.pipeline, setting.pins, setting.objective, setting.max_qubits]
-    return json.dumps([problem.threshold, problem.transaction_ratio, *tuning])
+    # A pipeline that is given as an object may hold passes that were never registered.
+    code = (
+        [_digest(type(step)) for step in setting.passes.passes]
+        if isinstance(setting.passes, Pipeline)
+        else []
+    )
+    return json.dumps([problem.threshold, problem.transaction_ratio, *tuning, *code])
 
 
 def _compiler_digest() -> str:

@@ -9,7 +9,7 @@ from qfmc.errors import InputError
 from qfmc.extras import require
 from qfmc.files import PathLike, atomic_write
 from qfmc.workbench.pictures.layout import clipped
-from qfmc.workbench.sweeps.points import Point
+from qfmc.workbench.sweeps.points import Point, costly_gates
 
 _UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 """For each format, the metadata that keeps the time of writing out of the file."""
@@ -51,22 +51,24 @@ def _series(points: Sequence[Point]) -> dict[str, list[Point]]:
 
 
 def _figure(points: Sequence[Point]) -> Any:
-    series = _series(points)
+    series, costly = _series(points), costly_gates(points)
     # A Figure of its own needs no screen, and leaves the state of pyplot alone.
     size = 10, 4.4 + 0.11 * len(series)
     figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
     panels = figure.subplots(1, 2, sharex=True)
-    for axes, (name, position) in zip(panels, [("depth", 1), ("Toffolis", 2)], strict=True):
+    for axes, (name, position) in zip(panels, [("depth", 1), (costly, 2)], strict=True):
         for number, (label, members) in enumerate(series.items()):
             _draw_series(axes, members, position, number, clipped(label, 64))
         has_zero = any(point.figures[position] == 0 for point in points)
         axes.set(xscale="log", yscale="symlog" if has_zero else "log", xlabel="qubits", ylabel=name)
+        if has_zero:
+            axes.set_ylim(-0.2, max(1.2, axes.get_ylim()[1]))
         for axis in axes.xaxis, axes.yaxis:
             _label_plainly(axis)
         axes.grid(color="#e4e7ec")
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    panels[0].plot([], [], "o", color="#475467", label="on the Pareto front of qubits, depth and Toffolis")
+    panels[0].plot([], [], "o", color="#475467", label=f"on the Pareto front of qubits, depth and {costly}")
     if not all(point.on_front for point in points):
         panels[0].plot([], [], "o", color="#475467", markerfacecolor="white", label="beaten by another point")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)

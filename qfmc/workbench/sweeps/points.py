@@ -78,8 +78,18 @@ class Point:
 
     @property
     def figures(self) -> tuple[int, ...]:
-        """The qubits, the depth and the Toffolis; nothing if there is no circuit."""
-        return () if self.cost is None else (self.cost.qubits, self.cost.depth, self.cost.toffolis)
+        """The qubits, the depth and the Toffolis, or T gates where those replace them; nothing without a circuit."""
+        cost = self.cost
+        return () if cost is None else (cost.qubits, cost.depth, cost.toffolis or cost.t_gates)
+
+
+def costly_gates(points: Sequence[Point]) -> str:
+    """What the last of the points' figures counts."""
+    return (
+        "T gates"
+        if any(point.cost and point.cost.t_gates and not point.cost.toffolis for point in points)
+        else "Toffolis"
+    )
 
 
 def mark_front(points: Sequence[Point]) -> list[Point]:

@@ -16,7 +16,7 @@ from qfmc.ir import Cost
 from qfmc.qfm.arguments import one_of
 from qfmc.qfm.formats import _cell
 from qfmc.workbench.sweeps.plot import write_plot
-from qfmc.workbench.sweeps.points import Point
+from qfmc.workbench.sweeps.points import Point, costly_gates
 
 FORMAT_VERSION = 1
 _FORMATS = ("table", "csv", "json")
@@ -95,7 +95,7 @@ class Sweep:
         row = "{:5}  {:>9}  {:>11}  {:>11}  {:8}  {}\n".format
         for position, (problem, points) in enumerate(groupby(self, lambda point: point.setting.problem)):
             yield "\n" * bool(position) + f"{problem}\n"
-            yield row("front", "qubits", "depth", "Toffolis", "status", "command")
+            yield row("front", "qubits", "depth", costly_gates(self.points), "status", "command")
             for point in points:
                 figures = [f"{figure:,}" for figure in point.figures] or ["-"] * 3
                 command = point.command if point.verified else f"{point.command}  # {point.note}"
