@@ -48,6 +48,19 @@ def counter_for(total: int, threshold: int | None) -> tuple[int, int]:
     return n + 1, (1 << n) - threshold
 
 
+def tree_qubits(weights: Array, threshold: int | None) -> int:
+    """About how many qubits `tree` works on, its inputs included."""
+    if threshold is not None and not 0 < threshold <= weights.sum():
+        return len(weights)
+    return 2 * len(
+        weights[weights > 0] if _any_suffices(weights, threshold) else digits(weights, signed=True)[0]
+    )
+
+
+def _any_suffices(weights: Array, threshold: int | None) -> bool:
+    return threshold is not None and bool(threshold <= weights[weights > 0].min())
+
+
 def tree(tape: Tape, bits: Array, weights: Array, threshold: int | None) -> Array:
     """A carry-save tree that always adds the three earliest bits of a weight.
 
@@ -56,7 +69,7 @@ def tree(tape: Tape, bits: Array, weights: Array, threshold: int | None) -> Arra
     total = int(weights.sum())
     if threshold is not None and not 0 < threshold <= total:
         return constant(tape, threshold <= 0)
-    if threshold is not None and threshold <= weights[weights > 0].min():
+    if _any_suffices(weights, threshold):
         tape.x(bits[weights > 0])
         none = conjunction(tape, bits[weights > 0])
         tape.x(none)

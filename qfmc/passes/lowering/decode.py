@@ -50,7 +50,7 @@ def _encode(tape: Tape, lines: Array, values: Array, width: int) -> Array:
     """A new register holding the value of the line that is hot, or zero."""
     number = tape.allocate(width)
     edges = networks.edges_of(tape, binary(values, width))
-    networks.linear_map(tape, lines, edges, number, networks.selection_span(tape))
+    networks.linear_map(tape, lines, edges, number, networks.selection_span(tape.plan))
     return number
 
 
@@ -60,7 +60,9 @@ def _by_table(tape: Tape, index: Array, pairs: Pairs) -> list[Array]:
     positions = np.concatenate([np.searchsorted(lefts, left), len(lefts) + np.searchsorted(lefts, right - 1)])
     lines = tape.allocate(2 * len(lefts))
     each = networks.one_hot(tape, index, every)
-    networks.linear_map(tape, each, (np.tile(every, 2), positions), lines, 2 * networks.selection_span(tape))
+    networks.linear_map(
+        tape, each, (np.tile(every, 2), positions), lines, 2 * networks.selection_span(tape.plan)
+    )
     return list(np.split(lines, 2))
 
 
@@ -90,7 +92,7 @@ def _by_ranges(tape: Tape, index: Array, pairs: Pairs) -> list[Array]:
     sources = np.concatenate([whole, len(high) + np.arange(len(cut)), len(high) + inner])
     runs = np.concatenate([np.searchsorted(end_high, whole, side="right"), cut, cut[inner] + 1])
     left = tape.allocate(len(rows))
-    span = networks.selection_span(tape)
+    span = networks.selection_span(tape.plan)
     networks.linear_map(tape, np.concatenate([high, parts]), (sources, runs), left, span)
 
     offset = _encode(tape, left, _offsets(pairs) | 1 << width, width + 1)  # the top bit says "in some run"

@@ -10,7 +10,8 @@ from typing import Any
 
 from qfmc.ir import Compare, Decode, Exclude, Flag, Load, Popcount, Program, Reflect, Tally
 from qfmc.ir.statements import blocks_of
-from qfmc.passes.lowering.carry_save import digits
+from qfmc.passes.lowering.carry_save import digits, tree_qubits
+from qfmc.passes.lowering.networks import selection_span
 from qfmc.passes.lowering.plan import STREAMED, UNLIMITED, Plan
 
 _SMALL = 256
@@ -27,6 +28,8 @@ class Shape:
     columns: int = 0
     digits: int = 0
     """The binary digits of a count's weights: the bits that it must add up."""
+    tree_qubits: int = 0
+    """The summands of a tree and its adders."""
     ones: int = 0
     pairs: int = 0
     lines: int = 0
@@ -56,6 +59,9 @@ class Shape:
                 sizes.update(rows=max(1, len(block.indices)), columns=1)
             if isinstance(block, Popcount | Tally):
                 sizes["digits"] = len(digits(block.weighting.values)[0])
+                shape.tree_qubits = max(
+                    shape.tree_qubits, tree_qubits(block.weighting.values, block.threshold)
+                )
             if isinstance(block, Decode | Tally) and block.pairs is not None:
                 sizes["rows"] = block.pairs.rows
                 shape.pairs = max(shape.pairs, block.pairs.count)
@@ -83,21 +89,33 @@ class Shape:
         """A little under the qubits that `plan` allocates, so that hopeless plans are not started."""
         if self.is_small or self.computed_blocks > 1:
             return 0
-        streamed, factors = plan.popcount in STREAMED, 1 + self.products
-        block = 1 if plan.popcount == "sequential" else min(plan.block, self.digits)
-        width = block * (1.0 + factors) if streamed else 1.5 * self.digits if plan.popcount == "tree" else 0
+        factors, width = 1 + self.products, 0.0
+        if plan.popcount in STREAMED:
+            width += (1 + factors) * (1 if plan.popcount == "sequential" else min(plan.block, self.digits))
+        elif plan.popcount == "tree":
+            width += self.tree_qubits + 2 * self.products * min(plan.block, self.columns)
         if self.pairs and plan.load == "fan_out":
-            per_pair = 1 + 2 / max(2, plan.span // 6) if plan.decode == "table" else 0
-            width += per_pair * self.pairs + (2 if plan.decode == "ranges" else 1) * self.rows
-        if plan.load == "fan_out" and plan.block == UNLIMITED:
-            width += factors * self.ones / plan.span
-        return self.ports + int(0.9 * width)
+            per_pair = 1 + 2.5 / selection_span(plan) if plan.decode == "table" else 0
+            width += per_pair * self.pairs + (3 if plan.decode == "ranges" else 1) * self.rows
+        if (
+            plan.load == "fan_out" and plan.block == UNLIMITED
+        ):  # copies of the lines, and parts of the columns
+            width += factors * (self.ones / plan.span + max(0, self.ones / plan.span - self.columns))
+        return self.ports + int(0.95 * width)
+
+    def is_no_shallower(self, plan: Plan, other: Plan) -> bool:
+        """Whether `plan` is fully parallel and cannot beat the depth of `other`, which is much like it."""
+        is_parallel = (plan.load, plan.popcount, plan.block) == ("fan_out", "tree", UNLIMITED)
+        if not is_parallel or replace(plan, decode=other.decode, span=other.span) != other:
+            return False
+        if plan.decode == other.decode:  # while lines need many copies, a longer span only adds layers
+            return 12 <= other.span < plan.span <= self.ones / (8 * max(1, self.rows))
+        # Ranges take some 30 layers more than a table, and a unit of span is worth two at most.
+        return (plan.decode, other.decode) == ("ranges", "table") and other.span <= min(32, plan.span + 8)
 
     def least_cost(self, plan: Plan) -> dict[str, float]:
         """Bounds, set well below what is ever measured, on the depth and the Toffolis of `plan`."""
         depth, toffolis = 0.0, 1.0 * self.digits + 2 * self.pairs * (plan.decode == "table")
-        if self.is_small:
-            return {}
         if plan.popcount in STREAMED and self.digits:
             block = 1 if plan.popcount == "sequential" else min(plan.block, self.digits)
             depth = 2 * -(-self.digits // block) * (5 * log2(block) + 4)

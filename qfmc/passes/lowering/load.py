@@ -31,7 +31,7 @@ def select_swap(tape: Tape, address: Array, table: Array, target: Array) -> None
     for k in reversed(range(low)):
         page, other = np.split(page, 2)
         chosen = networks.fan_out(
-            tape, address[k : k + 1], np.zeros_like(page), networks.selection_span(tape)
+            tape, address[k : k + 1], np.zeros_like(page), networks.selection_span(tape.plan)
         )
         tape.cx(page, other)
         tape.ccx(chosen, other, page)

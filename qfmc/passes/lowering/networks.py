@@ -4,6 +4,7 @@ import numpy as np
 
 from qfmc.ir.gates import Array, Gates, Op
 from qfmc.jit import kernel
+from qfmc.passes.lowering.plan import Plan
 from qfmc.passes.lowering.tape import Tape
 
 
@@ -64,14 +65,14 @@ def edges_of(tape: Tape, matrix: Array) -> tuple[Array, Array]:
     return rows.astype(np.int32), columns.astype(np.int32)
 
 
-def selection_span(tape: Tape) -> int:
+def selection_span(plan: Plan) -> int:
     """Decoders are small beside what they drive, so they get more copies than the plan's span gives."""
-    return max(2, tape.plan.span // 6)
+    return max(2, plan.span // 6)
 
 
 def products(tape: Tape, left: Array, right: Array, pairs: tuple[Array, Array]) -> Array:
     """New qubits holding `left[i] and right[j]` for each pair (i, j)."""
-    span = selection_span(tape)
+    span = selection_span(tape.plan)
     first, second = fan_out(tape, left, pairs[0], span), fan_out(tape, right, pairs[1], span)
     result = tape.allocate(len(first))
     tape.add(Gates.of(Op.CCX, first, second, result, origin=tape.origin), commuting=len(result) > 4)

@@ -1,5 +1,6 @@
 """Choose a plan by building its circuit and counting, not by a formula."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, get_args
@@ -32,7 +33,7 @@ def _score(objective: str, cost: Cost) -> tuple[int, ...]:
 
 def _headroom(budget: int) -> int:
     """How wide a plan may get before the gate passes have taken out what they can."""
-    return budget + budget // 8 + 6
+    return budget + budget // 10 + 6
 
 
 @dataclass
@@ -63,7 +64,7 @@ class Search:
         best_score: tuple[int, ...] = (UNLIMITED**2, 0)
         for family in self.families:
             for plan in family:
-                if self.shape.least_cost(plan).get(objective, 0) > best_score[0]:
+                if best is not None and self._is_hopeless(plan, objective, best):
                     break
                 candidate = self._build(plan, budget)
                 if candidate is None:
@@ -76,6 +77,13 @@ class Search:
                 elif not self.shape.is_small and _clearly_worse(score, best_score):
                     break  # the rest of the family is narrower, and so no better
         return best
+
+    def _is_hopeless(self, plan: Plan, objective: str, best: Candidate) -> bool:
+        if self.shape.is_small:
+            return False
+        if objective == "depth" and self.shape.is_no_shallower(plan, best.plan):
+            return True
+        return self.shape.least_cost(plan).get(objective, 0) > _score(objective, best.circuit.cost)[0]
 
     def _narrowest(self) -> Candidate:
         best = None
@@ -101,10 +109,7 @@ class Search:
             self._over_limit.append(error)
             return None
         widest = max(lowered.width, self.shape.least_width(plan))
-        least = max(circuit.width, (widest - 6) * 8 // 9)
-        while _headroom(least) < widest:
-            least += 1
-        return Candidate(plan, circuit, least)
+        return Candidate(plan, circuit, max(circuit.width, bisect_left(range(widest), widest, key=_headroom)))
 
 
 def _clearly_worse(score: tuple[int, ...], best: tuple[int, ...]) -> bool:
