@@ -44,6 +44,10 @@ class _Point:
         return sum(level.calls.total for level in self.mined.levels[1:])
 
     @property
+    def search_steps(self) -> int:
+        return self.search_calls + sum(level.calls.classical_checks for level in self.mined.levels[1:])
+
+    @property
     def candidates(self) -> int:
         return sum(level.candidates for level in self.mined.levels[1:])
 
@@ -143,12 +147,12 @@ def _findings(points: list[_Point]) -> Table:
         lambda p: p.estimates["qfm"].fault_tolerant.seconds / p.classical_seconds,
     )
     add(
-        "Oracle calls ÷ candidates, from level 2 on",
-        lambda p: p.search_calls / p.candidates,
+        "Oracle calls and classical checks ÷ candidates, from level 2 on",
+        lambda p: p.search_steps / p.candidates,
         lambda p: p.candidates,
     )
     add(
-        "The same calls ÷ the sum of √(C max(1, L))",
+        "Those oracle calls ÷ the sum of √(C max(1, L))",
         lambda p: p.search_calls / sum(level.paper_calls for level in p.mined.levels[1:]),
         lambda p: p.candidates,
     )
