@@ -59,7 +59,7 @@ def source(circuit: Circuit, target: str, comments: Iterable[str] = ()) -> Itera
     return backend.source(circuit, map(harmless, comments))
 
 
-def write(circuit: Circuit, target: str, path: PathLike, comments: Iterable[str] = ()) -> None:
+def write(circuit: Circuit, path: PathLike, target: str, comments: Iterable[str] = ()) -> None:
     """Write `circuit` to `path` atomically: in the SDK's own format for `.qpy` and `.json`, else as text."""
     save(target, path, lambda: emit(circuit, target), lambda: source(circuit, target, comments))
 

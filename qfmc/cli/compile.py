@@ -18,16 +18,16 @@ Target = Annotated[
         help="braket, qiskit, cirq, pennylane, qasm3, qasm2 or ir. [default: by -o's suffix, else qasm3]",
     ),
 ]
-_BY_SUFFIX = {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}
 
 
 def target_for(target: str | None, output: Path | None) -> str | None:
     """The target that was named, once it is known to exist, or the one that the output's suffix implies."""
     from qfmc.backends import BACKENDS
+    from qfmc.qfm.compiled import target_by_suffix
 
     if target is not None and target != "ir" and target not in BACKENDS:
         raise qfmc.InputError(f"unknown target {target!r}; choose one of {', '.join(BACKENDS)}, ir")
-    return target or (None if output is None else _BY_SUFFIX.get(output.suffix.lower()))
+    return target or (None if output is None else target_by_suffix(output))
 
 
 @shared.with_groups(
@@ -93,6 +93,8 @@ def compile_command(
     if report is not None:
         with console.working("reporting"):
             text = (
-                [qfmc.workbench.html_report(compiled)] if is_page else console.as_json(compiled.report(shots))
+                [qfmc.workbench.html_report(compiled, shots)]
+                if is_page
+                else console.as_json(compiled.report(shots))
             )
             console.deliver(text, report)

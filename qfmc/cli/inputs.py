@@ -41,11 +41,11 @@ def compile_data(
 ) -> "qfmc.Compiled":
     """`qfmc.compile` with progress. Without data it says that the built-in example is used."""
     from qfmc.data import DEFAULT_EXAMPLE, EXAMPLES
-    from qfmc.qfm.compiling import EXAMPLE_QUBITS
+    from qfmc.qfm.compiling import LOCAL_QUBITS
 
     database = None
     if data is None:
-        budget = f", within {EXAMPLE_QUBITS} qubits where it fits" * ("max_qubits" not in options)
+        budget = f", within {LOCAL_QUBITS} qubits where it fits" * ("max_qubits" not in options)
         console.hold(
             f"no data given, so this is example:{DEFAULT_EXAMPLE} ({EXAMPLES[DEFAULT_EXAMPLE].summary}){budget}"
         )

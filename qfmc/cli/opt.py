@@ -41,7 +41,7 @@ def opt_command(
     elif output is None:
         console.deliver(backends.source(circuit, target))
     else:
-        backends.write(circuit, target, output)
+        backends.write(circuit, output, target)
     if circuit is not None:
         console.say(circuit.summary())
     views.show(outcome, circuit, **shown)

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from html import escape
 from math import pi, sin
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,10 @@ from qfmc.qfm.level import Level
 REPORT_VERSION = 1
 DEFAULT_SHOTS = 1000
 _LISTED_IN_COMMENTS = 64
+
+
+def target_by_suffix(path: PathLike) -> str | None:
+    return {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}.get(Path(path).suffix.lower())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,14 +85,15 @@ class Compiled:
             return self.placed.source(target, self._comments())
         return backends.source(self.circuit, target, self._comments())
 
-    def write(self, path: PathLike, target: str) -> None:
+    def write(self, path: PathLike, target: str | None = None) -> None:
         """Write atomically: as text or, for `.qpy` and `.json`, in Qiskit's and Cirq's own formats."""
+        target = target or target_by_suffix(path) or self.default_target
         if target == "ir":
             write_text(path, self.source(target))
         elif self.placed is not None:
-            self.placed.write(target, path, self._comments())
+            self.placed.write(path, target, self._comments())
         else:
-            backends.write(self.circuit, target, path, self._comments())
+            backends.write(self.circuit, path, target, self._comments())
 
     def decode(self, counts: Any, sdk: str | None = None) -> dict[Any, int]:
         """Turn any SDK's result, counts or samples into shots by meaning, the most frequent first.

@@ -14,8 +14,8 @@ from qfmc.qfm.compiled import Compiled
 from qfmc.qfm.miner import MAX_CANDIDATES
 from qfmc.qfm.source import Items, build
 
-EXAMPLE_QUBITS = 16
-"""The budget of the built-in example when no data is given: every local simulator runs it in a moment."""
+LOCAL_QUBITS = 16
+"""The budget of a check, and of the example when no data is given: every local simulator runs it in a moment."""
 
 
 def compile(
@@ -49,7 +49,7 @@ def compile(
     """Compile the circuit for one level of mining `data`; lower levels are mined first.
 
     The options are those of `qfmc compile`. Without data, a built-in example is compiled within
-    `EXAMPLE_QUBITS`. `measure_passes` records the cost after each pass in `outcome.steps`.
+    `LOCAL_QUBITS`. `measure_passes` records the cost after each pass in `outcome.steps`.
     """
     if verbatim and device is None:
         raise InputError("--verbatim gives a device's native gates; give --device")
@@ -81,7 +81,7 @@ def compile(
     if chip is not None:
         outcome = _on_device(run, max_qubits, chip.name, chip.qubits)
     elif max_qubits is None and (data is None or (circuit == "check" and objective is None)):
-        outcome = _within_or_narrowest(run, EXAMPLE_QUBITS if circuit != "check" else _CHECK_QUBITS)
+        outcome = _within_or_narrowest(run, LOCAL_QUBITS)
     else:
         outcome = run(max_qubits)
     assert outcome.circuit is not None
@@ -92,10 +92,6 @@ def compile(
         circuit, gates, written, optimized, outcome, source.database, source.threshold, source.level,
         source.details, placed,
     )  # fmt: skip
-
-
-_CHECK_QUBITS = 8
-"""The width of the paper's hardware experiment, which a check keeps to if it can."""
 
 
 def _within_or_narrowest(run: Callable[[int], Outcome], budget: int) -> Outcome:

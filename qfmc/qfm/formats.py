@@ -38,7 +38,7 @@ def _table(listing: Listing) -> Iterator[str]:
         yield f"{support:>{width}}  {support / total:6.1%}  {', '.join(items)}\n"
 
 
-def _cell(name: str) -> str:
+def csv_cell(name: str) -> str:
     if _FORMULA.match(name) and not _NUMBER.fullmatch(name):  # a spreadsheet would run it
         name = f"'{name}"
     name = "\n".join(map(printable, name.split("\n")))
@@ -47,7 +47,7 @@ def _cell(name: str) -> str:
 
 def _csv(listing: Listing) -> Iterator[str]:
     yield ",".join(["support", "share", "size", *(f"item_{n + 1}" for n in range(listing.largest))]) + "\n"
-    for items, support in listing.rows(list(map(_cell, listing.names))):
+    for items, support in listing.rows(list(map(csv_cell, listing.names))):
         share, padding = support / listing.header["transactions"], "," * (listing.largest - len(items))
         yield f"{support},{share:.6g},{len(items)},{','.join(items)}{padding}\n"
 

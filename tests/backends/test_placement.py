@@ -179,7 +179,7 @@ def test_ibm_profile(tangle, distribution, tmp_path):
     assert set(built.count_ops()) <= {"cz", "rz", "sx", "x", "measure"}
     assert {gate.qubits for gate in placed.program.gates if gate.name == "cz"} <= set(device.usable_couplers)
     assert qiskit_distribution(built) == pytest.approx(distribution(tangle), abs=1e-8)
-    placed.write("qiskit", tmp_path / "a.qpy")
+    placed.write(tmp_path / "a.qpy", "qiskit")
     with (tmp_path / "a.qpy").open("rb") as stream:
         assert qpy.load(stream) == [built]
 
@@ -208,7 +208,7 @@ def test_refusals(certain, tmp_path):
     with pytest.raises(LimitError, match="only noise"):
         place(replace(certain, body=(Loop(certain.body, MAX_PLACED_GATES),)), "iqm-garnet")
     with pytest.raises(InputError, match="--target braket"):
-        place(certain, "ionq-forte").write("cirq", tmp_path / "a.json")
+        place(certain, "ionq-forte").write(tmp_path / "a.json", "cirq")
     with pytest.raises(InputError, match="--target qiskit or qasm3"):
         place(certain, "ibm-fez").source("braket")
     with pytest.raises(InputError, match="cannot write the circuit"):

@@ -146,7 +146,7 @@ def test_braket_refuses_to_uncompute_by_measurement(attempt, measured_and):
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_comments_stay_comments(target, certain, tmp_path):
-    write(certain, target, tmp_path / "out", HOSTILE)
+    write(certain, tmp_path / "out", target, HOSTILE)
     written = (tmp_path / "out").read_bytes().decode()
     assert "café 牛乳" in written
     assert all(line.isprintable() for line in written.split("\n"))
@@ -182,8 +182,8 @@ def test_pennylane_function_moves_to_other_wires(certain):
 def test_own_formats_round_trip_and_repeat(name, request, tmp_path):
     circuit = request.getfixturevalue(name)
     for stem in "ab":
-        write(circuit, "qiskit", tmp_path / f"{stem}.qpy")
-        write(circuit, "cirq", tmp_path / f"{stem}.JSON")
+        write(circuit, tmp_path / f"{stem}.qpy", "qiskit")
+        write(circuit, tmp_path / f"{stem}.JSON", "cirq")
     with (tmp_path / "a.qpy").open("rb") as stream:
         assert qpy.load(stream) == [emit(circuit, "qiskit")]
     assert cirq.read_json(tmp_path / "a.JSON") == emit(circuit, "cirq")
@@ -203,7 +203,7 @@ def test_own_formats_round_trip_and_repeat(name, request, tmp_path):
 )
 def test_a_name_that_does_not_fit_writes_nothing(target, name, advice, certain, tmp_path):
     with pytest.raises(InputError, match=advice):
-        write(certain, target, tmp_path / name)
+        write(certain, tmp_path / name, target)
     assert not list(tmp_path.iterdir())
 
 
@@ -239,7 +239,7 @@ print([name for name in {[*SDKS, "qdk", "numba"]} if name in sys.modules])
 def test_a_users_backend_is_a_target(certain, tmp_path):
     BACKENDS.register("width", Backend(lambda circuit, comments: iter([*comments, str(circuit.width)])))
     try:
-        write(certain, "width", tmp_path / "a.json", ["a\n"])
+        write(certain, tmp_path / "a.json", "width", ["a\n"])
         assert emit(certain, "width") == "6"
     finally:
         BACKENDS.unregister("width")

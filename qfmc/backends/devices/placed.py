@@ -73,7 +73,7 @@ class Placed:
             return iter([f"{version}\n", *comment_lines(notes, "//"), rest])
         return self._braket_lines(notes)
 
-    def write(self, target: str, path: PathLike, comments: Iterable[str] = ()) -> None:
+    def write(self, path: PathLike, target: str, comments: Iterable[str] = ()) -> None:
         """Write to `path` atomically, as `qfmc.backends.write` does."""
         self._check(target)
         save(target, path, lambda: self.emit(target), lambda: self.source(target, comments))

@@ -21,7 +21,7 @@ VERIFIED_WORK = 1 << 38
 _LISTED_CANDIDATES = 32
 
 
-def circuit_page(compiled: Compiled) -> str:
+def circuit_page(compiled: Compiled, shots: int | None) -> str:
     circuit = compiled.circuit
     model = (
         "X, CX, CCX and one-qubit gates" if circuit.gate_set == "toffoli" else f"gate set {circuit.gate_set}"
@@ -41,7 +41,7 @@ def circuit_page(compiled: Compiled) -> str:
         section("passes", "Effect of each pass", _passes(compiled)),
         section("critical-path", "Depth by block", _critical_path(compiled) if traced else untraced),
         section("live-qubits", "Live qubits over time", _live_qubits(compiled) if traced else untraced),
-        [] if compiled.placed is None else section("device", "On the device", _device(compiled)),
+        [] if compiled.placed is None else section("device", "On the device", _device(compiled, shots)),
         _candidates(compiled),
     )
 
@@ -144,8 +144,8 @@ def _live_qubits(compiled: Compiled) -> Iterator[Markup]:
     yield area_chart(live, "layer", "live qubits")
 
 
-def _device(compiled: Compiled) -> Iterator[Markup]:
-    return (element("p", line) for line in compiled.assess().lines())
+def _device(compiled: Compiled, shots: int | None) -> Iterator[Markup]:
+    return (element("p", line) for line in compiled.assess(shots).lines())
 
 
 def _candidates(compiled: Compiled) -> Iterator[Markup]:

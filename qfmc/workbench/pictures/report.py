@@ -7,13 +7,14 @@ from qfmc.workbench.pictures.circuit_report import circuit_page
 from qfmc.workbench.pictures.mining_report import mining_page
 
 
-def html_report(result: Compiled | Itemsets) -> str:
+def html_report(result: Compiled | Itemsets, shots: int | None = None) -> str:
     """A page that runs no script and loads nothing. It has no times, so the same input gives the same bytes.
 
     For a circuit it runs the verifier. Compile with `measure_passes=True` to see the effect of each pass.
+    `shots` is what a task on its device is checked and priced for.
     """
     if isinstance(result, Compiled):
-        return circuit_page(result)
+        return circuit_page(result, shots)
     if isinstance(result, Itemsets):
         return mining_page(result)
     raise InputError(

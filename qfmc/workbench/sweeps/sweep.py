@@ -14,7 +14,7 @@ from qfmc.data.names import counted
 from qfmc.files import PathLike, write_text
 from qfmc.ir import Cost
 from qfmc.qfm.arguments import one_of
-from qfmc.qfm.formats import _cell
+from qfmc.qfm.formats import csv_cell
 from qfmc.workbench.sweeps.plot import write_plot
 from qfmc.workbench.sweeps.points import Point, costly_gates
 
@@ -108,7 +108,7 @@ class Sweep:
             texts = (
                 value if isinstance(value, str | None) else json.dumps(value) for value in record.values()
             )
-            yield ",".join(_cell(text or "") for text in texts) + "\n"
+            yield ",".join(csv_cell(text or "") for text in texts) + "\n"
 
     def _json(self) -> Iterator[str]:
         header = {"format_version": FORMAT_VERSION, "kind": "explore", "qfmc": qfmc.__version__}
