@@ -59,7 +59,7 @@ def _parser(module: str, suites: Iterable[str], page: str) -> argparse.ArgumentP
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)}; all by default")
     add("--only", action="append", default=[], metavar="TEXT", help="run the cases whose name holds TEXT")
-    add("--seconds", type=float, default=60, help="the time limit of one timed process (%(default)s)")
+    add("--seconds", type=float, default=75, help="the time limit of one timed process (%(default)s)")
     add("--peers-python", type=Path, metavar="PATH", help="the interpreter of the peers' environment")
     add("--peers-cache", action="store_true", help="keep the peers' results, and reuse those that were kept")
     add("--docs", type=Path, default=ROOT / "docs", metavar="FOLDER", help=f"the folder that holds {page}")

@@ -62,6 +62,14 @@ def plot(panels: Mapping[Case, tuple[Sequence[Cost], Mapping[str, Cost]]], path:
             axes.grid(color="#e6e6e6")
             axes.spines[["top", "right"]].set_visible(False)
         row[0].set_ylabel("Depth of the oracle")
-        picture.legend(legend.values(), legend, loc="outside lower center", ncols=len(legend), frameon=False)
+        picture.legend(
+            legend.values(),
+            legend,
+            loc="outside lower center",
+            ncols=len(legend),
+            frameon=False,
+            columnspacing=1.2,
+            handletextpad=0.3,
+        )
         path.parent.mkdir(exist_ok=True)
         picture.savefig(path, metadata={"Date": None, "Creator": None})
