@@ -34,5 +34,5 @@ clean:
 %/ready: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "qfmc needs Python 3.11 or later; set PYTHON")'
 	$(PYTHON) -m venv $*
-	$*/bin/python -m pip install --quiet --no-compile $(PACKAGES)
+	$*/bin/python -m pip install --quiet $(PACKAGES)
 	touch $@

@@ -1,7 +1,7 @@
 """The manual's examples run, show real output, and link to things that exist."""
 
-import os
 import re
+import shlex
 import subprocess
 import sys
 from importlib import import_module
@@ -9,10 +9,11 @@ from pathlib import Path
 
 import pytest
 
+from qfmc.cli import main
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
 def by_name(path):
@@ -20,7 +21,7 @@ def by_name(path):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=by_name)
-def test_examples_in_the_docs(page, tmp_path, monkeypatch):
+def test_examples_in_the_docs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": __name__}
     for language, code in BLOCK.findall(page.read_text()):
@@ -28,9 +29,13 @@ def test_examples_in_the_docs(page, tmp_path, monkeypatch):
             exec(compile(code, page.name, "exec"), namespace)
             continue
         for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", code, re.MULTILINE):
-            done = subprocess.run(command, shell=True, capture_output=True, text=True, env=ENVIRONMENT)
-            assert done.returncode == 0, done.stderr
-            assert set(shown.splitlines()) - {"...", ""} <= set((done.stdout + done.stderr).splitlines())
+            program, *arguments = shlex.split(command.replace("\\\n", " "))
+            capsys.readouterr()
+            with pytest.raises(SystemExit) as stop:
+                main(arguments)
+            out, err = capsys.readouterr()
+            assert (program, stop.value.code) == ("qfmc", 0), err
+            assert set(shown.splitlines()) - {"...", ""} <= set((out + err).splitlines())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=by_name)
