@@ -140,6 +140,8 @@ def gate_duration(cost: Cost, layer_seconds: float = LAYER_SECONDS) -> GateDurat
 def duration_text(seconds: float) -> str:
     """`seconds` to about three digits, in the unit that suits it."""
     units = {"years": 31_557_600, "days": 86_400, "h": 3_600, "min": 60, "s": 1, "ms": 1e-3, "us": 1e-6}
-    unit, size = next(((unit, size) for unit, size in units.items() if seconds >= size), ("ns", 1e-9))
+    unit, size = next(
+        ((unit, size) for unit, size in units.items() if seconds >= 0.9995 * size), ("ns", 1e-9)
+    )
     amount = seconds / size
     return f"{amount:,.0f} {unit}" if amount >= 100 else f"{amount:.3g} {unit}"

@@ -124,5 +124,5 @@ class Weights:
         """For each row of `words`, the total weight of its ones."""
         total = np.zeros(len(words), np.int64)
         for exponent, span, mask in self._planes:
-            total += np.bitwise_count(words[:, span] & mask).sum(axis=1, dtype=np.int64) << exponent
+            total += np.einsum("ij->i", np.bitwise_count(words[:, span] & mask), dtype=np.int64) << exponent
         return total

@@ -17,7 +17,7 @@ class Pass:
     @classmethod
     def configured(cls, options: dict[str, str]) -> Self:
         """The pass with options given as text."""
-        hints, names = get_type_hints(cls), [field.name for field in fields(cls)]
+        hints, names = get_type_hints(cls) if options else {}, [field.name for field in fields(cls)]
         for key in options.keys() - set(names):
             raise InputError(f"{cls.name} has no option {key!r}; it has {', '.join(names) or 'none'}")
         values = {key: _convert(f"{cls.name}: {key}", text, hints[key]) for key, text in options.items()}

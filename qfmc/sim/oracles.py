@@ -13,7 +13,7 @@ from qfmc.sim.gates import run_circuit
 from qfmc.sim.states import INPUT
 
 _GATE_TILE_BITS = 1 << 31
-_BLOCK_TILE_BITS = 1 << 23
+_BLOCK_TILE_BITS = 1 << 25
 """Blocks pass whole arrays to each other, so their tiles are kept small enough to stay in the cache."""
 
 
@@ -43,9 +43,8 @@ def _tile_marks(job: tuple[Program | Circuit, str, str], tile: range) -> Array:
     ]
     end = run_circuit(oracle, start) if isinstance(oracle, Circuit) else run_program(oracle, start)
     order = np.argsort(end.registers[INPUT][:, 0], kind="stable")
-    if not np.array_equal(end.registers[index][order], start.registers[index]) or not np.allclose(
-        end.amplitudes, 1
-    ):
+    same_index = np.array_equal(end.registers[index][order], start.registers[index])
+    if not same_index or abs(end.amplitudes - 1).max() > 1e-7:
         raise VerificationError(f"this is not an oracle: it changes register '{index}' or the phase")
     flipped: Array = (
         end.registers[flag][order, 0] == 1 if flag in end.registers else np.zeros(len(tile), bool)

@@ -7,7 +7,7 @@ from functools import partial
 
 from qfmc.errors import ProgramError
 from qfmc.ir import Allocate, And, Bits, Block, Compare, Decode, Load, Popcount, Program, Tally, Within
-from qfmc.ir.statements import Release, Statement, changed, touched, walk
+from qfmc.ir.statements import Release, Statement, blocks_of, changed, touched, walk
 from qfmc.passes.base import BlockPass
 
 Producer = Callable[[Bits], Block | None]
@@ -23,6 +23,8 @@ class FuseLoads(BlockPass):
     name = "fuse_loads"
 
     def run(self, program: Program) -> Program:
+        if not any(isinstance(block, Load | Decode) for block in blocks_of(program.body)):
+            return program
         return program.rewrite(partial(_absorb, _take_loads)).rewrite(partial(_absorb, _take_decode))
 
 

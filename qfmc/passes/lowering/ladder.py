@@ -16,6 +16,8 @@ from qfmc.passes.lowering.plan import STREAMED, UNLIMITED, Plan
 
 _SMALL = 256
 """Up to this many table cells, every plan is built; bounds are too rough to be of use."""
+_LARGE = 200_000
+"""Past this many ones, plans that differ by only a few layers are not worth building one by one."""
 _WIDTH_PER_LINE = 16
 
 
@@ -100,7 +102,8 @@ class Shape:
         if (
             plan.load == "fan_out" and plan.block == UNLIMITED
         ):  # copies of the lines, and parts of the columns
-            width += factors * (self.ones / plan.span + max(0, self.ones / plan.span - self.columns))
+            copies = self.ones / plan.span
+            width += factors * (copies + (copies - self.columns / 2) * (copies > self.columns))
         return self.ports + int(0.95 * width)
 
     def is_no_shallower(self, plan: Plan, other: Plan) -> bool:
@@ -109,9 +112,9 @@ class Shape:
         if not is_parallel or replace(plan, decode=other.decode, span=other.span) != other:
             return False
         if plan.decode == other.decode:  # while lines need many copies, a longer span only adds layers
-            return 12 <= other.span < plan.span <= self.ones / (8 * max(1, self.rows))
+            return other.span + 4 <= plan.span and 12 <= plan.span <= self.ones / (8 * max(1, self.rows))
         # Ranges take some 30 layers more than a table, and a unit of span is worth two at most.
-        return (plan.decode, other.decode) == ("ranges", "table") and other.span <= min(32, plan.span + 8)
+        return (plan.decode, other.decode) == ("ranges", "table") and other.span <= min(32, plan.span + 12)
 
     def least_cost(self, plan: Plan) -> dict[str, float]:
         """Bounds, set well below what is ever measured, on the depth and the Toffolis of `plan`."""
@@ -135,9 +138,9 @@ def families(
     The likeliest winners come first, so that the bounds can rule out the rest.
     """
     seen: set[Plan] = set()
-    result = []
+    result, fixed = [], {**_irrelevant(shape), **pinned}
     for family in _families(shape, least_span, toffolis_first):
-        plans = dict.fromkeys(replace(_relevant(shape, plan), **pinned) for plan in family)
+        plans = dict.fromkeys(replace(plan, **fixed) for plan in family)
         result.append([plan for plan in plans if plan not in seen])
         seen.update(plans)
     return [family for family in result if family]
@@ -154,6 +157,7 @@ def _families(shape: Shape, least_span: int, toffolis_first: bool) -> Iterator[l
     narrow = ["narrow"] + ["direct"] * (shape.products and shape.pairs <= 4 * shape.rows)
     loads = ["select_swap"] * (shape.rows >= 8 * shape.columns > 0 and not shape.pairs) + ["fan_out"]
     spans = _steps(least_span, max(shape.rows, shape.columns, shape.pairs))
+    spans = [span for span in spans if not 4 < span < 12 or shape.ones <= _LARGE]
     for decode in wide[::-1] if toffolis_first else wide:
         for load in loads:
             for reuse in (False, True)[: 1 + (shape.computed_blocks > 1)]:
@@ -178,8 +182,8 @@ def _families(shape: Shape, least_span: int, toffolis_first: bool) -> Iterator[l
         yield [replace(unary, popcount="sequential", block=1, scratch=n) for n in (UNLIMITED, 8, 4, 2, 1, 0)]
 
 
-def _relevant(shape: Shape, plan: Plan) -> Plan:
-    """`plan` with the default for each kind of block that the program does not have."""
+def _irrelevant(shape: Shape) -> dict[str, Any]:
+    """The default choice for each kind of block that the program does not have."""
     absent = {
         "decode": not shape.pairs,
         "load": not shape.rows,
@@ -189,4 +193,4 @@ def _relevant(shape: Shape, plan: Plan) -> Plan:
         "compare": not shape.compares,
         "scratch": not (shape.rows or shape.digits or shape.conjunctions),
     }
-    return replace(plan, **{name: getattr(Plan, name) for name, missing in absent.items() if missing})
+    return {name: getattr(Plan, name) for name, missing in absent.items() if missing}

@@ -5,7 +5,7 @@ import numpy as np
 from qfmc.ir.gates import Array, Gates, Op
 from qfmc.jit import kernel
 from qfmc.passes.lowering.plan import Plan
-from qfmc.passes.lowering.tape import Tape
+from qfmc.passes.lowering.tape import Tape, row
 
 
 @kernel
@@ -90,6 +90,13 @@ def one_hot(tape: Tape, address: Array, values: Array) -> Array:
         tape.x(lines[values == 0])
         tape.cx(address[0], lines)
         return lines
+    if len(address) == 2 and len(values) > 2:  # the other three lines are XORs of one AND and the two bits
+        (a, b), lines = address.tolist(), tape.allocate(4)
+        neither, only_a, only_b, both = lines.tolist()
+        tape.write([row(a, b, both), row(neither), row(a, only_a), row(b, only_b), row(both, neither)])
+        tape.write([row(both, only_a), row(b, neither), row(both, only_b), row(a, neither)])
+        wanted: Array = lines[values]
+        return wanted
     half = len(address) // 2
     low_values, low = np.unique(values & (1 << half) - 1, return_inverse=True)
     high_values, high = np.unique(values >> half, return_inverse=True)
