@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
 import numpy as np
 
@@ -27,13 +28,15 @@ def tables(run: Run) -> Iterator[Table]:
         ("Input", "Rows", "Distinct rows", "Gates", "Time", "Peak memory", "Verified on", "Goal"),
     )
     command = Table("command-time", ("Command", "Time", "Peak memory", "Goal"))
+    sweep = Table("sweep-time", ("Case", "Points", "On the front", "Qubits", "Depth", "Time", "Goal"))
     with TemporaryDirectory() as folder:
         for case, source in run.cases([_CASE]):
             _time_warm(run, warm, case, source, Path(folder))
             _time_to_file(run, command, case, source, Path(folder))
+            _time_sweep(run, sweep, case, source)
     if run.wants("help"):
         _time_command(run, command, "`qfmc --help`", ["--help"], None, 0.4)
-    yield from (warm, command)
+    yield from (warm, command, sweep)
 
 
 def _time_warm(run: Run, table: Table, case: Case, source: str, folder: Path) -> None:
@@ -68,6 +71,19 @@ def _time_to_file(run: Run, table: Table, case: Case, source: str, folder: Path)
     isolated("benchmarks.launching:timed_command", arguments, cache, seconds=run.seconds)  # fills the cache
     _time_command(run, table, f"{name}, Numba's cache filled", arguments, cache, 5)
     _time_command(run, table, f"{name}, Numba's cache empty", arguments, None, 5)
+
+
+def _time_sweep(run: Run, table: Table, case: Case, source: str) -> None:
+    start = perf_counter()
+    sweep = qfmc.workbench.explore(source, min_support=case.support)
+    seconds = perf_counter() - start
+    run.check(not sweep.faults, f"{case}: {sweep.summary()}", "")
+    front = sorted((point.cost.qubits, point.cost.depth) for point in sweep.front if point.cost)
+    narrowest, shallowest = front[0], min(front, key=lambda point: point[1])
+    met = len(front) >= 12 and narrowest[0] < 60 and seconds < 300
+    spans = (f"{first:,} to {last:,}" for first, last in zip(narrowest, shallowest, strict=True))
+    wanted = "12 points, from under 60 qubits, in 5 min"
+    table.add(case, len(sweep), len(front), *spans, duration_text(seconds), goal(met, wanted))
 
 
 def _time_command(

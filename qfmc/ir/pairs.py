@@ -8,6 +8,11 @@ import numpy as np
 from qfmc.ir.gates import Array
 
 
+def index_width(count: int) -> int:
+    """The qubits that number `count` things."""
+    return max(1, (count - 1).bit_length())
+
+
 class Pairs:
     """Rows 1, 2, ... fall into consecutive classes; the pairs u < w within a class are numbered in order.
 
@@ -23,11 +28,11 @@ class Pairs:
 
     @property
     def index_width(self) -> int:
-        return max(1, (self.count - 1).bit_length())
+        return index_width(self.count)
 
     @property
     def row_width(self) -> int:
-        return max(1, (self.rows - 1).bit_length())
+        return index_width(self.rows)
 
     @cached_property
     def runs(self) -> tuple[Array, Array]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, fields
 
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Program
-from qfmc.passes.base import option_text
+from qfmc.passes.base import Pass, option_text
 from qfmc.passes.gates.gate_sets import ConvertGates
+from qfmc.passes.gates.rebalance import RebalanceCx
 from qfmc.passes.gates.schedule import Schedule
 from qfmc.passes.lower import Lower
 from qfmc.passes.pipeline import Pipeline
@@ -39,7 +40,9 @@ class Options:
         if self.uncompute == "measure":
             # Only a Toffoli onto a clean qubit can be measured away, and scheduling would move CXs before it.
             options.setdefault("adder", "fresh")
-            pipeline = Pipeline(tuple(step for step in pipeline.passes if not isinstance(step, Schedule)))
+            pipeline = _without(pipeline, Schedule)
+        if self.objective == "cx" and self.passes is None:
+            pipeline = _without(pipeline, RebalanceCx)  # it buys depth with more CXs
         pipeline = pipeline.with_lowering(**options).with_lowering(
             objective=self.objective, max_qubits=self.max_qubits
         )
@@ -51,6 +54,10 @@ class Options:
         circuit = self.pipeline().run(program, verify_each=verify_each).circuit
         assert circuit is not None
         return circuit
+
+
+def _without(pipeline: Pipeline, kind: type[Pass]) -> Pipeline:
+    return Pipeline(tuple(step for step in pipeline.passes if not isinstance(step, kind)))
 
 
 def optimize(

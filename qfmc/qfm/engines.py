@@ -13,6 +13,7 @@ from qfmc.data import Database
 from qfmc.errors import BudgetError, LimitError
 from qfmc.ir import Circuit, Cost, Program
 from qfmc.ir.gates import Array
+from qfmc.ir.pairs import index_width
 from qfmc.passes.options import Options
 from qfmc.qfm import linking, programs
 from qfmc.qfm.estimation import Estimator
@@ -38,7 +39,7 @@ class Counting:
 
     @property
     def width(self) -> int:
-        return programs.index_width(self.database.transactions)
+        return index_width(self.database.transactions)
 
     def marking(self, position: int) -> programs.Marking:
         return programs.contains(self.database.vectors(self.itemsets[position]), self.database.transactions)

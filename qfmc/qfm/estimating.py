@@ -10,6 +10,7 @@ from qfmc.backends import resources
 from qfmc.data import Database
 from qfmc.errors import InputError
 from qfmc.ir import Cost
+from qfmc.ir.pairs import index_width
 from qfmc.passes import optimize
 from qfmc.qfm import programs
 from qfmc.qfm.compiled import Compiled
@@ -121,7 +122,7 @@ def _run_cost(run: Itemsets) -> tuple[Cost, int]:
                 f"level {level.size} has no compiled circuit; mine with circuit_costs=True, or less data"
             )
         over_transactions = level.size == 1 or run.settings["variant"] == "qarm"
-        width = programs.index_width(run.database.transactions if over_transactions else level.candidates)
+        width = index_width(run.database.transactions if over_transactions else level.candidates)
         readouts += width * level.calls.shots
         for part in level.cost, optimize(programs.reflection(width)).cost:
             for name, value in part.as_dict().items():

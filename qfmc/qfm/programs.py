@@ -40,10 +40,6 @@ def contains(vectors: Array, transactions: int) -> Marking:
     return lambda builder, index: [builder.load(index, table, "") for table in tables]
 
 
-def index_width(count: int) -> int:
-    return max(1, (count - 1).bit_length())
-
-
 def oracle(marking: Marking, width: int, phase: bool = False) -> Program:
     """|r, b> -> |r, b xor marked(r)>, or with `phase`, |r> -> -|r> for the marked r."""
     builder = Builder()

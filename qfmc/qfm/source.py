@@ -11,6 +11,7 @@ from qfmc.data import DEFAULT_EXAMPLE, Database, printable, threshold
 from qfmc.errors import InputError
 from qfmc.ir import Program
 from qfmc.ir.gates import Array
+from qfmc.ir.pairs import index_width
 from qfmc.qfm import linking, programs
 from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, read_sample, required_threshold, whole
 from qfmc.qfm.encoding import Encoding
@@ -124,7 +125,7 @@ def _require_fitting(circuit: str, **given: Any) -> None:
 def _count_program(
     database: Database, item: Hashable, sigma: int | None, precision: int | None, details: dict[str, Any]
 ) -> Program:
-    number, width = database.find(item), programs.index_width(database.transactions)
+    number, width = database.find(item), index_width(database.transactions)
     if precision is None:
         precision = _DEFAULT_PRECISION if sigma is None else pruning_precision(sigma, 1 << width)
     if whole("--precision", precision, 1) > _MOST_PRECISION:

@@ -1,7 +1,7 @@
 """Replace Toffolis by the gates of another set."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from qfmc.passes.lowering.tape import Row, row
 
 GateSet = Literal["toffoli", "clifford+t", "cx"]
 Uncompute = Literal["unitary", "measure"]
-GATE_SETS: tuple[GateSet, ...] = get_args(GateSet)
 
 _CCX, _UNAND, _CLEAN = int(Op.CCX), int(Op.UNAND), int(Op.CLEAN)
 _ONTO_ZERO, _LEAVES_ZERO = len(Op), len(Op) + 1
