@@ -5,8 +5,10 @@ A kernel is a plain function over NumPy arrays and numbers that calls no other k
 work space as arguments, because allocating inside would double the time that it takes to compile.
 """
 
+import gc
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from time import perf_counter
 from typing import Any, ParamSpec, TypeVar
@@ -38,11 +40,25 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
                     interpreted = function(*args, **kwargs)
                 spent += perf_counter() - start
                 return interpreted
-            compiled = _compile(function)
+            with _no_collection():
+                compiled = _compile(function)
+                compiled.compile(tuple(map(compiled.typeof_pyval, args)))
         result: R = compiled(*args, **kwargs)
         return result
 
     return run
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Numba makes so many lasting objects that collecting takes a sixth of its start-up."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _compile(function: Callable[..., Any]) -> Any:

@@ -23,14 +23,20 @@ def panel_bounds(classes: Sequence[int]) -> Array:
     return np.array([*bounds[: max(1, len(bounds) - 1)], end])
 
 
-def shared_columns(table: Table, bounds: Array) -> Array:
-    """A mask of the columns that have two ones in some panel."""
+def row_by_row(bounds: Array) -> Iterator[tuple[Array, Array]]:
+    """The first row of every panel, then the second, and so on: the panels that have one, and those rows."""
     sizes = np.diff(bounds)
-    once = np.zeros((len(sizes), table.words.shape[1]), np.uint64)
-    twice = np.zeros(table.words.shape[1], np.uint64)
     for offset in range(sizes.max()):
         reached = np.flatnonzero(sizes > offset)
-        rows = table.words[bounds[reached] + offset]
+        yield reached, bounds[reached] + offset
+
+
+def shared_columns(table: Table, bounds: Array) -> Array:
+    """A mask of the columns that have two ones in some panel."""
+    once = np.zeros((len(bounds) - 1, table.words.shape[1]), np.uint64)
+    twice = np.zeros(table.words.shape[1], np.uint64)
+    for reached, positions in row_by_row(bounds):
+        rows = table.words[positions]
         twice |= np.bitwise_or.reduce(once[reached] & rows, axis=0)
         once[reached] |= rows
     mask: Array = unpack(twice[None], table.columns)[0] == 1

@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.ir import Program, Table, Tally, limits
-from qfmc.ir.gates import Array
 from qfmc.ir.table import pack
-from qfmc.jit import kernel
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
 from qfmc.passes.blocks.columns import digit_count, merge, project
@@ -50,20 +48,11 @@ def _lightened(table: Table, classes: tuple[int, ...]) -> Table:
     """`table` with each column inverted in the panels where it is mostly ones, which no XOR can tell."""
     words = [table.words[:1]]
     for bits, bounds in panels.in_chunks(table, panels.panel_bounds(classes)):
-        _invert_majorities(bits, bounds, np.empty(table.columns, np.int32))
-        words.append(pack(bits))
+        sizes = np.diff(bounds)
+        votes = bits[bounds[:-1]].astype(
+            np.int32
+        )  # the first row breaks ties, so a column and its inverse agree
+        for reached, rows in panels.row_by_row(bounds):
+            votes[reached] += bits[rows] << 1
+        words.append(pack(bits) ^ np.repeat(pack(votes > sizes[:, None]), sizes, axis=0))
     return Table(np.vstack(words), table.columns)
-
-
-@kernel
-def _invert_majorities(bits: Array, bounds: Array, votes: Array) -> None:
-    for panel in range(len(bounds) - 1):
-        first, stop = bounds[panel], bounds[panel + 1]
-        for j in range(len(votes)):  # the first row breaks ties, so a column and its inverse end up equal
-            votes[j] = bits[first, j]
-        for i in range(first, stop):
-            for j in range(len(votes)):
-                votes[j] += 2 * bits[i, j]
-        for i in range(first, stop):
-            for j in range(len(votes)):
-                bits[i, j] ^= votes[j] > stop - first
