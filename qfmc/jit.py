@@ -21,7 +21,7 @@ R = TypeVar("R")
 _SMALL_CALL = 30_000
 """The most array elements that an interpreted call may be given."""
 _PATIENCE = 0.25
-"""The seconds that a kernel may spend interpreted, or a tenth of them once Numba is loaded anyway."""
+"""The seconds that a kernel may spend interpreted, or a quarter of them once Numba is loaded anyway."""
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -34,7 +34,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         nonlocal spent, compiled
         if compiled is None:
             is_small = sum(arg.size for arg in args if isinstance(arg, np.ndarray)) <= _SMALL_CALL
-            if is_small and spent < _PATIENCE / (10 if "numba" in sys.modules else 1):
+            if is_small and spent < _PATIENCE / (4 if "numba" in sys.modules else 1):
                 start = perf_counter()
                 with np.errstate(over="ignore"):  # machine words wrap, as they do when compiled
                     interpreted = function(*args, **kwargs)

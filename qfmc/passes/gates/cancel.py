@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qfmc.ir import Circuit, Gates
-from qfmc.ir.gates import INVERSE_OP, Array, Op
+from qfmc.ir.gates import INVERSE_OP, NONE, Array, Op
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.layers import BARRIER, DIAGONAL, TARGET_ACTION
@@ -24,14 +24,25 @@ class CancelInverses(GatePass):
         return circuit.map_runs(lambda gates: self._cancelled(gates, circuit.width))
 
     def _cancelled(self, gates: Gates, width: int) -> Gates:
-        keep = np.ones(len(gates), bool)
-        angles = np.zeros(0) if gates.angles is None else gates.angles
-        stretches = np.empty((3 * len(gates) + 1, 4), np.int32)
-        stretches[0] = 0
-        places, current = np.empty((len(gates), 4), np.int32), np.zeros(width + 1, np.int32)
-        tables = np.stack([TARGET_ACTION, INVERSE_OP])
-        _cancel(gates.ops, gates.qubits, angles, tables, self.reach, current, stretches, places, keep)
-        return gates if keep.all() else gates[keep]
+        rows = _near_twins(gates, width)
+        near, keep = gates[rows], np.ones(len(rows), bool)
+        angles = np.zeros(0) if near.angles is None else near.angles
+        stretches, places = np.zeros((3 * len(near) + 1, 4), np.int32), np.empty((len(near), 4), np.int32)
+        tables, current = np.stack([TARGET_ACTION, INVERSE_OP]), np.zeros(width + 1, np.int32)
+        _cancel(near.ops, near.qubits, angles, tables, self.reach, current, stretches, places, keep)
+        return gates if keep.all() else gates[np.delete(np.arange(len(gates)), rows[~keep])]
+
+
+def _near_twins(gates: Gates, width: int) -> Array:
+    """The rows that share a qubit with a gate whose very qubits occur twice. No others cancel or block one."""
+    first, second, target = gates.qubits.T.astype(np.int64)
+    keys = (first * second * 1_000_003 + first + second) * (width + 1) + target  # a collision only adds rows
+    ordered = np.sort(keys)
+    twice = ordered[1:][ordered[1:] == ordered[:-1]]
+    involved = np.zeros(width + 1, bool)
+    involved[gates.qubits[np.isin(keys, twice)]] = True
+    involved[NONE] = False
+    return np.flatnonzero(involved[first] | involved[second] | involved[target])
 
 
 @kernel
