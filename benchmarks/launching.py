@@ -7,18 +7,19 @@ import os
 import resource
 import subprocess
 import sys
-from dataclasses import replace
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
-from benchmarks.timing import Timed, timed
+from benchmarks.timing import Timed
 
 
 def timed_command(arguments: list[str], cache: str | None) -> Timed[None]:
-    """Run with Numba's cache in the folder `cache`, or without one, in a new and empty folder each time."""
+    """Run with Numba's cache in the folder `cache`, or without one, in a new and empty folder."""
 
-    def launch() -> None:
-        with TemporaryDirectory() as empty:
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache or empty}
-            subprocess.run([sys.executable, "-m", "qfmc", *arguments], env=environment, check=True)
-
-    return replace(timed(launch), peak_bytes=1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+    with TemporaryDirectory() as empty:
+        environment, start = os.environ | {"NUMBA_CACHE_DIR": cache or empty}, perf_counter()
+        subprocess.run([sys.executable, "-m", "qfmc", *arguments], env=environment, check=True)
+        seconds = perf_counter() - start
+    return Timed(
+        result=None, seconds=seconds, peak_bytes=1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
@@ -20,6 +21,8 @@ _CASE = Case("mushroom", "20%")
 _COPIES = 10
 _FLIP = 0.02
 _MOST_GROWTH = 15
+_LAUNCHES = 7
+"""One launch says little on a shared machine."""
 
 
 def tables(run: Run) -> Iterator[Table]:
@@ -27,7 +30,7 @@ def tables(run: Run) -> Iterator[Table]:
         "compile-time",
         ("Input", "Rows", "Distinct rows", "Gates", "Time", "Peak memory", "Verified on", "Goal"),
     )
-    command = Table("command-time", ("Command", "Time", "Peak memory", "Goal"))
+    command = Table("command-time", ("Command", "Median time", "Least", "Greatest", "Peak memory", "Goal"))
     sweep = Table("sweep-time", ("Case", "Points", "On the front", "Qubits", "Depth", "Time", "Goal"))
     with TemporaryDirectory() as folder:
         for case, source in run.cases([_CASE]):
@@ -89,9 +92,13 @@ def _time_sweep(run: Run, table: Table, case: Case, source: str) -> None:
 def _time_command(
     run: Run, table: Table, name: str, arguments: list[str], cache: str | None, most: float
 ) -> None:
-    timing = isolated("benchmarks.launching:timed_command", arguments, cache, seconds=run.seconds)
-    if isinstance(timing, Stopped):
-        table.add(name, run.check(False, f"{name}: {timing}", ""))
-        return
-    met = goal(timing.seconds < most and timing.peak_bytes < 1e9, f"under {most:g} s and 1 GB")
-    table.add(name, duration_text(timing.seconds), megabytes(timing.peak_bytes), met)
+    times, peak = [], 0
+    for _ in range(_LAUNCHES):
+        timing = isolated("benchmarks.launching:timed_command", arguments, cache, seconds=run.seconds)
+        if isinstance(timing, Stopped):
+            table.add(name, run.check(False, f"{name}: {timing}", ""))
+            return
+        times.append(timing.seconds)
+        peak = max(peak, timing.peak_bytes)
+    met = goal(median(times) < most and peak < 1e9, f"under {most:g} s and 1 GB")
+    table.add(name, *map(duration_text, (median(times), min(times), max(times))), megabytes(peak), met)
