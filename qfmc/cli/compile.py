@@ -1,6 +1,5 @@
 """`qfmc compile`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,16 +17,6 @@ Target = Annotated[
         help="braket, qiskit, cirq, pennylane, qasm3, qasm2 or ir. [default: by -o's suffix, else qasm3]",
     ),
 ]
-
-
-def target_for(target: str | None, output: Path | None) -> str | None:
-    """The target that was named, once it is known to exist, or the one that the output's suffix implies."""
-    from qfmc.backends import BACKENDS
-    from qfmc.qfm.compiled import target_by_suffix
-
-    if target is not None and target != "ir" and target not in BACKENDS:
-        raise qfmc.InputError(f"unknown target {target!r}; choose one of {', '.join(BACKENDS)}, ir")
-    return target or (None if output is None else target_by_suffix(output))
 
 
 @shared.with_groups(
@@ -61,8 +50,8 @@ def compile_command(
 ) -> None:
     """Compile one level of mining to a circuit; by default, a search."""
     console.check_destinations(data, output, report)
-    target = target_for(target, output)
-    is_page = report is not None and report.suffix.lower() in (".html", ".htm")
+    target = inputs.target_for(target, output)
+    is_page = inputs.is_page(report)
     compiled = inputs.compile_data(
         data,
         min_support,

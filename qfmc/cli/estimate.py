@@ -3,7 +3,6 @@
 import qfmc
 from qfmc.cli import console, inputs
 from qfmc.cli import options as shared
-from qfmc.cli.mine import MINING
 from qfmc.cli.options import option
 
 _MACHINE = [
@@ -24,7 +23,7 @@ _MACHINE = [
 @shared.with_groups(
     machine=_MACHINE,
     kind=shared.CIRCUIT,
-    mining=MINING,
+    mining=shared.MINING,
     tuning=shared.TUNING,
     gates=shared.GATES,
     reading=shared.READING,

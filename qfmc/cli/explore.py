@@ -104,15 +104,16 @@ def explore_command(
     reading: shared.Chosen,
 ) -> None:
     """Sweep budgets and other options, verify each circuit, and mark the Pareto front."""
+    from qfmc.qfm.formats import choose_format
     from qfmc.workbench.sweeps.plot import plot_format
-    from qfmc.workbench.sweeps.sweep import choose_format
+    from qfmc.workbench.sweeps.sweep import FORMATS
 
     console.check_destinations(data, output)
     interim = None
     if checkpoint is None and output is not None and (output.is_file() or not output.exists()):
         interim = Path(f"{output.resolve()}.checkpoint")
     console.check_destinations(data, output, plot, checkpoint or interim)
-    output_format = choose_format(output_format, output)
+    output_format = choose_format(output_format, output, FORMATS)
     if plot is not None:
         plot_format(plot)
     lists: shared.Chosen = {

@@ -55,6 +55,21 @@ def compile_data(
         return qfmc.compile(database, min_support, progress=console.say_if_slow(), **options)
 
 
+def target_for(target: str | None, output: Path | None) -> str | None:
+    """The target that was named, once it is known to exist, or the one that the output's suffix implies."""
+    from qfmc.backends import BACKENDS
+    from qfmc.qfm.compiled import target_by_suffix
+
+    if target is not None and target != "ir" and target not in BACKENDS:
+        raise qfmc.InputError(f"unknown target {target!r}; choose one of {', '.join(BACKENDS)}, ir")
+    return target or (None if output is None else target_by_suffix(output))
+
+
+def is_page(report: Path | None) -> bool:
+    """Whether `--report` asks for HTML."""
+    return report is not None and report.suffix.lower() in (".html", ".htm")
+
+
 def is_ir(source: str | None, min_support: str | None) -> bool:
     """Whether `source` is IR text and not data. Standard input is, unless a threshold comes with it."""
     if source is None or source == "-":

@@ -10,16 +10,6 @@ from qfmc.cli import console, inputs
 from qfmc.cli import options as shared
 from qfmc.cli.options import option
 
-MINING = [
-    option("max_size", int | None, None, "Stop at itemsets of this size.", metavar="K"),
-    option("variant", str, "qfm", "qfm, no-qpr, no-qsv, no-qil or qarm.", metavar="NAME"),
-    option(
-        "boundary", str, "doubling", "How to find how many are marked: doubling or counting.", metavar="HOW"
-    ),
-    option(
-        "failure_probability", float, 1e-6, "Bounds the chance that the run misses any itemset.", metavar="P"
-    ),
-]
 _ENGINE = [
     option("engine", str, "gates", "gates, blocks, qiskit, cirq, pennylane or braket.", metavar="NAME"),
     option(
@@ -41,7 +31,9 @@ _ENGINE = [
 ]
 
 
-@shared.with_groups(mining=MINING, engine_options=_ENGINE, tuning=shared.TUNING, reading=shared.READING)
+@shared.with_groups(
+    mining=shared.MINING, engine_options=_ENGINE, tuning=shared.TUNING, reading=shared.READING
+)
 def mine_command(
     data: shared.Data,
     min_support: shared.MinSupport = None,
@@ -66,15 +58,14 @@ def mine_command(
     from qfmc.qfm import formats
 
     console.check_destinations(data, output, report, checkpoint)
-    output_format = output_format or formats.for_path(output)
-    formats.writer(output_format)
+    output_format = formats.choose_format(output_format, output)
     database, threshold = inputs.read_data(data, min_support, reading)
 
     def deliver(result: qfmc.Itemsets) -> None:
         console.deliver(result.lines(output_format), output)
         console.say(*result.summary())
         if report is not None:
-            is_page = report.suffix.lower() in (".html", ".htm")
+            is_page = inputs.is_page(report)
             console.deliver(
                 [qfmc.workbench.html_report(result)] if is_page else console.as_json(result.report()), report
             )

@@ -6,7 +6,6 @@ import typer
 
 from qfmc.cli import console, inputs, views
 from qfmc.cli import options as shared
-from qfmc.cli.compile import target_for
 
 
 @shared.with_groups(tuning=shared.TUNING, gates=shared.GATES, shown=shared.VIEWS)
@@ -28,7 +27,7 @@ def opt_command(
     from qfmc.passes.options import Options
 
     console.check_destinations(None, output)
-    target = target_for(target, output) or "ir"
+    target = inputs.target_for(target, output) or "ir"
     pipeline = Options(**inputs.keywords(tuning, gates)).pipeline(
         to_gates=target != "ir" or shown["critical_path"]
     )

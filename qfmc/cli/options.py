@@ -151,6 +151,17 @@ CIRCUIT = [
     TRANSACTION_RATIO,
 ]
 
+MINING = [
+    option("max_size", int | None, None, "Stop at itemsets of this size.", metavar="K"),
+    option("variant", str, "qfm", "qfm, no-qpr, no-qsv, no-qil or qarm.", metavar="NAME"),
+    option(
+        "boundary", str, "doubling", "How to find how many are marked: doubling or counting.", metavar="HOW"
+    ),
+    option(
+        "failure_probability", float, 1e-6, "Bounds the chance that the run misses any itemset.", metavar="P"
+    ),
+]
+
 VIEWS = [
     option("pass_table", bool, False, "Show each pass's effect on cost, and its time."),
     option("critical_path", bool, False, "Show the depth by block along the critical path."),

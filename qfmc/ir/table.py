@@ -29,6 +29,11 @@ def unpack(words: Array, columns: int) -> Array:
     return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=1, count=columns, bitorder="little")
 
 
+def row_keys(matrix: Array) -> Array:
+    """Each row as one opaque value, so that NumPy can sort and match whole rows."""
+    return np.ascontiguousarray(matrix).view(np.dtype((np.void, matrix.itemsize * matrix.shape[1])))[:, 0]
+
+
 def binary(numbers: Array, width: int) -> Array:
     """The uint8 matrix of each number's lowest `width` bits, least significant first."""
     return unpack(np.asarray(numbers).astype(np.uint64).reshape(-1, 1), width)

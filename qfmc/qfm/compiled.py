@@ -13,6 +13,7 @@ import numpy as np
 from qfmc import backends, cluster
 from qfmc.backends.devices import Assessment, Placed, assess
 from qfmc.data import Database
+from qfmc.data.names import counted
 from qfmc.errors import InputError
 from qfmc.files import PathLike, write_text
 from qfmc.ir import Circuit, Cost, Program
@@ -175,8 +176,7 @@ class Compiled:
     def _title(self) -> str:
         if self.level is None:
             return f"count of {quoted_if(self.details['item'], ',')} in {self.database.transactions:,} transactions"
-        count = self.level.pairs.count
-        candidates = f"{count:,} candidate{'s' * (count != 1)}"
+        candidates = counted(self.level.pairs.count, "candidate")
         return f"{self.kind} for level {self.level.size}, {candidates}, threshold {self.threshold:,}"
 
     def _comments(self) -> list[str]:

@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from qfmc.data import printable
-from qfmc.errors import InputError
 from qfmc.files import PathLike
+from qfmc.qfm.arguments import one_of
 
 _FORMULA = re.compile(r"\s*[=+@\uff1d\uff0b\uff0d\uff20-]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
@@ -68,12 +68,9 @@ def _spmf(listing: Listing) -> Iterator[str]:
 WRITERS = {"table": _table, "csv": _csv, "json": _json, "spmf": _spmf}
 
 
-def writer(name: str) -> Callable[[Listing], Iterator[str]]:
-    if name not in WRITERS:
-        raise InputError(f"unknown output format {name!r}; choose one of {', '.join(WRITERS)}")
-    return WRITERS[name]
-
-
-def for_path(path: PathLike | None) -> str:
+def choose_format(name: str | None, path: PathLike | None, formats: Collection[str] = WRITERS) -> str:
+    """The one of `formats` that was named, or else the one that the path's suffix suggests, or else a table."""
+    if name is not None:
+        return one_of("--output-format", name, formats)
     suffix = "" if path is None else Path(path).suffix.lower().removeprefix(".")
-    return suffix if suffix in WRITERS else "table"
+    return suffix if suffix in formats else "table"

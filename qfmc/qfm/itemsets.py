@@ -75,11 +75,11 @@ class Itemsets:
         listing = formats.Listing(
             self.database.names, self._rows, len(self.by_size), header | {"complete": not self.stopped}
         )
-        return formats.writer(output_format)(listing)
+        return formats.WRITERS[formats.choose_format(output_format, None)](listing)
 
     def write(self, path: PathLike, output_format: str | None = None) -> None:
         """Write atomically, in the format that the file's suffix suggests unless one is given."""
-        write_text(path, self.lines(output_format or formats.for_path(path)))
+        write_text(path, self.lines(formats.choose_format(output_format, path)))
 
     def summary(self) -> list[str]:
         """The result and its accounting, in a few sentences."""

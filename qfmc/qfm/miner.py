@@ -10,6 +10,7 @@ from qfmc.data import Database
 from qfmc.errors import LimitError
 from qfmc.ir import Cost
 from qfmc.ir.gates import Array
+from qfmc.ir.table import row_keys
 from qfmc.qfm import estimation
 from qfmc.qfm.accounting import Calls, LevelReport
 from qfmc.qfm.encoding import Encoding
@@ -92,10 +93,10 @@ class Miner:
 
     def _qarm(self, level: Level, parents: Found) -> Found:
         """qARM: Apriori's join and prune on a classical machine, then an estimate of every support."""
-        indices = np.arange(level.pairs.count)
+        indices, known = np.arange(level.pairs.count), row_keys(parents.itemsets)
         for position in range(level.size - 2):
             subsets = np.delete(level.candidates(indices), position, axis=1)
-            indices = indices[np.isin(_keys(subsets), _keys(parents.itemsets))]
+            indices = indices[np.isin(row_keys(subsets), known)]
         counting = Counting(
             self.database, level.candidates(indices), lambda chosen: level.check(indices[chosen])
         )
@@ -146,7 +147,3 @@ def require_room(level: Level, max_candidates: int) -> None:
         f"level {level.size} {excess}; raise --min-support, stop at --max-size {level.size - 1}, "
         "or raise --max-candidates"
     )
-
-
-def _keys(itemsets: Array) -> Array:
-    return np.ascontiguousarray(itemsets, np.int32).view(np.dtype((np.void, 4 * itemsets.shape[1])))[:, 0]

@@ -5,6 +5,7 @@ import numpy as np
 from qfmc.errors import VerificationError
 from qfmc.ir import limits
 from qfmc.ir.gates import Array
+from qfmc.ir.table import row_keys
 from qfmc.ir.values import Values
 
 INPUT = "#input"
@@ -31,8 +32,7 @@ def input_of(values: Values) -> Array:
 
 def add_up(rows: Array, amplitudes: Array) -> tuple[Array, Array]:
     """Sum the amplitudes of equal rows of words, and drop the rows that cancel."""
-    keys = np.ascontiguousarray(rows).view(np.dtype((np.void, 8 * rows.shape[1])))[:, 0]
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    _, first, group = np.unique(row_keys(rows), return_index=True, return_inverse=True)
     sums = np.bincount(group, amplitudes.real) + 1j * np.bincount(group, amplitudes.imag)
     kept = abs(sums) > 1e-11
     return rows[first[kept]], sums[kept]

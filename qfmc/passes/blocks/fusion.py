@@ -70,17 +70,21 @@ def _take_decode(block: Block, producer: Producer) -> tuple[Block, list[Block]] 
     decode, other = map(producer, block.sources)
     if not isinstance(decode, Decode) or decode is not other or block.tables[0] != block.tables[1]:
         return None
-    taken = {"sources": decode.sources, "classes": decode.classes, "by_ranges": decode.by_ranges}
-    return replace(block, tables=block.tables[:1], **taken), [decode]  # type: ignore[arg-type]
+    fused = replace(
+        block,
+        sources=decode.sources,
+        tables=block.tables[:1],
+        classes=decode.classes,
+        by_ranges=decode.by_ranges,
+    )
+    return fused, [decode]
 
 
 def _take_count(block: Block, producer: Producer) -> tuple[Block, list[Block]] | None:
-    count = producer(block.sources[0]) if isinstance(block, Compare) else None
-    if (
-        not isinstance(count, Popcount | Tally)
-        or not isinstance(block, Compare)
-        or count.threshold is not None
-    ):
+    if not isinstance(block, Compare):
+        return None
+    count = producer(block.sources[0])
+    if not isinstance(count, Popcount | Tally) or count.threshold is not None:
         return None
     return replace(count, targets=block.targets, threshold=block.threshold), [count]
 

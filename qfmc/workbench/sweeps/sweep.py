@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import qfmc
@@ -13,21 +12,12 @@ from qfmc.data import printable
 from qfmc.data.names import counted
 from qfmc.files import PathLike, write_text
 from qfmc.ir import Cost
-from qfmc.qfm.arguments import one_of
-from qfmc.qfm.formats import csv_cell
+from qfmc.qfm.formats import choose_format, csv_cell
 from qfmc.workbench.sweeps.plot import write_plot
 from qfmc.workbench.sweeps.points import Point, costly_gates
 
 FORMAT_VERSION = 1
-_FORMATS = ("table", "csv", "json")
-
-
-def choose_format(output_format: str | None, path: PathLike | None) -> str:
-    """The format that was named, or else the one that the path's suffix suggests."""
-    if output_format is not None:
-        return one_of("--output-format", output_format, _FORMATS)
-    suffix = "" if path is None else Path(path).suffix.lower().removeprefix(".")
-    return suffix if suffix in _FORMATS else "table"
+FORMATS = ("table", "csv", "json")
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,11 +66,11 @@ class Sweep:
     def lines(self, output_format: str = "table") -> Iterator[str]:
         """The points as `table`, `csv` or `json` text. It has no times, so the same input gives the same."""
         writers = {"table": self._table, "csv": self._csv, "json": self._json}
-        return writers[choose_format(output_format, None)]()
+        return writers[choose_format(output_format, None, FORMATS)]()
 
     def write(self, path: PathLike, output_format: str | None = None) -> None:
         """Write atomically, in the format that the file's suffix suggests unless one is given."""
-        write_text(path, self.lines(choose_format(output_format, path)))
+        write_text(path, self.lines(choose_format(output_format, path, FORMATS)))
 
     def plot(self, path: PathLike) -> None:
         """Plot depth and Toffolis against qubits, as PNG, SVG or PDF. This needs the extra `plot`."""
