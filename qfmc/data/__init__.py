@@ -1,11 +1,15 @@
-"""Transaction data: readers for files and Python objects, the database, and built-in examples."""
+"""Transaction data: readers for files and Python objects, the database, and built-in examples.
 
-from qfmc.data.database import Database
+`reading.read` takes a file through four steps, a package each: `bytes`, `formats`, `layout` and `database`. All four
+share `options`, `limits`, `names` and `doubts`.
+"""
+
+from qfmc.data.database.min_support import threshold
+from qfmc.data.database.transactions import Database
 from qfmc.data.examples import DEFAULT_EXAMPLE, EXAMPLES, Example, find_example
 from qfmc.data.names import printable
 from qfmc.data.options import INPUT_FORMATS, ReadOptions
 from qfmc.data.reading import read
-from qfmc.data.support import threshold
 
 __all__ = [
     "DEFAULT_EXAMPLE",

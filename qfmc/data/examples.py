@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from qfmc.data.database import Database
-from qfmc.data.entries import assemble
-from qfmc.data.grid import Grid
+from qfmc.data.database.entries import assemble
+from qfmc.data.database.transactions import Database
+from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.names import quoted
 from qfmc.errors import InputError
 

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from qfmc.errors import LimitError
+
 MAX_FILE_BYTES: Final = 2**30
 """The size of a file or of standard input. A compressed file counts as what it expands to."""
 
@@ -19,3 +21,26 @@ MAX_ITEMS: Final = 10_000_000
 
 MAX_CELLS: Final = 250_000_000
 """The number of cells in a table, or of items over all transactions. It bounds the transactions too."""
+
+
+def check_size(size: int) -> None:
+    """Refuse content past the size limit."""
+    if size > MAX_FILE_BYTES:
+        raise LimitError(
+            f"the data, once unpacked, is larger than {MAX_FILE_BYTES:,} bytes, the limit; use a part of it"
+        )
+
+
+def check_cells(count: int) -> None:
+    """Refuse input with more cells than the limit."""
+    if count > MAX_CELLS:
+        raise LimitError(f"the data has more than {MAX_CELLS:,} cells, the limit; use a part of it")
+
+
+def check_items(count: int) -> None:
+    """Refuse input with more different values than the limit."""
+    if count > MAX_ITEMS:
+        raise LimitError(
+            f"the data has more than {MAX_ITEMS:,} different values, the limit; "
+            "leave out ids, times and amounts"
+        )

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from qfmc.data.arrays import read_array, read_sparse
-from qfmc.data.database import Database
-from qfmc.data.entries import Entries, assemble
+from qfmc.data.bytes.unpacking import Source, load_path, load_standard_input, load_stream
+from qfmc.data.database.entries import Entries, assemble
+from qfmc.data.database.transactions import Database
 from qfmc.data.examples import find_example
-from qfmc.data.frames import read_arrow, read_pandas, read_polars
+from qfmc.data.formats.data_frames import read_arrow, read_pandas, read_polars
+from qfmc.data.formats.matrices import read_array, read_sparse
+from qfmc.data.formats.parquet import read_parquet
+from qfmc.data.formats.python_collections import read_collection
+from qfmc.data.formats.text_kinds import read_text
+from qfmc.data.formats.xlsx import read_workbook
 from qfmc.data.names import printable, quoted, suggestion
-from qfmc.data.objects import read_collection
 from qfmc.data.options import ReadOptions
-from qfmc.data.parquet import read_parquet
-from qfmc.data.source import Source, load_path, load_standard_input, load_stream
-from qfmc.data.text import read_text
-from qfmc.data.workbook import read_workbook
 from qfmc.errors import InputError, LimitError
 
 _LONGEST_SHOWN_PATH = 300

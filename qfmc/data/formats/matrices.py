@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qfmc.data.cells import read_columns
-from qfmc.data.entries import Entries, check_cells
-from qfmc.data.grid import Grid
-from qfmc.data.layouts import ONE_HOT
-from qfmc.data.objects import cell_of, read_collection
+from qfmc.data.database.entries import Entries
+from qfmc.data.formats.python_collections import cell_of, read_collection
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.interpreting import read_columns
+from qfmc.data.layout.to_entries import ONE_HOT
+from qfmc.data.limits import check_cells
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 

@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from qfmc.data.cells import read_cells
-from qfmc.data.entries import Entries, check_cells, warn
-from qfmc.data.grid import Grid
+from qfmc.data.database.entries import Entries
+from qfmc.data.doubts import warn
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.interpreting import read_cells
+from qfmc.data.limits import check_cells
 from qfmc.data.names import listed, name_of, quoted, suggestion
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError, QfmcError

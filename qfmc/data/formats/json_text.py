@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from qfmc.data import limits
-from qfmc.data.entries import Entries
+from qfmc.data.database.entries import Entries
+from qfmc.data.formats.python_collections import read_collection
 from qfmc.data.names import listed, quoted
-from qfmc.data.objects import read_collection
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError, LimitError
 

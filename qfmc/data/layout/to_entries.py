@@ -7,13 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from qfmc.data.entries import Entries, check_cells, warn
-from qfmc.data.grid import Grid
-from qfmc.data.lists import are_bracketed, find_separator, unbracket
+from qfmc.data.database.entries import Entries
+from qfmc.data.doubts import warn
+from qfmc.data.layout.basket_cells import are_bracketed, find_separator, unbracket
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.conventions import ABSENT, PRESENT, Role, flag_word, is_number
+from qfmc.data.layout.named_columns import Sheet
+from qfmc.data.limits import check_cells
 from qfmc.data.names import listed, quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
-from qfmc.data.sheet import Sheet
-from qfmc.data.words import ABSENT, PRESENT, Role, flag_word, is_number
 from qfmc.errors import InputError
 
 ONE_HOT = "one-hot table"

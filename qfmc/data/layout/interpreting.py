@@ -4,14 +4,15 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from qfmc.data.detect import read_sheet
-from qfmc.data.entries import Entries, warn
-from qfmc.data.grid import Grid
-from qfmc.data.header import Verdict, judge
-from qfmc.data.margins import trim, without_totals
+from qfmc.data.database.entries import Entries
+from qfmc.data.doubts import warn
+from qfmc.data.layout.choosing import read_sheet
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.header_row import Verdict, judge
+from qfmc.data.layout.named_columns import Heading, Sheet
+from qfmc.data.layout.titles_and_totals import trim, without_totals
 from qfmc.data.names import counted, listed
 from qfmc.data.options import ReadOptions
-from qfmc.data.sheet import Heading, Sheet
 from qfmc.errors import InputError
 
 

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from qfmc.data.decoding import lines_of
-from qfmc.data.grid import Grid
+from qfmc.data.bytes.decoding import lines_of
+from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.options import SEPARATOR_NAMES
 from qfmc.errors import InputError, LimitError
 

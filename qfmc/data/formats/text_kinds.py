@@ -3,17 +3,17 @@
 import re
 from itertools import islice
 
-from qfmc.data.cells import read_cells
-from qfmc.data.decoding import lines_of, to_utf8
-from qfmc.data.delimited import MARKS, find_delimiter, read_grid
-from qfmc.data.documents import read_json
-from qfmc.data.entries import Entries
-from qfmc.data.fimi import REMARK, read_fimi
-from qfmc.data.grid import Grid
-from qfmc.data.lists import are_bracketed, reuse
+from qfmc.data.bytes.decoding import lines_of, to_utf8
+from qfmc.data.bytes.unpacking import Source
+from qfmc.data.database.entries import Entries
+from qfmc.data.formats.delimited import MARKS, find_delimiter, read_grid
+from qfmc.data.formats.fimi import REMARK, read_fimi
+from qfmc.data.formats.json_text import read_json
+from qfmc.data.layout.basket_cells import are_bracketed, reuse
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.interpreting import read_cells
 from qfmc.data.names import quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
-from qfmc.data.source import Source
 from qfmc.errors import InputError
 
 _SAMPLED_BYTES = 2**18

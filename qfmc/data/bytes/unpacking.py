@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import IO, Any
 
-from qfmc.data import limits
+from qfmc.data.limits import check_size
 from qfmc.data.names import listed, suggestion
-from qfmc.errors import InputError, LimitError
+from qfmc.errors import InputError
 
 _CHUNK = 2**20
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -87,15 +87,6 @@ def load_stream(stream: IO[Any], name: str = "") -> Source:
         raise InputError(
             "the compressed file is damaged, cut short or locked; unpack it or get it again"
         ) from error
-
-
-def check_size(size: int) -> None:
-    """Refuse content past the size limit."""
-    if size > limits.MAX_FILE_BYTES:
-        raise LimitError(
-            f"the data, once unpacked, is larger than {limits.MAX_FILE_BYTES:,} bytes, the limit; "
-            "use a part of it"
-        )
 
 
 def _chunks(stream: IO[Any]) -> Iterator[bytes]:

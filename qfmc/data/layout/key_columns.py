@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qfmc.data.entries import Integers
-from qfmc.data.lists import are_bracketed, reuse
+from qfmc.data.database.entries import Integers
+from qfmc.data.layout.basket_cells import are_bracketed, reuse
+from qfmc.data.layout.conventions import Role, are_flags, counting_stem, is_number, is_usual_name, numbering
+from qfmc.data.layout.named_columns import Sheet
 from qfmc.data.names import listed, name_of
 from qfmc.data.options import ReadOptions
-from qfmc.data.sheet import Sheet
-from qfmc.data.words import Role, are_flags, counting_stem, is_number, is_usual_name, numbering
 from qfmc.errors import InputError
 
 _SAMPLED = 2000

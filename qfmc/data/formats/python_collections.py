@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from qfmc.data.cells import read_cells, read_columns
-from qfmc.data.entries import Entries, check_cells, warn
-from qfmc.data.grid import Grid
+from qfmc.data.database.entries import Entries
+from qfmc.data.doubts import warn
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.conventions import BINARY, Role, are_flags, flag_word, numbering, role
+from qfmc.data.layout.interpreting import read_cells, read_columns
+from qfmc.data.limits import check_cells
 from qfmc.data.names import counted, listed, name_of, quoted
 from qfmc.data.options import ReadOptions
-from qfmc.data.words import BINARY, Role, are_flags, flag_word, numbering, role
 from qfmc.errors import InputError
 
 _COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)

@@ -2,10 +2,10 @@
 
 import io
 
-from qfmc.data.entries import Entries, check_cells
-from qfmc.data.frames import read_arrow
+from qfmc.data.database.entries import Entries
+from qfmc.data.formats.data_frames import read_arrow
+from qfmc.data.limits import check_cells, check_size
 from qfmc.data.options import ReadOptions
-from qfmc.data.source import check_size
 from qfmc.errors import InputError, QfmcError
 from qfmc.extras import require
 

@@ -4,11 +4,19 @@ from enum import Enum, auto
 
 import numpy as np
 
-from qfmc.data.grid import Grid
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.conventions import (
+    Role,
+    are_flags,
+    counting_stem,
+    is_number,
+    is_usual_name,
+    numbering,
+    role,
+)
+from qfmc.data.layout.measurements import measure
 from qfmc.data.names import name_of
 from qfmc.data.options import ReadOptions
-from qfmc.data.shape import measure
-from qfmc.data.words import Role, are_flags, counting_stem, is_number, is_usual_name, numbering, role
 
 _TYPED_ROWS = 200
 _TYPED_COLUMNS = 200

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from qfmc.data.entries import warn
-from qfmc.data.grid import Grid
-from qfmc.data.header import Verdict, judge
+from qfmc.data.doubts import warn
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.conventions import is_number
+from qfmc.data.layout.header_row import Verdict, judge
 from qfmc.data.names import counted, quoted
 from qfmc.data.options import ReadOptions
-from qfmc.data.words import is_number
 
 _MOST_TITLE_ROWS = 12
 _COMMENT = re.compile(r"(#|//)(\s|#)")

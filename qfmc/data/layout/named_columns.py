@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from qfmc.data.entries import Entries, Integers
-from qfmc.data.grid import Grid, Mask
+from qfmc.data.database.entries import Entries, Integers
+from qfmc.data.layout.coded_rows import Grid, Mask
+from qfmc.data.layout.conventions import Role, role
 from qfmc.data.names import listed, name_of, quoted, suggestion
 from qfmc.data.options import Column
-from qfmc.data.words import Role, role
 from qfmc.errors import InputError
 
 

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qfmc.data.arrays import grid_of, matrix_entries, may_be_one_hot, ones_of
-from qfmc.data.cells import read_columns
-from qfmc.data.entries import Entries, Integers, check_cells
-from qfmc.data.layouts import ONE_HOT
+from qfmc.data.database.entries import Entries, Integers
+from qfmc.data.formats.matrices import grid_of, matrix_entries, may_be_one_hot, ones_of
+from qfmc.data.layout.conventions import Role, role
+from qfmc.data.layout.interpreting import read_columns
+from qfmc.data.layout.to_entries import ONE_HOT
+from qfmc.data.limits import check_cells
 from qfmc.data.names import name_of
 from qfmc.data.options import ReadOptions
-from qfmc.data.words import Role, role
 
 _HEADED_ONE_HOT = f"{ONE_HOT}, with a header"
 

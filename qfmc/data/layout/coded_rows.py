@@ -10,7 +10,8 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from qfmc.data.entries import Entries, Integers, check_cells, check_items
+from qfmc.data.database.entries import Entries, Integers
+from qfmc.data.limits import check_cells, check_items
 from qfmc.data.names import name_of, quoted
 
 Mask = NDArray[np.bool_]

@@ -1,6 +1,5 @@
 """What every reader gives, and the one step from there to a `Database`."""
 
-import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qfmc.data import limits
-from qfmc.data.database import Database
+from qfmc.data.database.transactions import Database
+from qfmc.data.doubts import warn
+from qfmc.data.limits import check_cells, check_items
 from qfmc.data.names import listed, name_of, natural_key, printable, quoted
-from qfmc.errors import InputError, LimitError, QfmcWarning
+from qfmc.errors import InputError, LimitError
 
 Integers = NDArray[np.integer[Any]]
 
@@ -30,26 +31,6 @@ class Entries:
     def noting(self, *notes: str) -> "Entries":
         """Return these entries with more said on how they were read."""
         return replace(self, layout=", ".join([self.layout, *notes]))
-
-
-def warn(message: str) -> None:
-    """Tell the user of a guess or an oddity that does not stop the reading."""
-    warnings.warn(message, QfmcWarning, stacklevel=2)
-
-
-def check_cells(count: int) -> None:
-    """Refuse input with more cells than the limit."""
-    if count > limits.MAX_CELLS:
-        raise LimitError(f"the data has more than {limits.MAX_CELLS:,} cells, the limit; use a part of it")
-
-
-def check_items(count: int) -> None:
-    """Refuse input with more different values than the limit."""
-    if count > limits.MAX_ITEMS:
-        raise LimitError(
-            f"the data has more than {limits.MAX_ITEMS:,} different values, the limit; "
-            "leave out ids, times and amounts"
-        )
 
 
 def assemble(entries: Entries, merge_case: bool = False) -> Database:

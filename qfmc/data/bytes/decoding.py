@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from qfmc.data import limits
-from qfmc.data.entries import warn
+from qfmc.data.doubts import warn
 from qfmc.data.names import quoted
 from qfmc.errors import InputError, LimitError
 

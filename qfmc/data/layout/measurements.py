@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qfmc.data.grid import Grid
+from qfmc.data.layout.coded_rows import Grid
 
 _SAMPLED_CELLS = 200_000
 _SAMPLED_ROWS = 200

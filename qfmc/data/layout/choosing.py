@@ -4,13 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from qfmc.data import keys, layouts
-from qfmc.data.entries import Entries, warn
+from qfmc.data.database.entries import Entries
+from qfmc.data.doubts import warn
+from qfmc.data.layout import key_columns, to_entries
+from qfmc.data.layout.conventions import (
+    BINARY,
+    PADDING,
+    Role,
+    are_flags,
+    counting_stem,
+    flag_word,
+    is_number,
+    role,
+)
+from qfmc.data.layout.measurements import Shape, measure
+from qfmc.data.layout.named_columns import Sheet
 from qfmc.data.names import counted, listed, quoted
 from qfmc.data.options import ReadOptions
-from qfmc.data.shape import Shape, measure
-from qfmc.data.sheet import Sheet
-from qfmc.data.words import BINARY, PADDING, Role, are_flags, counting_stem, flag_word, is_number, role
 from qfmc.errors import InputError
 
 _ENOUGH_ROWS = 8
@@ -19,12 +29,12 @@ _ENOUGH_ROWS = 8
 
 def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
     """Return the entries of a sheet in the layout that the options or the evidence give."""
-    key = keys.given_keys(sheet, options)
+    key = key_columns.given_keys(sheet, options)
     if options.item_column is not None:
         item = sheet.find(options.item_column, "--item-column")
-        return layouts.long_form(sheet, key or _key_for(sheet, item, options), item, options)
+        return to_entries.long_form(sheet, key or _key_for(sheet, item, options), item, options)
     if not key:
-        sheet = keys.without_index(sheet)
+        sheet = key_columns.without_index(sheet)
     if options.layout in (None, "long") and (entries := _read_long_form(sheet, key, options)):
         return entries
     sheet = sheet.grouped(key).without(key) if key else _without_row_ids(sheet, options)
@@ -35,16 +45,16 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
     if layout in (None, "one-hot"):
         flags = _as_flags(sheet)
         if flags is not None or layout:
-            return layouts.one_hot(flags or sheet)
+            return to_entries.one_hot(flags or sheet)
         _refuse_near_flags(sheet)
         sheet = _without_padding(sheet)
         layout = "table" if _is_table(sheet) else "basket"
-    return layouts.table(sheet) if layout == "table" else layouts.baskets(_only_slots(sheet), options)
+    return to_entries.table(sheet) if layout == "table" else to_entries.baskets(_only_slots(sheet), options)
 
 
 def _key_for(sheet: Sheet, item: int, options: ReadOptions) -> list[int]:
     """Find the transaction column to go with `--item-column`; there is none when each cell is a basket."""
-    key = keys.named_key(sheet)
+    key = key_columns.named_key(sheet)
     if key is not None and key != item:
         return [key]
     alone = sheet.without([place for place in range(len(sheet.headings)) if place != item])
@@ -52,7 +62,7 @@ def _key_for(sheet: Sheet, item: int, options: ReadOptions) -> list[int]:
         return []
     if len(sheet.headings) == 2:
         return [1 - item]
-    if keys.list_column(replace(alone, headings=[replace(alone.headings[0], label="items")])) is None:
+    if key_columns.list_column(replace(alone, headings=[replace(alone.headings[0], label="items")])) is None:
         raise InputError("give --transaction-column as well, or --item-separator if each cell is a basket")
     return []
 
@@ -63,16 +73,20 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
     forced = options.layout == "long"
     if not forced and (width == 1 or _has_slots(sheet) or _as_flags(sheet.without(key)) is not None):
         return None
-    if not key and (named := keys.named_key(sheet)) is not None:
+    if not key and (named := key_columns.named_key(sheet)) is not None:
         key = [named]
     repeats = bool(key) and not any(map(sheet.is_distinct, key))
-    if not repeats and measure(sheet.body).even >= 0.8 and (column := keys.list_column(sheet)) is not None:
-        return layouts.long_form(sheet, [] if column in key else key, column, options)
+    if (
+        not repeats
+        and measure(sheet.body).even >= 0.8
+        and (column := key_columns.list_column(sheet)) is not None
+    ):
+        return to_entries.long_form(sheet, [] if column in key else key, column, options)
 
     if key:
-        item = keys.named_item(sheet, key)
+        item = key_columns.named_item(sheet, key)
         if item is not None and (repeats or forced or width == len(key) + 1):
-            return layouts.long_form(sheet, key, item, options)
+            return to_entries.long_form(sheet, key, item, options)
         if item is not None:
             raise InputError(
                 f"each {sheet.headings[key[0]]} has one row, so this could be long form or a table; "
@@ -88,15 +102,15 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
     items, owners = sheet.having(Role.ITEM, Role.ITEMS), sheet.having(Role.OWNER)
     if width == 2 and (forced or (len(items) == 1 and not sheet.is_distinct(1 - items[0]) and owners)):
         item = items[0] if items else 1
-        return layouts.long_form(sheet, [1 - item], item, options)
+        return to_entries.long_form(sheet, [1 - item], item, options)
     if forced or (items and owners and not any(map(sheet.is_distinct, owners))):
         raise InputError(
             "this is an item a row, but no column is clearly the transaction; give --transaction-column "
             f"(one or more of {listed(sheet.names) if sheet.headed else 'the column numbers'}, "
             "joined by commas) and --item-column" + ("" if forced else ", or --input-format table")
         )
-    pair = keys.unnamed_long_form(sheet)
-    return None if pair is None else layouts.long_form(sheet, [pair[0]], pair[1], options)
+    pair = key_columns.unnamed_long_form(sheet)
+    return None if pair is None else to_entries.long_form(sheet, [pair[0]], pair[1], options)
 
 
 def _are_ids(sheet: Sheet, key: list[int], options: ReadOptions) -> bool:
@@ -110,7 +124,7 @@ def _are_ids(sheet: Sheet, key: list[int], options: ReadOptions) -> bool:
 
 
 def _without_row_ids(sheet: Sheet, options: ReadOptions) -> Sheet:
-    sheet = keys.without_ids(sheet)
+    sheet = key_columns.without_ids(sheet)
     if options.layout != "table" and len(sheet.headings) > 1 and sheet.headings[0].role is Role.TRANSACTION:
         rest = sheet.without([0])
         if _as_flags(sheet) is None and (_has_slots(sheet) or _as_flags(rest) is not None):
@@ -161,7 +175,7 @@ def _as_flags(sheet: Sheet) -> Sheet | None:
         varied = len(texts) > 1 or shape.holed
         return sheet if shape.even >= 0.8 and shape.repeating and varied else None
     if len(sheet.headings) > 2 and (len(body) > 2 or sheet.headed) and sheet.is_distinct(0):
-        rest = keys.ignoring(sheet, [0])
+        rest = key_columns.ignoring(sheet, [0])
         ids = [text for text in body.spell(body.column(0)[:3]) if text.isdigit() or not are_flags([text])]
         if len(ids) == min(3, len(body)) and are_flags(rest.body.vocabulary()):
             return _as_flags(rest)

@@ -7,19 +7,20 @@ from itertools import islice
 
 import numpy as np
 
-from qfmc.data import keys
-from qfmc.data.cells import read_cells
-from qfmc.data.decoding import lines_of
-from qfmc.data.delimited import read_grid
-from qfmc.data.entries import Entries, warn
-from qfmc.data.grid import Grid
-from qfmc.data.header import Verdict, judge
-from qfmc.data.margins import title_note
+from qfmc.data.bytes.decoding import lines_of
+from qfmc.data.database.entries import Entries
+from qfmc.data.doubts import warn
+from qfmc.data.formats.delimited import read_grid
+from qfmc.data.layout import key_columns
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.conventions import are_flags, is_number, numbering
+from qfmc.data.layout.header_row import Verdict, judge
+from qfmc.data.layout.interpreting import read_cells
+from qfmc.data.layout.measurements import measure
+from qfmc.data.layout.named_columns import Heading, Sheet
+from qfmc.data.layout.titles_and_totals import title_note
 from qfmc.data.names import counted
 from qfmc.data.options import ReadOptions
-from qfmc.data.shape import measure
-from qfmc.data.sheet import Heading, Sheet
-from qfmc.data.words import are_flags, is_number, numbering
 from qfmc.errors import InputError
 
 REMARK = re.compile(r"\s*([#%@](\s|$)|##|//|@(CONVERTED_FROM|ITEM=|ATTRIBUTE=|RELATION|NAME=))")
@@ -176,7 +177,7 @@ def _without_ids(grid: Grid) -> tuple[Grid, list[str]]:
         or all(map(is_number, grid.vocabulary()))
     ):
         return grid, []
-    sheet = keys.without_ids(Sheet(grid, [Heading(place + 1) for place in range(grid.width)], False))
+    sheet = key_columns.without_ids(Sheet(grid, [Heading(place + 1) for place in range(grid.width)], False))
     return sheet.body, list(sheet.notes)
 
 
