@@ -17,11 +17,11 @@ from qfmc.errors import (
 if TYPE_CHECKING:
     from qfmc import workbench as workbench
     from qfmc.data import Database, read
-    from qfmc.qfm.compiled import Compiled
-    from qfmc.qfm.compiling import compile
-    from qfmc.qfm.estimating import Estimate, estimate
-    from qfmc.qfm.itemsets import Itemset, Itemsets
-    from qfmc.qfm.mining import MiningStopped, mine
+    from qfmc.qfm.compilation.driver import compile
+    from qfmc.qfm.compilation.result import Compiled
+    from qfmc.qfm.mining.driver import MiningStopped, mine
+    from qfmc.qfm.mining.result import Itemset, Itemsets
+    from qfmc.qfm.resource_estimate import Estimate, estimate
 
 __version__ = "0.1.0"
 
@@ -48,11 +48,11 @@ __all__ = [
 
 _HOMES = {
     "data": ("Database", "read"),
-    "qfm.compiled": ("Compiled",),
-    "qfm.compiling": ("compile",),
-    "qfm.estimating": ("Estimate", "estimate"),
-    "qfm.itemsets": ("Itemset", "Itemsets"),
-    "qfm.mining": ("MiningStopped", "mine"),
+    "qfm.compilation.result": ("Compiled",),
+    "qfm.compilation.driver": ("compile",),
+    "qfm.resource_estimate": ("Estimate", "estimate"),
+    "qfm.mining.result": ("Itemset", "Itemsets"),
+    "qfm.mining.driver": ("MiningStopped", "mine"),
 }
 _PACKAGES = ("backends", "data", "ir", "passes", "sim", "workbench")
 

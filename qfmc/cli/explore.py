@@ -104,7 +104,7 @@ def explore_command(
     reading: shared.Chosen,
 ) -> None:
     """Sweep budgets and other options, verify each circuit, and mark the Pareto front."""
-    from qfmc.qfm.formats import choose_format
+    from qfmc.qfm.mining.itemset_text import choose_format
     from qfmc.workbench.sweeps.plot import plot_format
     from qfmc.workbench.sweeps.sweep import FORMATS
 

@@ -41,7 +41,7 @@ def compile_data(
 ) -> "qfmc.Compiled":
     """`qfmc.compile` with progress. Without data it says that the built-in example is used."""
     from qfmc.data import DEFAULT_EXAMPLE, EXAMPLES
-    from qfmc.qfm.compiling import LOCAL_QUBITS
+    from qfmc.qfm.compilation.driver import LOCAL_QUBITS
 
     database = None
     if data is None:
@@ -58,7 +58,7 @@ def compile_data(
 def target_for(target: str | None, output: Path | None) -> str | None:
     """The target that was named, once it is known to exist, or the one that the output's suffix implies."""
     from qfmc.backends import BACKENDS
-    from qfmc.qfm.compiled import target_by_suffix
+    from qfmc.qfm.compilation.result import target_by_suffix
 
     if target is not None and target != "ir" and target not in BACKENDS:
         raise qfmc.InputError(f"unknown target {target!r}; choose one of {', '.join(BACKENDS)}, ir")

@@ -55,10 +55,10 @@ def mine_command(
     reading: shared.Chosen,
 ) -> None:
     """Find the frequent itemsets by running the compiled circuits."""
-    from qfmc.qfm import formats
+    from qfmc.qfm.mining import itemset_text
 
     console.check_destinations(data, output, report, checkpoint)
-    output_format = formats.choose_format(output_format, output)
+    output_format = itemset_text.choose_format(output_format, output)
     database, threshold = inputs.read_data(data, min_support, reading)
 
     def deliver(result: qfmc.Itemsets) -> None:

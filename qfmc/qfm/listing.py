@@ -9,7 +9,7 @@ import numpy as np
 
 from qfmc.ir.gates import Array
 from qfmc.qfm.accounting import Calls
-from qfmc.qfm.estimation import median_angle
+from qfmc.qfm.pruning import median_angle
 
 BOUNDARIES = ("doubling", "counting")
 

@@ -6,7 +6,7 @@ import pytest
 import qfmc
 from qfmc.ir import Builder, Compare, Gates, Mirror, Op, parse
 from qfmc.passes import LOWERINGS, BlockPass, GatePass, Pipeline, at_least, optimize, verify
-from qfmc.qfm import programs
+from qfmc.qfm.circuits import programs
 
 
 def behaviour(circuit):

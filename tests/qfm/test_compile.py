@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import qfmc
 from qfmc.ir import Load, Tally
 from qfmc.ir.statements import blocks_of
-from qfmc.qfm.level import Level
+from qfmc.qfm.circuits.level import Level
 from qfmc.sim import distribution, marks
 from tests.strategies import baskets, brute_force, databases, random_rows
 

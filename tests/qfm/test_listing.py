@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qfmc.qfm import estimation
+from qfmc.qfm import pruning
 from qfmc.qfm.accounting import Calls
 from qfmc.qfm.listing import Listing, full_reach, list_by_search
 from qfmc.sim.sampling import Amplifier, sample_estimates, success_chance
@@ -74,7 +74,7 @@ def test_pruning_spares_items_on_the_threshold_and_drops_rare_ones():
     def estimator(positions, precision, shots):
         return sample_estimates(supports[positions], 1024, precision, shots, random)
 
-    precision = estimation.pruning_precision(100, 1024)
-    assert estimation.survivors(estimator, 4000, 100, 1024, precision, 0.01, Calls()).tolist() == list(
+    precision = pruning.pruning_precision(100, 1024)
+    assert pruning.survivors(estimator, 4000, 100, 1024, precision, 0.01, Calls()).tolist() == list(
         range(2000)
     )

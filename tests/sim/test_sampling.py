@@ -7,8 +7,8 @@ from qiskit_aer import AerSimulator
 import qfmc
 from qfmc import backends
 from qfmc.passes.options import Options
-from qfmc.qfm import programs
-from qfmc.qfm.engines import OnSdk, SdkSearcher
+from qfmc.qfm.circuits import programs
+from qfmc.qfm.mining.engines import OnSdk, SdkSearcher
 from qfmc.sim import distribution, marks
 from qfmc.sim.sampling import Amplifier, next_bit_chance, sample_estimates, success_chance
 from tests.strategies import baskets

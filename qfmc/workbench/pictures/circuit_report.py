@@ -7,7 +7,7 @@ import numpy as np
 from qfmc.errors import LimitError
 from qfmc.ir import Cost
 from qfmc.passes import live_qubits
-from qfmc.qfm.compiled import Compiled
+from qfmc.qfm.compilation.result import Compiled
 from qfmc.workbench.pictures.drawing import describe
 from qfmc.workbench.pictures.layout import lay_out
 from qfmc.workbench.pictures.markup import Child, Markup, element

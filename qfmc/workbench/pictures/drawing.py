@@ -13,8 +13,8 @@ from qfmc.ir import Program
 from qfmc.passes import BlockPass, Pipeline
 from qfmc.passes.options import Options
 from qfmc.qfm.arguments import MinSupport, one_of, whole
-from qfmc.qfm.compiled import Compiled
-from qfmc.qfm.source import Source, build
+from qfmc.qfm.compilation.result import Compiled
+from qfmc.qfm.compilation.source_program import Source, build
 from qfmc.workbench.pictures.layout import Layout, lay_out
 from qfmc.workbench.pictures.svg import as_svg
 from qfmc.workbench.pictures.terminal import NARROWEST, as_text

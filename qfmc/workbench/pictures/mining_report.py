@@ -5,7 +5,7 @@ from heapq import nlargest
 
 import numpy as np
 
-from qfmc.qfm.itemsets import Itemsets
+from qfmc.qfm.mining.result import Itemsets
 from qfmc.workbench.pictures.markup import Markup, element
 from qfmc.workbench.pictures.page import bar, figures, itemset, page, section, table
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import qfmc
 from qfmc.ir.gates import Array
-from qfmc.qfm.formats import quoted_if
+from qfmc.qfm.mining.itemset_text import quoted_if
 from qfmc.workbench.pictures.markup import ACCENT, FAINT, INK, MUTED, Child, Markup, element, picture
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

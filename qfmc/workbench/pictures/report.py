@@ -1,8 +1,8 @@
 """`qfmc.workbench.html_report`: one page about a circuit or about a mining run."""
 
 from qfmc.errors import InputError
-from qfmc.qfm.compiled import Compiled
-from qfmc.qfm.itemsets import Itemsets
+from qfmc.qfm.compilation.result import Compiled
+from qfmc.qfm.mining.result import Itemsets
 from qfmc.workbench.pictures.circuit_report import circuit_page
 from qfmc.workbench.pictures.mining_report import mining_page
 

@@ -7,7 +7,7 @@ from inspect import signature
 from typing import Any
 
 from qfmc.data.options import SEPARATOR_NAMES
-from qfmc.qfm.compiling import compile
+from qfmc.qfm.compilation.driver import compile
 
 _UNNAMED = "DATA"
 """Stands for data that came from memory, and so has no path."""

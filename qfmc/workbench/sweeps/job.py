@@ -8,7 +8,7 @@ from qfmc.errors import InputError
 from qfmc.ir import Cost
 from qfmc.passes import LOWERINGS, PASSES
 from qfmc.plugins import Registry
-from qfmc.qfm.compiling import compile
+from qfmc.qfm.compilation.driver import compile
 from qfmc.workbench.sweeps.points import Setting, Status
 
 _REGISTRIES: dict[str, Registry[Any]] = {registry.kind: registry for registry in (LOWERINGS, PASSES)}

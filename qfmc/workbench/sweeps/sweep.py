@@ -12,7 +12,7 @@ from qfmc.data import printable
 from qfmc.data.names import counted
 from qfmc.files import PathLike, write_text
 from qfmc.ir import Cost
-from qfmc.qfm.formats import choose_format, csv_cell
+from qfmc.qfm.mining.itemset_text import choose_format, csv_cell
 from qfmc.workbench.sweeps.plot import write_plot
 from qfmc.workbench.sweeps.points import Point, costly_gates
 

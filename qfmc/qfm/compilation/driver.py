@@ -8,11 +8,11 @@ from qfmc.backends.devices import load_device, place
 from qfmc.errors import BudgetError, InputError
 from qfmc.passes.options import Options
 from qfmc.passes.pipeline import Outcome, Pipeline
-from qfmc.qfm import linking
 from qfmc.qfm.arguments import MinSupport, whole
-from qfmc.qfm.compiled import Compiled
-from qfmc.qfm.miner import MAX_CANDIDATES
-from qfmc.qfm.source import Items, build
+from qfmc.qfm.circuits import linking
+from qfmc.qfm.compilation.result import Compiled
+from qfmc.qfm.compilation.source_program import Items, build
+from qfmc.qfm.mining.level_loop import MAX_CANDIDATES
 
 LOCAL_QUBITS = 16
 """The budget of a check, and of the example when no data is given: every local simulator runs it in a moment."""

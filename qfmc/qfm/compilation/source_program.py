@@ -12,13 +12,13 @@ from qfmc.errors import InputError
 from qfmc.ir import Program
 from qfmc.ir.gates import Array
 from qfmc.ir.pairs import index_width
-from qfmc.qfm import linking, programs
 from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, read_sample, required_threshold, whole
-from qfmc.qfm.encoding import Encoding
-from qfmc.qfm.estimation import pruning_precision
-from qfmc.qfm.level import Level
-from qfmc.qfm.miner import MAX_CANDIDATES, require_room
-from qfmc.qfm.mining import mine
+from qfmc.qfm.circuits import linking, programs
+from qfmc.qfm.circuits.encoding import Encoding
+from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.mining.driver import mine
+from qfmc.qfm.mining.level_loop import MAX_CANDIDATES, require_room
+from qfmc.qfm.pruning import pruning_precision
 
 CIRCUITS = ("search", "oracle", "count", "check")
 _DEFAULT_PRECISION = 5

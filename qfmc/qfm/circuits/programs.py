@@ -6,7 +6,7 @@ from math import pi
 from qfmc.ir import Bits, Builder, Program, Table
 from qfmc.ir.gates import Array
 from qfmc.ir.table import unpack
-from qfmc.qfm.level import Level
+from qfmc.qfm.circuits.level import Level
 
 Marking = Callable[[Builder, Bits], list[Bits]]
 """Computes, inside a `within`, bits that are all 1 exactly when the index is marked."""

@@ -19,8 +19,8 @@ from qfmc.files import PathLike, write_text
 from qfmc.ir import Circuit, Cost, Program
 from qfmc.passes import Outcome, Verdict, critical_path, verify
 from qfmc.passes.verifier import SAMPLES
-from qfmc.qfm.formats import quoted_if
-from qfmc.qfm.level import Level
+from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.mining.itemset_text import quoted_if
 
 REPORT_VERSION = 1
 DEFAULT_SHOTS = 1000

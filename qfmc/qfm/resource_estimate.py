@@ -12,11 +12,11 @@ from qfmc.errors import InputError
 from qfmc.ir import Cost
 from qfmc.ir.pairs import index_width
 from qfmc.passes import optimize
-from qfmc.qfm import programs
-from qfmc.qfm.compiled import Compiled
-from qfmc.qfm.encoding import Encoding
-from qfmc.qfm.itemsets import Itemsets
-from qfmc.qfm.level import Level
+from qfmc.qfm.circuits import programs
+from qfmc.qfm.circuits.encoding import Encoding
+from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.compilation.result import Compiled
+from qfmc.qfm.mining.result import Itemsets
 
 REPORT_VERSION = 1
 _T_PER_TOFFOLI = 4

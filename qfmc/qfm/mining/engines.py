@@ -15,10 +15,10 @@ from qfmc.ir import Circuit, Cost, Program
 from qfmc.ir.gates import Array
 from qfmc.ir.pairs import index_width
 from qfmc.passes.options import Options
-from qfmc.qfm import linking, programs
-from qfmc.qfm.estimation import Estimator
-from qfmc.qfm.level import Level
+from qfmc.qfm.circuits import linking, programs
+from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.listing import Searcher
+from qfmc.qfm.pruning import Estimator
 from qfmc.sim import marks
 from qfmc.sim.sampling import Amplifier, sample_estimates
 

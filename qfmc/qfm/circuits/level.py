@@ -7,7 +7,7 @@ import numpy as np
 from qfmc.ir import Table
 from qfmc.ir.gates import Array
 from qfmc.ir.pairs import Pairs
-from qfmc.qfm.encoding import Encoding
+from qfmc.qfm.circuits.encoding import Encoding
 
 _WORDS_AT_ONCE = 1 << 16
 

@@ -12,7 +12,7 @@ import numpy as np
 from qfmc.errors import InputError
 from qfmc.files import PathLike, atomic_write
 from qfmc.qfm.accounting import LevelReport
-from qfmc.qfm.miner import Found
+from qfmc.qfm.mining.level_loop import Found
 
 FORMAT_VERSION = 1
 _KIND = "qfmc checkpoint"

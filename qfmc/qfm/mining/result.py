@@ -11,9 +11,9 @@ import numpy as np
 from qfmc.data import Database, printable
 from qfmc.extras import require
 from qfmc.files import PathLike, write_text
-from qfmc.qfm import formats
 from qfmc.qfm.accounting import LevelReport
-from qfmc.qfm.miner import Found
+from qfmc.qfm.mining import itemset_text
+from qfmc.qfm.mining.level_loop import Found
 
 REPORT_VERSION = 1
 _SHOWN = 20
@@ -72,14 +72,14 @@ class Itemsets:
             "threshold": self.threshold,
             "engine": self.engine,
         }
-        listing = formats.Listing(
+        listing = itemset_text.Listing(
             self.database.names, self._rows, len(self.by_size), header | {"complete": not self.stopped}
         )
-        return formats.WRITERS[formats.choose_format(output_format, None)](listing)
+        return itemset_text.WRITERS[itemset_text.choose_format(output_format, None)](listing)
 
     def write(self, path: PathLike, output_format: str | None = None) -> None:
         """Write atomically, in the format that the file's suffix suggests unless one is given."""
-        write_text(path, self.lines(formats.choose_format(output_format, path)))
+        write_text(path, self.lines(itemset_text.choose_format(output_format, path)))
 
     def summary(self) -> list[str]:
         """The result and its accounting, in a few sentences."""

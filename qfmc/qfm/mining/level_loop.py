@@ -11,12 +11,12 @@ from qfmc.errors import LimitError
 from qfmc.ir import Cost
 from qfmc.ir.gates import Array
 from qfmc.ir.table import row_keys
-from qfmc.qfm import estimation
+from qfmc.qfm import pruning
 from qfmc.qfm.accounting import Calls, LevelReport
-from qfmc.qfm.encoding import Encoding
-from qfmc.qfm.engines import Counting, Engine
-from qfmc.qfm.level import Level
+from qfmc.qfm.circuits.encoding import Encoding
+from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.listing import Listing, list_by_search, list_in_turn
+from qfmc.qfm.mining.engines import Counting, Engine
 
 VARIANTS = ("qfm", "no-qpr", "no-qsv", "no-qil", "qarm")
 
@@ -107,10 +107,10 @@ class Miner:
         kept, calls = np.arange(count), Calls()
         cost: Cost | None = None
         if prune and not self.engine.noisy:  # under noise an estimate has no confidence interval
-            choose = estimation.deciding_precision if self.variant == "qarm" else estimation.pruning_precision
+            choose = pruning.deciding_precision if self.variant == "qarm" else pruning.pruning_precision
             estimator, cost = self.engine.estimator(counting, self._random(size, 0))
             precision = choose(self.threshold, states)
-            kept = estimation.survivors(
+            kept = pruning.survivors(
                 estimator, count, self.threshold, states, precision, self._failure(size), calls
             )
         supports, calls.classical_checks = counting.ones(kept), len(kept)

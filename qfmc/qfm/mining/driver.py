@@ -9,12 +9,12 @@ from qfmc.errors import InputError, LimitError
 from qfmc.files import PathLike
 from qfmc.passes.options import Options
 from qfmc.passes.pipeline import Pipeline
-from qfmc.qfm import checkpoint as checkpoints
 from qfmc.qfm.arguments import MinSupport, one_of, read_sample, required_threshold, whole
-from qfmc.qfm.engines import EMBEDDED, Embedded, Engine, OnSdk
-from qfmc.qfm.itemsets import Itemsets
 from qfmc.qfm.listing import BOUNDARIES
-from qfmc.qfm.miner import MAX_CANDIDATES, VARIANTS, Miner
+from qfmc.qfm.mining import checkpoint as checkpoints
+from qfmc.qfm.mining.engines import EMBEDDED, Embedded, Engine, OnSdk
+from qfmc.qfm.mining.level_loop import MAX_CANDIDATES, VARIANTS, Miner
+from qfmc.qfm.mining.result import Itemsets
 
 _WITHOUT_QSV = "fuse_loads,fuse_compare,lower{popcount=sequential},propagate_constants,reuse_qubits"
 """Support is counted one transaction at a time, in depth that is linear in their number."""
