@@ -17,9 +17,9 @@ from qfmc.errors import (
 if TYPE_CHECKING:
     from qfmc import workbench as workbench
     from qfmc.data import Database, read
-    from qfmc.qfm.compilation.driver import compile
+    from qfmc.qfm.api import compile, mine
     from qfmc.qfm.compilation.result import Compiled
-    from qfmc.qfm.mining.driver import MiningStopped, mine
+    from qfmc.qfm.mining.driver import MiningStopped
     from qfmc.qfm.mining.result import Itemset, Itemsets
     from qfmc.qfm.resource_estimate import Estimate, estimate
 
@@ -49,10 +49,10 @@ __all__ = [
 _HOMES = {
     "data": ("Database", "read"),
     "qfm.compilation.result": ("Compiled",),
-    "qfm.compilation.driver": ("compile",),
+    "qfm.api": ("compile", "mine"),
     "qfm.resource_estimate": ("Estimate", "estimate"),
     "qfm.mining.result": ("Itemset", "Itemsets"),
-    "qfm.mining.driver": ("MiningStopped", "mine"),
+    "qfm.mining.driver": ("MiningStopped",),
 }
 _PACKAGES = ("backends", "data", "ir", "passes", "sim", "workbench")
 

@@ -56,18 +56,10 @@ def estimate_command(
             data, min_support, reading, seed=seed, **inputs.keywords(kind, tuning, gates)
         )
     else:
-        database, threshold = inputs.read_data(data, min_support, reading)
         options = inputs.keywords(kind, mining, tuning)
-        with console.working("mining"):
-            subject = qfmc.mine(
-                database,
-                threshold,
-                engine="blocks",
-                circuit_costs=True,
-                seed=seed,
-                progress=console.say,
-                **options,
-            )
+        subject = inputs.mine_data(
+            data, min_support, reading, engine="blocks", circuit_costs=True, seed=seed, **options
+        )
     estimate = qfmc.estimate(subject, **machine)
     console.deliver(console.as_json(estimate.as_dict()) if as_json else [f"{estimate}\n"], output)
     console.say()

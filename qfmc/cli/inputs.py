@@ -39,20 +39,34 @@ def read_data(data: str, min_support: str | None, reading: Chosen) -> tuple["qfm
 def compile_data(
     data: str | None, min_support: str | None, reading: Chosen, **options: Any
 ) -> "qfmc.Compiled":
-    """`qfmc.compile` with progress. Without data it says that the built-in example is used."""
+    """Read and compile, with progress. Without data it says that the built-in example is used."""
     from qfmc.data import DEFAULT_EXAMPLE, EXAMPLES
-    from qfmc.qfm.compilation.driver import LOCAL_QUBITS
+    from qfmc.qfm.compilation.driver import compile_database
+    from qfmc.qfm.compilation.options import LOCAL_QUBITS, CompileOptions
 
-    database = None
     if data is None:
+        example = EXAMPLES[DEFAULT_EXAMPLE]
         budget = f", within {LOCAL_QUBITS} qubits where it fits" * ("max_qubits" not in options)
-        console.hold(
-            f"no data given, so this is example:{DEFAULT_EXAMPLE} ({EXAMPLES[DEFAULT_EXAMPLE].summary}){budget}"
-        )
+        console.hold(f"no data given, so this is example:{example.name} ({example.summary}){budget}")
+        database, support = example.build(), example.min_support if min_support is None else min_support
     else:
-        database, min_support = read_data(data, min_support, reading)
+        database, support = read_data(data, min_support, reading)
+    chosen = CompileOptions(
+        min_support=support, default_data=data is None, progress=console.say_if_slow(), **options
+    )
     with console.working("compiling"):
-        return qfmc.compile(database, min_support, progress=console.say_if_slow(), **options)
+        return compile_database(database, chosen)
+
+
+def mine_data(data: str, min_support: str | None, reading: Chosen, **options: Any) -> "qfmc.Itemsets":
+    """Read and mine, with a line for each level."""
+    from qfmc.qfm.mining.driver import mine_database
+    from qfmc.qfm.mining.options import MiningOptions
+
+    database, support = read_data(data, min_support, reading)
+    chosen = MiningOptions(min_support=support, progress=console.say, **options)
+    with console.working("mining"):
+        return mine_database(database, chosen)
 
 
 def target_for(target: str | None, output: Path | None) -> str | None:

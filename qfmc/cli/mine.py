@@ -59,7 +59,6 @@ def mine_command(
 
     console.check_destinations(data, output, report, checkpoint)
     output_format = itemset_text.choose_format(output_format, output)
-    database, threshold = inputs.read_data(data, min_support, reading)
 
     def deliver(result: qfmc.Itemsets) -> None:
         console.deliver(result.lines(output_format), output)
@@ -71,17 +70,16 @@ def mine_command(
             )
 
     try:
-        with console.working("mining"):
-            result = qfmc.mine(
-                database,
-                threshold,
-                seed=seed,
-                checkpoint=checkpoint,
-                scheduler=scheduler,
-                circuit_costs=report is not None,
-                progress=console.say,
-                **inputs.keywords(mining, engine_options, tuning),
-            )
+        result = inputs.mine_data(
+            data,
+            min_support,
+            reading,
+            seed=seed,
+            checkpoint=checkpoint,
+            scheduler=scheduler,
+            circuit_costs=report is not None,
+            **inputs.keywords(mining, engine_options, tuning),
+        )
     except qfmc.MiningStopped as stop:
         if stop.result is not None:
             deliver(stop.result)

@@ -1,14 +1,17 @@
 """Checks on the arguments that compiling and mining share."""
 
 import operator
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import Any
 
-from qfmc.data import Database, find_example, read, threshold
+from qfmc.data import Database, find_example, threshold
 from qfmc.errors import InputError
 
 MinSupport = str | int | float | Fraction
+"""A share of the transactions, or a count of them."""
+Progress = Callable[[str], None]
+"""Takes a line on how the work is going."""
 
 
 def one_of(option: str, given: str, choices: Collection[str]) -> str:
@@ -29,14 +32,13 @@ def own_threshold(data: Any, min_support: MinSupport | None) -> MinSupport | Non
     return example.min_support if min_support is None and example is not None else min_support
 
 
-def read_sample(data: Any, options: dict[str, Any], ratio: float | None, seed: int) -> Database:
-    """The data or, with a `ratio`, that share of its transactions."""
-    database = read(data, **options)
+def sampled(database: Database, ratio: float | None, seed: int) -> Database:
+    """The database or, with a `ratio`, that share of its transactions."""
     return database if ratio is None or ratio == 1 else database.sample(ratio, whole("--seed", seed, 0))
 
 
-def required_threshold(data: Any, min_support: MinSupport | None, database: Database) -> int:
-    min_support = own_threshold(data, min_support)
+def required_threshold(min_support: MinSupport | None, database: Database) -> int:
+    """The count of transactions that `min_support`, which must be given, stands for."""
     if min_support is None:
         raise InputError("give --min-support, as a share (20% or 0.2) or as a count (3)")
     return threshold(min_support, database.transactions)

@@ -14,7 +14,7 @@ from mlxtend.frequent_patterns import association_rules, fpgrowth
 import qfmc
 from qfmc.ir import Gates, Mirror, Op
 from qfmc.passes import GatePass, Pipeline
-from qfmc.qfm.mining.level_loop import VARIANTS
+from qfmc.qfm.mining.options import VARIANTS
 from tests.strategies import baskets, brute_force, databases, random_rows
 
 

@@ -1,31 +1,31 @@
-"""From data and the choice of a circuit to its program, block for block as in the paper."""
+"""From a database and the choice of a circuit to its program, block for block as in the paper."""
 
 import csv
-from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qfmc.data import DEFAULT_EXAMPLE, Database, printable, threshold
+from qfmc.data import Database, printable, threshold
 from qfmc.errors import InputError
 from qfmc.ir import Program
 from qfmc.ir.gates import Array
 from qfmc.ir.pairs import index_width
-from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, read_sample, required_threshold, whole
+from qfmc.qfm.arguments import required_threshold, sampled, whole
 from qfmc.qfm.circuits import linking, programs
 from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.level import Level
-from qfmc.qfm.mining.driver import mine
-from qfmc.qfm.mining.level_loop import MAX_CANDIDATES, require_room
+from qfmc.qfm.compilation.options import CircuitOptions, Items
+from qfmc.qfm.mining.driver import mine_database
+from qfmc.qfm.mining.level_loop import require_room
+from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.pruning import pruning_precision
 
-CIRCUITS = ("search", "oracle", "count", "check")
 _DEFAULT_PRECISION = 5
 _MOST_PRECISION = 24
-
-Items = str | Iterable[Hashable]
-"""An itemset: its items, or their names with commas between them, quoted as in CSV where need be."""
+"""Each phase qubit doubles the oracle calls, and this many already take 16 million."""
+_MISSED_PARENT = 1e-12
+"""The chance that mining the lower levels misses a parent, and so that the circuit depends on the seed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,113 +47,64 @@ class Source:
         return program if self.index is None else linking.program_at_index(program, self.index)
 
 
-def build(
-    data: Any,
-    min_support: MinSupport | None,
-    *,
-    circuit: str,
-    level: int | None = None,
-    iterations: int | None = None,
-    exclude: Iterable[Items] = (),
-    candidate: Items | None = None,
-    item: Hashable | None = None,
-    precision: int | None = None,
-    max_candidates: int = MAX_CANDIDATES,
-    transaction_ratio: float | None = None,
-    seed: int = 0,
-    progress: Callable[[str], None] | None = None,
-    **read_options: Any,
-) -> Source:
-    """Read the data, mine the lower levels, and write the program, with the options of `qfmc.compile`."""
-    one_of("--circuit", circuit, CIRCUITS)
-    exclude = [exclude] if isinstance(exclude, str) else list(exclude)
-    _require_fitting(
-        circuit,
-        iterations=iterations,
-        exclude=exclude or None,
-        candidate=candidate,
-        item=item,
-        precision=precision,
-        level=level,
-    )
-    data = f"example:{DEFAULT_EXAMPLE}" if data is None else data
-    database = read_sample(data, read_options, transaction_ratio, seed)
-    details: dict[str, Any] = {}
-    stage, sigma, index = None, None, None
-    if circuit == "count":
-        min_support = own_threshold(data, min_support)
-        sigma = None if min_support is None else threshold(min_support, database.transactions)
-        program = _count_program(database, item, sigma, precision, details)
+def build(database: Database, options: CircuitOptions) -> Source:
+    """Mine the lower levels, and write the program."""
+    database = sampled(database, options.transaction_ratio, options.seed)
+    if options.circuit == "count":
+        return _count(database, options)
+    sigma = required_threshold(options.min_support, database)
+    named = None if options.candidate is None else _numbers(database, options.candidate)
+    size = (2 if named is None else len(named)) if options.level is None else options.level
+    level = _level(database, sigma, whole("--level", size, 2), options)
+    excluded = sorted({_index(database, level, _numbers(database, items)) for items in options.exclude})
+    marking, width = programs.frequent(level, excluded), level.pairs.index_width
+    details: dict[str, Any] = {"excluded": excluded} if excluded else {}
+    if options.circuit == "search":
+        iterations = 1 if options.iterations is None else options.iterations
+        details["iterations"] = whole("--iterations", iterations, 0)
+        program = programs.search(marking, width, details["iterations"])
     else:
-        sigma = required_threshold(data, min_support, database)
-        named = None if candidate is None else _numbers(database, candidate)
-        size = whole("--level", (2 if named is None else len(named)) if level is None else level, 2)
-        stage = _level(database, sigma, size, whole("--max-candidates", max_candidates, 1), seed, progress)
-        excluded = sorted({_index(database, stage, _numbers(database, items)) for items in exclude})
-        marking, width = programs.frequent(stage, excluded), stage.pairs.index_width
-        details |= {"excluded": excluded} if excluded else {}
-        if circuit == "search":
-            details["iterations"] = whole("--iterations", 1 if iterations is None else iterations, 0)
-            program = programs.search(marking, width, details["iterations"])
-        else:
-            program = programs.oracle(marking, width)
-        if named is not None:
-            details["candidate_index"] = index = _index(database, stage, named)
-    return Source(circuit, program, database, sigma, stage, details, index)
+        program = programs.oracle(marking, width)
+    index = None
+    if named is not None:
+        details["candidate_index"] = index = _index(database, level, named)
+    return Source(options.circuit, program, database, sigma, level, details, index)
 
 
-_TAKEN_BY = {
-    "iterations": ("search",),
-    "exclude": ("search", "oracle"),
-    "candidate": ("check",),
-    "item": ("count",),
-    "precision": ("count",),
-    "level": ("search", "oracle", "check"),
-}
-
-
-def _require_fitting(circuit: str, **given: Any) -> None:
-    for name, value in given.items():
-        if value is not None and circuit not in _TAKEN_BY[name]:
-            raise InputError(
-                f"--{name} does not go with --circuit {circuit}; use --circuit {_TAKEN_BY[name][0]}"
-            )
-        if value is None and (name, circuit) in (("candidate", "check"), ("item", "count")):
-            raise InputError(f"--circuit {circuit} needs --{name}")
-
-
-def _count_program(
-    database: Database, item: Hashable, sigma: int | None, precision: int | None, details: dict[str, Any]
-) -> Program:
-    number, width = database.find(item), index_width(database.transactions)
+def _count(database: Database, options: CircuitOptions) -> Source:
+    sigma = None if options.min_support is None else threshold(options.min_support, database.transactions)
+    number, width = database.find(options.item), index_width(database.transactions)
+    precision = options.precision
     if precision is None:
         precision = _DEFAULT_PRECISION if sigma is None else pruning_precision(sigma, 1 << width)
     if whole("--precision", precision, 1) > _MOST_PRECISION:
         raise InputError(
             f"--precision {precision} would take 2^{precision} oracle calls; use {_MOST_PRECISION} or less"
         )
-    details |= {"item": database.names[number], "precision": precision}
-    return programs.estimation(
-        programs.contains(database.vectors([number]), database.transactions), width, precision
+    marking = programs.contains(database.vectors([number]), database.transactions)
+    details = {"item": database.names[number], "precision": precision}
+    return Source(
+        "count", programs.estimation(marking, width, precision), database, sigma, None, details, None
     )
 
 
-def _level(
-    database: Database,
-    sigma: int,
-    size: int,
-    max_candidates: int,
-    seed: int,
-    progress: Callable[[str], None] | None,
-) -> Level:
+def _level(database: Database, sigma: int, size: int, options: CircuitOptions) -> Level:
     """Mine the levels below `size`, and pair their largest itemsets."""
+    max_candidates = whole("--max-candidates", options.max_candidates, 1)
     items = np.flatnonzero(database.supports() >= sigma)
     parents = items[:, None]
     if size > 2:
-        below = mine(
-            database, sigma, max_size=size - 1, engine="blocks", variant="no-qpr", failure_probability=1e-12,
-            max_candidates=max_candidates, seed=seed, progress=progress,
-        ).found  # fmt: skip
+        lower_levels = MiningOptions(
+            min_support=sigma,
+            max_size=size - 1,
+            engine="blocks",
+            variant="no-qpr",
+            failure_probability=_MISSED_PARENT,
+            max_candidates=max_candidates,
+            seed=options.seed,
+            progress=options.progress,
+        )
+        below = mine_database(database, lower_levels).found
         parents = below[-1].itemsets if len(below) == size - 1 else parents[:0]
     level = Level(Encoding.of(database, items), parents, sigma)
     if not level.pairs.count:

@@ -39,7 +39,9 @@ def load(path: PathLike, settings: dict[str, Any]) -> list[Found]:
             if header["kind"] != _KIND:
                 raise KeyError("kind")
             if header["format_version"] > FORMAT_VERSION:
-                raise InputError(f"{path} was written by a later qfmc; upgrade qfmc, or {fix}")
+                raise InputError(
+                    f"{path} was written by a later qfmc; upgrade qfmc, or choose another --checkpoint"
+                )
             different = [name for name, value in settings.items() if header["settings"][name] != value]
             if different:
                 raise InputError(f"{path} is from a run with other {' and '.join(different)}; {fix}")

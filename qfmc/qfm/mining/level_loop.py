@@ -17,11 +17,8 @@ from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.listing import Listing, list_by_search, list_in_turn
 from qfmc.qfm.mining.engines import Counting, Engine
+from qfmc.qfm.mining.options import MAX_CANDIDATES, MiningOptions
 
-VARIANTS = ("qfm", "no-qpr", "no-qsv", "no-qil", "qarm")
-
-MAX_CANDIDATES = 2_000_000
-"""The default limit on one level's candidates."""
 _BYTES_PER_CANDIDATE = 1000
 """The parents' vectors may take this much for each candidate that the limit allows: 2 GB by default."""
 
@@ -40,55 +37,51 @@ class Miner:
     database: Database
     threshold: int
     engine: Engine
-    variant: str = "qfm"
-    boundary: str = "doubling"
-    failure_probability: float = 1e-6
-    seed: int = 0
-    compact: bool = True
-    """Whether to merge equal transactions once, before the second level."""
+    options: MiningOptions
 
-    def levels(self, done: Sequence[Found], max_size: int | None, max_candidates: int) -> Iterator[Found]:
+    def levels(self, done: Sequence[Found]) -> Iterator[Found]:
         """Mine the levels after those that are `done`. Only the current level's vectors are held."""
-        if max_size != 1 and self.variant != "qarm":
-            self.engine.admit(lambda: self._level_two(max_candidates))
+        max_size = self.options.max_size
+        if max_size != 1 and self.options.variant != "qarm":
+            self.engine.admit(self._level_two)
         first, last = (done[0], done[-1]) if done else (self._items(),) * 2
         if not done:
             yield first
         if len(first.itemsets) < 2 or max_size == 1:
             return
         encoding = Encoding.of(self.database, first.itemsets[:, 0])
-        encoding = encoding.compacted() if self.compact else encoding
+        encoding = encoding.compacted() if self.options.compacts else encoding
         while max_size is None or last.report.size < max_size:
             level = Level(encoding, last.itemsets, self.threshold)
             if not level.pairs.count:
                 return
-            require_room(level, max_candidates)
-            last = self._qarm(level, last) if self.variant == "qarm" else self._search(level, last)
+            require_room(level, self.options.max_candidates)
+            last = self._qarm(level, last) if self.options.variant == "qarm" else self._search(level, last)
             yield last
 
     @cached_property
     def _supports(self) -> Array:
         return self.database.supports()
 
-    def _level_two(self, max_candidates: int) -> Level:
+    def _level_two(self) -> Level:
         items = np.flatnonzero(self._supports >= self.threshold)
         level = Level(Encoding.of(self.database, items), items[:, None], self.threshold)
-        require_room(level, max_candidates)
+        require_room(level, self.options.max_candidates)
         return level
 
     def _random(self, size: int, stream: int) -> np.random.Generator:
         """Each level has its own draws, so that a resumed run repeats an unbroken one."""
-        return np.random.default_rng([self.seed, size, stream])
+        return np.random.default_rng([self.options.seed, size, stream])
 
     def _failure(self, size: int) -> float:
         """A level's share of the failure probability; the shares of all levels sum to the whole."""
-        return self.failure_probability / (size * (size + 1))
+        return self.options.failure_probability / (size * (size + 1))
 
     def _items(self) -> Found:
         """Quantum preprocessing (QPR): prune items on estimates, and count the rest exactly."""
         items = np.arange(len(self._supports), dtype=np.int32)[:, None]
         return self._estimate(
-            Counting(self.database, items, self._supports.__getitem__), 0, self.variant != "no-qpr"
+            Counting(self.database, items, self._supports.__getitem__), 0, self.options.variant != "no-qpr"
         )
 
     def _qarm(self, level: Level, parents: Found) -> Found:
@@ -107,7 +100,9 @@ class Miner:
         kept, calls = np.arange(count), Calls()
         cost: Cost | None = None
         if prune and not self.engine.noisy:  # under noise an estimate has no confidence interval
-            choose = pruning.deciding_precision if self.variant == "qarm" else pruning.pruning_precision
+            choose = (
+                pruning.deciding_precision if self.options.variant == "qarm" else pruning.pruning_precision
+            )
             estimator, cost = self.engine.estimator(counting, self._random(size, 0))
             precision = choose(self.threshold, states)
             kept = pruning.survivors(
@@ -121,11 +116,13 @@ class Miner:
     def _search(self, level: Level, parents: Found) -> Found:
         searcher, cost = self.engine.searcher(level, self._random(level.size, 0))
         listing = Listing(level.pairs.count, self.threshold, level.check)
-        if self.variant == "no-qil":
+        if self.options.variant == "no-qil":
             list_in_turn(listing, searcher)
         else:
             states, random = 1 << level.pairs.index_width, self._random(level.size, 1)
-            list_by_search(listing, searcher, states, self._failure(level.size), self.boundary, random)
+            list_by_search(
+                listing, searcher, states, self._failure(level.size), self.options.boundary, random
+            )
         found = listing.frequent
         report = LevelReport(
             level.size, len(parents.itemsets), level.pairs.count, len(found), listing.calls, cost

@@ -1,18 +1,19 @@
 """`qfmc.workbench.draw`: from a program, a compiled circuit or data to its block diagram."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from qfmc.data import printable
+from qfmc.data import DEFAULT_EXAMPLE, printable, read
 from qfmc.data.names import counted
 from qfmc.errors import InputError
 from qfmc.files import PathLike, write_text
 from qfmc.ir import Program
 from qfmc.passes import BlockPass, Pipeline
 from qfmc.passes.options import Options
-from qfmc.qfm.arguments import MinSupport, one_of, whole
+from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, whole
+from qfmc.qfm.compilation.options import CircuitOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.compilation.source_program import Source, build
 from qfmc.workbench.pictures.layout import Layout, lay_out
@@ -86,7 +87,7 @@ def draw(
     elif isinstance(subject, Compiled):
         program, about = subject.source_program, [describe(subject)]
     else:
-        source = build(subject, min_support, **{"circuit": "oracle"} | options)
+        source = _source(subject, min_support, {"circuit": "oracle"} | options)
         program, about = source.finished(source.program), [describe(source)]
     if isinstance(subject, Compiled) and optimized and not says_how:
         program = subject.program
@@ -94,6 +95,16 @@ def draw(
         blocks_only = Pipeline(tuple(step for step in pipeline.passes if isinstance(step, BlockPass)))
         program = blocks_only.run(program).program
     return Diagram(lay_out(program), ", ".join(about + ["after the block passes"] * (optimized or says_how)))
+
+
+def _source(data: Any, min_support: MinSupport | None, keywords: dict[str, Any]) -> Source:
+    """Read `data` and write its program. Keywords that do not choose the circuit say how to read."""
+    data = f"example:{DEFAULT_EXAMPLE}" if data is None else data
+    names = {field.name for field in fields(CircuitOptions)}
+    chosen = {name: value for name, value in keywords.items() if name in names}
+    reading = {name: value for name, value in keywords.items() if name not in names}
+    options = CircuitOptions(min_support=own_threshold(data, min_support), **chosen)
+    return build(read(data, **reading), options)
 
 
 def describe(circuit: Compiled | Source) -> str:

@@ -7,7 +7,7 @@ from inspect import signature
 from typing import Any
 
 from qfmc.data.options import SEPARATOR_NAMES
-from qfmc.qfm.compilation.driver import compile
+from qfmc.qfm.api import compile
 
 _UNNAMED = "DATA"
 """Stands for data that came from memory, and so has no path."""
@@ -15,11 +15,17 @@ _DEFAULTS = {name: parameter.default for name, parameter in signature(compile).p
 _DEFAULTS |= {"merge_case": False, "transaction_ratio": 1, "lowering": {}}
 
 
-def compile_command(data: Any, options: Mapping[str, Any]) -> str:
+def data_argument(data: Any) -> str:
+    """`data` as a command names it, so that a path is not taken for an option or an example."""
     source = os.fsdecode(data) if isinstance(data, str | os.PathLike) else _UNNAMED
     if source.startswith(("-", "example:") if isinstance(data, os.PathLike) else "-") and data != "-":
-        source = f"./{source}"
-    words = ["qfmc", "compile", source]
+        return f"./{source}"
+    return source
+
+
+def compile_command(argument: str, options: Mapping[str, Any]) -> str:
+    """The command for the data that `argument` names, with the options that are not defaults."""
+    words = ["qfmc", "compile", argument]
     for name, value in options.items():
         if value is not None and value != _DEFAULTS.get(name):
             words += _words(name, value)

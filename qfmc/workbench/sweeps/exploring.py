@@ -13,10 +13,10 @@ from qfmc.ir import Cost
 from qfmc.passes import Pipeline
 from qfmc.passes.options import Options
 from qfmc.passes.verifier import SAMPLES
-from qfmc.qfm.arguments import MinSupport, one_of, whole
+from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, whole
 from qfmc.workbench.sweeps import grid
 from qfmc.workbench.sweeps.checkpoint import Checkpoint
-from qfmc.workbench.sweeps.commands import compile_command
+from qfmc.workbench.sweeps.commands import compile_command, data_argument
 from qfmc.workbench.sweeps.job import Job, Result, evaluate
 from qfmc.workbench.sweeps.points import Point, Setting, mark_front
 from qfmc.workbench.sweeps.processes import Processes, cores
@@ -72,7 +72,8 @@ def explore(
 
     database = read(data, **read_options)
     reading = asdict(replace(read_options.pop("options", None) or ReadOptions(), **read_options))
-    problems = grid.problems(data, database, min_support, transaction_ratio, seed)
+    argument = data_argument(data)
+    problems = grid.problems(database, min_support, own_threshold(data, None), transaction_ratio, seed)
     bases = grid.series(problems, optimization, passes, lowering)
     objectives = grid.several("--objective", "depth" if objective is None else objective)
     asked = grid.with_budgets(bases, objectives, max_qubits)
@@ -95,7 +96,7 @@ def explore(
 
     points = []
     for setting, result in run.worth_listing(asked):
-        command = compile_command(data, job.keywords(setting) | reading)
+        command = compile_command(argument, job.keywords(setting) | reading)
         points.append(Point(setting, command, result.status, result.note, result.cost, result.plan))
     if all(point.status == "refused" and point.cost is None for point in points):
         raise InputError(points[0].note)

@@ -11,7 +11,7 @@ from qfmc.errors import InputError
 from qfmc.ir import Cost
 from qfmc.passes import Pipeline
 from qfmc.passes.pipeline import parse_options
-from qfmc.qfm.arguments import read_sample, required_threshold, whole
+from qfmc.qfm.arguments import MinSupport, required_threshold, sampled, whole
 from qfmc.workbench.sweeps.points import Problem, Setting
 
 STEPS = 24
@@ -29,14 +29,17 @@ def several(option: str, given: Any) -> list[Any]:
     return values
 
 
-def problems(data: Any, database: Database, supports: Any, ratios: Any, seed: int) -> list[Problem]:
+def problems(
+    database: Database, supports: Any, own: MinSupport | None, ratios: Any, seed: int
+) -> list[Problem]:
+    """Each different pair of a sample and a threshold. `own` is the support that an example comes with."""
     found: dict[tuple[float, int], Problem] = {}
     for ratio in several("--transaction-ratio", 1 if ratios is None else ratios):
         if not isinstance(ratio, Real):
             raise InputError(f"--transaction-ratio is a number above 0 and at most 1, not {ratio!r}")
-        sample = read_sample(database, {}, float(ratio), seed)
+        sample = sampled(database, float(ratio), seed)
         for support in several("--min-support", supports):
-            count = required_threshold(data, support, sample)
+            count = required_threshold(own if support is None else support, sample)
             # Text must give the same threshold again, which that of the float 5 / 6 does not.
             keeps = support is not None and threshold(str(support), sample.transactions) == count
             problem = Problem(str(support if keeps else count), float(ratio), sample.transactions, count)

@@ -8,7 +8,8 @@ from qfmc.errors import InputError
 from qfmc.ir import Cost
 from qfmc.passes import LOWERINGS, PASSES
 from qfmc.plugins import Registry
-from qfmc.qfm.compilation.driver import compile
+from qfmc.qfm.compilation.driver import compile_database
+from qfmc.qfm.compilation.options import CompileOptions
 from qfmc.workbench.sweeps.points import Setting, Status
 
 _REGISTRIES: dict[str, Registry[Any]] = {registry.kind: registry for registry in (LOWERINGS, PASSES)}
@@ -53,7 +54,7 @@ def evaluate(job: Job, setting: Setting) -> Result:
         _REGISTRIES[kind].register(name, entry)
     cost = plan = None
     try:
-        compiled = compile(job.database, **job.keywords(setting))
+        compiled = compile_database(job.database, CompileOptions(**job.keywords(setting)))
         cost, plan = compiled.cost, str(compiled.outcome.plan)
         verdict = compiled.verify(samples=job.samples, seed=job.options["seed"])
     except InputError as error:

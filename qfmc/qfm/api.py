@@ -1,0 +1,141 @@
+"""`qfmc.compile` and `qfmc.mine`: gather the keywords into one value, and read the data once."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any
+
+from qfmc import backends
+from qfmc.data import DEFAULT_EXAMPLE, read
+from qfmc.files import PathLike
+from qfmc.passes.pipeline import Pipeline
+from qfmc.qfm.arguments import MinSupport, own_threshold
+from qfmc.qfm.compilation.driver import compile_database
+from qfmc.qfm.compilation.options import CompileOptions, Items
+from qfmc.qfm.compilation.result import Compiled
+from qfmc.qfm.mining.driver import mine_database
+from qfmc.qfm.mining.options import FAILURE_PROBABILITY, MAX_CANDIDATES, MiningOptions
+from qfmc.qfm.mining.result import Itemsets
+
+
+def compile(
+    data: Any = None,
+    min_support: MinSupport | None = None,
+    *,
+    level: int | None = None,
+    circuit: str = "search",
+    iterations: int | None = None,
+    exclude: Iterable[Items] = (),
+    candidate: Items | None = None,
+    item: Hashable | None = None,
+    precision: int | None = None,
+    optimization: int = 2,
+    objective: str | None = None,
+    max_qubits: int | None = None,
+    passes: str | Pipeline | None = None,
+    lowering: Mapping[str, str | int] | None = None,
+    gate_set: str | None = None,
+    uncompute: str = "unitary",
+    device: Any = None,
+    verbatim: bool = False,
+    verify_each: bool = False,
+    measure_passes: bool = False,
+    max_candidates: int = MAX_CANDIDATES,
+    transaction_ratio: float | None = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+    **read_options: Any,
+) -> Compiled:
+    """Compile the circuit for one level of mining `data`; lower levels are mined first.
+
+    The options are those of `qfmc compile`. Without data, a built-in example is compiled within
+    16 qubits. `measure_passes` records the cost after each pass in `outcome.steps`.
+    """
+    default_data = data is None
+    data = f"example:{DEFAULT_EXAMPLE}" if default_data else data
+    options = CompileOptions(
+        min_support=own_threshold(data, min_support),
+        level=level,
+        circuit=circuit,
+        iterations=iterations,
+        exclude=exclude,
+        candidate=candidate,
+        item=item,
+        precision=precision,
+        optimization=optimization,
+        objective=objective,
+        max_qubits=max_qubits,
+        passes=passes,
+        lowering=lowering or {},
+        gate_set=gate_set,
+        uncompute=uncompute,
+        device=device,
+        verbatim=verbatim,
+        verify_each=verify_each,
+        measure_passes=measure_passes,
+        max_candidates=max_candidates,
+        transaction_ratio=transaction_ratio,
+        seed=seed,
+        progress=progress,
+        default_data=default_data,
+    )
+    return compile_database(read(data, **read_options), options)
+
+
+def mine(
+    data: Any,
+    min_support: MinSupport | None = None,
+    *,
+    max_size: int | None = None,
+    engine: Any = "gates",
+    transaction_ratio: float | None = None,
+    seed: int = 0,
+    variant: str = "qfm",
+    boundary: str = "doubling",
+    failure_probability: float = FAILURE_PROBABILITY,
+    max_candidates: int = MAX_CANDIDATES,
+    checkpoint: PathLike | None = None,
+    optimization: int = 2,
+    objective: str | None = None,
+    max_qubits: int | None = None,
+    passes: str | Pipeline | None = None,
+    lowering: Mapping[str, str | int] | None = None,
+    circuit_costs: bool = False,
+    noise: str | float | backends.Noise | None = None,
+    device: Any = None,
+    max_tasks: int | None = None,
+    allow_noise: bool = False,
+    scheduler: Any = None,
+    progress: Callable[[str], None] | None = None,
+    **read_options: Any,
+) -> Itemsets:
+    """Find every itemset that at least `min_support` of the transactions contain, by running QFM's circuits.
+
+    `engine` is `gates`, `blocks`, the name of an SDK, or the user's own sampler or device. No listed itemset
+    is ever false; without noise, the chance of missing any is at most `failure_probability`. The other
+    options are those of `qfmc mine`. `circuit_costs` compiles circuits for the report even where the engine
+    has no need of them, and `progress` is called with a line for each level.
+    """
+    options = MiningOptions(
+        min_support=own_threshold(data, min_support),
+        max_size=max_size,
+        engine=engine,
+        transaction_ratio=transaction_ratio,
+        seed=seed,
+        variant=variant,
+        boundary=boundary,
+        failure_probability=failure_probability,
+        max_candidates=max_candidates,
+        checkpoint=checkpoint,
+        optimization=optimization,
+        objective=objective,
+        max_qubits=max_qubits,
+        passes=passes,
+        lowering=lowering or {},
+        circuit_costs=circuit_costs,
+        noise=noise,
+        device=device,
+        max_tasks=max_tasks,
+        allow_noise=allow_noise,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    return mine_database(read(data, **read_options), options)
