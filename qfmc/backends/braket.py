@@ -8,7 +8,7 @@ import numpy as np
 from qfmc.backends.backend import Backend
 from qfmc.backends.text import Spelling, comment_lines, gate_lines
 from qfmc.extras import require
-from qfmc.ir.circuit import Circuit
+from qfmc.ir.circuit import Circuit, stored_runs
 from qfmc.ir.gates import Op
 
 __all__ = ["BACKEND", "add_measurements", "header_lines", "measurement_lines"]
@@ -64,10 +64,8 @@ def add_measurements(built: Any, measured: Sequence[int]) -> Any:
 def _idle_qubits(circuit: Circuit) -> list[int]:
     """The qubits that no gate touches. Braket drops them unless they get an identity gate."""
     idle = np.ones(circuit.width + 1, bool)
-    for gates in circuit.chunks():
-        idle[gates.qubits] = False
-        if not idle[:-1].any():
-            break
+    for gates in stored_runs(circuit.body):
+        idle[gates.qubits[gates.ops != Op.CLEAN]] = False
     return np.flatnonzero(idle[:-1]).tolist()
 
 

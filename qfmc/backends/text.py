@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from qfmc.ir.circuit import Circuit, stored_runs
-from qfmc.ir.gates import Op
+from qfmc.ir.gates import Gates, Op
 
 __all__ = ["NAMES", "Spelling", "comment_lines", "decimal", "gate_lines", "harmless", "unand_targets"]
 
@@ -33,7 +34,9 @@ def gate_lines(circuit: Circuit, spelling: Spelling) -> Iterator[str]:
     # A missing control is -1, which picks the empty last entry.
     controls = np.array([*(qubit + spelling.separator for qubit in qubits), ""], object)
     targets = np.array([qubit + spelling.end for qubit in qubits], object)
-    for gates in circuit.chunks():
+
+    @lru_cache(maxsize=1)  # the turns of a loop are one object, which is spelled once
+    def spelled(gates: Gates) -> str:
         words = np.empty((len(gates), 4), object)
         words[:, 0] = names[gates.ops]
         words[:, 1:3] = controls[gates.qubits[:, :2]]
@@ -45,7 +48,9 @@ def gate_lines(circuit: Circuit, spelling: Spelling) -> Iterator[str]:
             rows = gates.ops == Op.UNAND
             words[rows] = ""
             words[rows, 0] = [spelling.unand(*operands) for operands in gates.qubits[rows].tolist()]
-        yield "".join(words.ravel().tolist())
+        return "".join(words.ravel().tolist())
+
+    yield from map(spelled, circuit.chunks())
 
 
 def decimal(angle: float) -> str:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import repeat
 
-from qfmc.ir.cost import Cost, measure_cost
+from qfmc.ir.cost import Cost, Meter
 from qfmc.ir.gates import Gates, Op
 
 CHUNK = 1 << 18
-"""The most gates that `Circuit.chunks` spells out at a time."""
+"""The most gates that `Circuit.chunks` spells out at a time: about 4 MB, so that emitters stream."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +55,15 @@ class Circuit:
 
     @property
     def first_work_qubit(self) -> int:
+        """The lowest qubit that is neither an input nor an output."""
         return sum(map(len, self.registers.values()))
 
     @cached_property
     def cost(self) -> Cost:
-        return measure_cost(self.width, runs(self.body))
+        """The exact cost. A loop takes a few turns to count, however many it has."""
+        meter = Meter(self.width)
+        _measure(self.body, meter)
+        return meter.cost()
 
     @property
     def length(self) -> int:
@@ -66,14 +71,11 @@ class Circuit:
         return _length(self.body)
 
     def chunks(self, claims: bool = False) -> Iterator[Gates]:
-        """Every gate in order, a bounded number at a time; CLEAN rows only if `claims` is set."""
-        for gates, inverted in runs(self.body):
-            starts = range(0, len(gates), CHUNK)
-            for start in reversed(starts) if inverted else starts:
-                chunk = gates[start : start + CHUNK]
-                chunk = chunk if claims else chunk[chunk.ops != Op.CLEAN]
-                if len(chunk):
-                    yield chunk.inverse() if inverted else chunk
+        """Every gate in order, a bounded number at a time; CLEAN rows only if `claims` is set.
+
+        Where a turn of a loop fits one chunk, every turn is the same object.
+        """
+        return _chunks(self.body, claims)
 
     def gates(self, claims: bool = False) -> Gates:
         """Every gate in order, as one run."""
@@ -110,15 +112,51 @@ def runs(body: tuple[Node, ...]) -> Iterator[tuple[Gates, bool]]:
 
 
 def stored_runs(body: tuple[Node, ...]) -> Iterator[Gates]:
-    """Each run of `body` once, however often it is applied."""
+    """Each run that `body` applies, once, however often it is applied."""
     for node in body:
         if isinstance(node, Gates):
             yield node
         elif isinstance(node, Mirror):
             yield node.compute
             yield from stored_runs(node.use)
-        else:
+        elif node.times:
             yield from stored_runs(node.body)
+
+
+def _chunks(body: tuple[Node, ...], claims: bool) -> Iterator[Gates]:
+    for node in body:
+        if isinstance(node, Gates):
+            yield from _cut(node, claims)
+        elif isinstance(node, Mirror):
+            yield from _cut(node.compute, claims)
+            yield from _chunks(node.use, claims)
+            yield from _cut(node.compute, claims, inverted=True)
+        elif _length(node.body) > CHUNK:
+            for _ in range(node.times):
+                yield from _chunks(node.body, claims)
+        elif turn := Gates.join(_chunks(node.body, claims)):
+            yield from repeat(turn, node.times)
+
+
+def _cut(gates: Gates, claims: bool, inverted: bool = False) -> Iterator[Gates]:
+    starts = range(0, len(gates), CHUNK)
+    for start in reversed(starts) if inverted else starts:
+        chunk = gates[start : start + CHUNK]
+        chunk = chunk if claims else chunk[chunk.ops != Op.CLEAN]
+        if len(chunk):
+            yield chunk.inverse() if inverted else chunk
+
+
+def _measure(body: tuple[Node, ...], meter: Meter) -> None:
+    for node in body:
+        if isinstance(node, Gates):
+            meter.run(node)
+        elif isinstance(node, Mirror):
+            meter.run(node.compute)
+            _measure(node.use, meter)
+            meter.run(node.compute, inverted=True)
+        else:
+            meter.repeat(partial(_measure, node.body, meter), node.times, list(stored_runs(node.body)))
 
 
 def _length(body: tuple[Node, ...]) -> int:

@@ -1,14 +1,18 @@
 """The one cost model: every gate counts, and a qubit takes part in one gate a layer."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from qfmc.ir.gates import Array, Gates, Op
+from qfmc.arrays import Codes, Layers, Numbers, Qubits
+from qfmc.ir import limits
+from qfmc.ir.gates import Gates, Op
 from qfmc.jit import kernel
 
 _CCX, _CLEAN = int(Op.CCX), int(Op.CLEAN)
+_COUNTABLE_GATES = 1 << 62
+"""Counts and layers are 64-bit integers, which must not wrap."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Cost:
     """ANDs uncomputed by measurement; each counts as one gate on three qubits."""
 
     def as_dict(self) -> dict[str, int]:
+        """The figures by name, as a JSON report has them."""
         return asdict(self)
 
     def __str__(self) -> str:
@@ -45,28 +50,92 @@ class Cost:
         return f"<table>{rows}</table>"
 
 
+class Meter:
+    """Adds up the cost of gates in the order that they are applied."""
+
+    def __init__(self, width: int) -> None:
+        self._clock: Layers = np.zeros((width, 2), np.int64)
+        self._counts: Numbers = np.zeros(len(Op), np.int64)
+
+    def run(self, gates: Gates, inverted: bool = False) -> None:
+        """Apply `gates`, or their inverse."""
+        advance(gates.ops, gates.qubits, inverted, self._clock, self._counts)
+
+    def repeat(self, turn: Callable[[], None], times: int, stored: Sequence[Gates]) -> None:
+        """Have the effect of calling `turn`, which applies the runs `stored`, `times` times. It is exact.
+
+        A gate sets the clocks of its qubits to their maximum plus a constant. So delaying the qubits before
+        a turn delays them equally after it, provided that the qubits of each gate have the same delay. Once
+        some turns in a row have moved the clocks by such a delay, every further period of as many turns does
+        too, and those periods are added in one multiplication.
+
+        That point always comes, because a turn is a max-plus linear map that is irreducible on each group of
+        connected qubits. It is usually the second or third turn, and does not depend on `times`. To find a
+        period of any length, each turn is compared with the last one whose number is a power of two.
+        """
+        marked, clock, counts = 0, self._clock.copy(), self._counts.copy()
+        for done in range(1, times + 1):
+            turn()
+            periods, rest = divmod(times - done, done - marked)
+            if periods and _is_even(delay := self._clock - clock, stored):
+                self._add(periods, delay, self._counts - counts)
+                for _ in range(rest):
+                    turn()
+                return
+            if done.bit_count() == 1:
+                marked, clock, counts = done, self._clock.copy(), self._counts.copy()
+
+    def cost(self) -> Cost:
+        """The cost of all that has been applied."""
+        depth, toffoli_depth = self._clock.max(axis=0, initial=0).tolist()
+        counts = self._counts
+        return Cost(
+            qubits=len(self._clock),
+            depth=depth,
+            gates=int(counts.sum()),
+            toffolis=int(counts[Op.CCX]),
+            toffoli_depth=toffoli_depth,
+            cx=int(counts[Op.CX]),
+            t_gates=int(counts[Op.T] + counts[Op.TDG]),
+            rotations=int(counts[Op.P]),
+            measured_ands=int(counts[Op.UNAND]),
+        )
+
+    def _add(self, periods: int, delay: Layers, counts: Numbers) -> None:
+        if counts.any():
+            total = int(self._counts.sum()) + periods * int(counts.sum())
+            limits.require_within("the number of gates", total, _COUNTABLE_GATES, "repeat less")
+            self._clock += periods * delay
+            self._counts += periods * counts
+
+
 def measure_cost(width: int, runs: Iterable[tuple[Gates, bool]]) -> Cost:
     """The cost of `runs`, each given with whether it is applied inverted."""
-    clock = np.zeros((width, 2), np.int64)
-    counts = np.zeros(len(Op), np.int64)
+    meter = Meter(width)
     for gates, inverted in runs:
-        advance(gates.ops, gates.qubits, inverted, clock, counts)
-    depth, toffoli_depth = clock.max(axis=0, initial=0).tolist()
-    return Cost(
-        qubits=width,
-        depth=depth,
-        gates=int(counts.sum()),
-        toffolis=int(counts[Op.CCX]),
-        toffoli_depth=toffoli_depth,
-        cx=int(counts[Op.CX]),
-        t_gates=int(counts[Op.T] + counts[Op.TDG]),
-        rotations=int(counts[Op.P]),
-        measured_ands=int(counts[Op.UNAND]),
-    )
+        meter.run(gates, inverted)
+    return meter.cost()
+
+
+def _is_even(delay: Layers, stored: Sequence[Gates]) -> bool:
+    """Whether the qubits of each gate have the same `delay`."""
+    moved = delay[delay[:, 0] > 0]  # every qubit that a gate touches
+    return bool((moved == moved[:1]).all()) or all(_is_even_in(gates.qubits, delay) for gates in stored)
 
 
 @kernel
-def advance(ops: Array, qubits: Array, backwards: bool, clock: Array, counts: Array) -> None:
+def _is_even_in(qubits: Qubits, delay: Layers) -> bool:
+    for i in range(len(qubits)):
+        t = qubits[i, 2]
+        for k in range(2):
+            c = qubits[i, k]
+            if c >= 0 and (delay[c, 0] != delay[t, 0] or delay[c, 1] != delay[t, 1]):
+                return False
+    return True
+
+
+@kernel
+def advance(ops: Codes, qubits: Qubits, backwards: bool, clock: Layers, counts: Numbers) -> None:
     """Move each qubit's (layer, Toffoli layer) in `clock` past the gates, and count them by op."""
     for step in range(len(ops)):
         i = len(ops) - 1 - step if backwards else step
