@@ -25,16 +25,20 @@ R = TypeVar("R")
 CONNECT_SECONDS = 10.0
 """How long to wait for a scheduler to answer, and for a first worker before saying that there is none."""
 _POLL_SECONDS = 0.005
+"""Short beside a piece of work, and long enough that waiting takes no core."""
 _TILES_AHEAD = 1024
 """Enough to keep a large cluster busy, and few enough that a check which fails early wastes little."""
 
 
 class Mapper(Protocol):
+    """A way to run independent pieces of work that all read one shared value."""
+
     def __call__(self, work: Callable[[S, P], R], shared: S, pieces: Sequence[P]) -> Iterable[R]:
         """`work(shared, piece)` for each piece, in order."""
 
 
 def serially(work: Callable[[S, P], R], shared: S, pieces: Sequence[P]) -> Iterable[R]:
+    """The `Mapper` that does each piece in this process, when its result is asked for."""
     return (work(shared, piece) for piece in pieces)
 
 

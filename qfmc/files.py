@@ -11,6 +11,7 @@ from typing import BinaryIO
 from qfmc.errors import InputError
 
 PathLike = str | os.PathLike[str]
+"""A file's path, as text or as an object."""
 
 
 @contextmanager

@@ -24,6 +24,7 @@ _NAMES = {op: name.lower() for op, name in _CLASSES.items()}
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    """The program in Braket's dialect of OpenQASM 3, in pieces."""
     yield from header_lines(comments, circuit.measured)
     yield f"qubit[{circuit.width}] q;\n"
     if circuit.measured:  # an unmeasured oracle stays pure X, CX and CCX
@@ -33,6 +34,7 @@ def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
 
 
 def build(circuit: Circuit) -> Any:
+    """The circuit as a `braket.circuits.Circuit`."""
     circuits = require("braket.circuits", "braket")
     built = circuits.Circuit()
     for qubit in _idle_qubits(circuit):
@@ -45,6 +47,7 @@ def build(circuit: Circuit) -> Any:
 
 
 def header_lines(comments: Iterable[str], measured: Sequence[int]) -> Iterator[str]:
+    """The version, the comments, and the bits that the measurements fill."""
     yield "OPENQASM 3.0;\n"
     yield from comment_lines(comments, "//")
     if measured:
@@ -70,3 +73,4 @@ def _idle_qubits(circuit: Circuit) -> list[int]:
 
 
 BACKEND = Backend(source, build, suffix=".qasm")
+"""The target `braket`."""

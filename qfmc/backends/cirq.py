@@ -49,17 +49,21 @@ def sample(circuit: Any, shots: int) -> dict[str, int]:
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    """A Python module that builds the circuit with Cirq alone, in pieces."""
     arguments = {"width": circuit.width, "measured": list(circuit.measured)}
     return script(table(circuit), comments, "Cirq", build_circuit, arguments, sample)
 
 
 def build(circuit: Circuit) -> Any:
+    """The circuit as a `cirq.Circuit`."""
     require("cirq", "cirq")
     return build_circuit(rows(circuit), circuit.width, list(circuit.measured))
 
 
 def save_json(built: Any, stream: BinaryIO) -> None:
+    """Write a `cirq.Circuit` as the JSON that `cirq.read_json` reads."""
     stream.write(require("cirq", "cirq").to_json(built, indent=None).encode())
 
 
 BACKEND = Backend(source, build, suffix=".py", formats={".json": save_json}, feed_forward=True)
+"""The target `cirq`."""

@@ -17,6 +17,7 @@ from qfmc.ir.circuit import Circuit
 __all__ = ["SDKS", "read_counts", "read_qubits", "sdk_of"]
 
 SDKS = ("braket", "cirq", "pennylane", "qiskit")
+"""The SDKs whose results can be read, named as their top-level packages are."""
 
 
 def read_counts(counts: Any, circuit: Circuit, sdk: str | None = None) -> dict[int, int]:

@@ -65,13 +65,16 @@ def sample(circuit: QuantumFunction, shots: int, device: Any = None) -> dict[str
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    """A Python module that defines the quantum function with PennyLane alone, in pieces."""
     arguments = {"wires": range(circuit.width), "measured": list(circuit.measured)}
     return script(table(circuit), comments, "PennyLane", QuantumFunction, arguments, sample)
 
 
 def build(circuit: Circuit) -> QuantumFunction:
+    """The circuit as a function to call inside a QNode."""
     require("pennylane", "pennylane")
     return QuantumFunction(rows(circuit), range(circuit.width), list(circuit.measured))
 
 
 BACKEND = Backend(source, build, suffix=".py", feed_forward=True)
+"""The target `pennylane`."""

@@ -11,6 +11,7 @@ __all__ = ["BACKEND"]
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    """The OpenQASM 2 program, in pieces."""
     yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
     yield from comment_lines(comments, "//")
     yield f"qreg q[{circuit.width}];\n"
@@ -31,3 +32,4 @@ def _unand(a: int, b: int, target: int) -> str:
 
 
 BACKEND = Backend(source, suffix=".qasm", feed_forward=True)
+"""The target `qasm2`."""

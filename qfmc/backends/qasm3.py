@@ -10,6 +10,7 @@ __all__ = ["BACKEND"]
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    """The OpenQASM 3 program, in pieces."""
     bits = {qubit: bit for bit, qubit in enumerate(unand_targets(circuit))}
 
     def unand(a: int, b: int, target: int) -> str:
@@ -32,3 +33,4 @@ def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
 
 
 BACKEND = Backend(source, suffix=".qasm", feed_forward=True)
+"""The target `qasm3`."""

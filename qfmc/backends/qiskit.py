@@ -56,15 +56,18 @@ def sample(circuit: Any, shots: int) -> dict[str, int]:
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
+    """A Python module that builds the circuit with Qiskit alone, in pieces."""
     return script(table(circuit), comments, "Qiskit", build_circuit, _arguments(circuit), sample)
 
 
 def build(circuit: Circuit) -> Any:
+    """The circuit as a `QuantumCircuit`."""
     require("qiskit", "qiskit")
     return build_circuit(rows(circuit), **_arguments(circuit))
 
 
 def save_qpy(built: Any, stream: BinaryIO) -> None:
+    """Write a `QuantumCircuit` in Qiskit's binary format."""
     require("qiskit.qpy", "qiskit").dump(built, stream)
 
 
@@ -81,3 +84,4 @@ def _arguments(circuit: Circuit) -> dict[str, Any]:
 
 
 BACKEND = Backend(source, build, suffix=".py", formats={".qpy": save_qpy}, feed_forward=True)
+"""The target `qiskit`."""

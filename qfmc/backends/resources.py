@@ -43,6 +43,7 @@ class FaultTolerant:
     assumptions: tuple[str, ...]
 
     def as_dict(self) -> dict[str, Any]:
+        """The fields by name, for a JSON report."""
         return asdict(self)
 
     def __str__(self) -> str:
@@ -61,6 +62,7 @@ class GateDuration:
     assumptions: tuple[str, ...]
 
     def as_dict(self) -> dict[str, Any]:
+        """The fields by name, for a JSON report."""
         return asdict(self)
 
     def __str__(self) -> str:

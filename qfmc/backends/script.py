@@ -15,6 +15,7 @@ from qfmc.ir.gates import Op
 __all__ = ["Rows", "rows", "script", "table"]
 
 Rows = Iterable[tuple[str, tuple[int, ...], tuple[float, ...]]]
+"""Gates as (name, qubits with the target last, angles)."""
 
 _HEAD = '''"""A {sdk} circuit compiled by qfmc.
 
@@ -46,6 +47,7 @@ def table(circuit: Circuit) -> Iterator[str]:
 
 
 def read_gates(lines: str) -> Rows:
+    """Each line of a table of gates as (name, qubits, angles)."""
     for line in lines.splitlines():
         gate, *qubits = line.split()
         name, _, angles = gate.rstrip(")").partition("(")

@@ -32,6 +32,7 @@ BACKENDS: Registry[Backend] = Registry(
         "qasm2": qasm2.BACKEND,
     },
 )
+"""The targets by name. Packages add theirs to the entry-point group `qfmc.backends`."""
 
 _SMALLER = "use fewer --iterations, a higher --min-support or --objective toffoli"
 

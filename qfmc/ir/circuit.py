@@ -33,6 +33,7 @@ class Loop:
 
 
 Node = Gates | Mirror | Loop
+"""What the body of a circuit, a mirror or a loop holds."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from qfmc.ir.gates import Gates, Op
 from qfmc.jit import kernel
 
 _CCX, _CLEAN = int(Op.CCX), int(Op.CLEAN)
+"""Plain numbers, which a kernel can read."""
 _COUNTABLE_GATES = 1 << 62
 """Counts and layers are 64-bit integers, which must not wrap."""
 

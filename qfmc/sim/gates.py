@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from qfmc.arrays import Amplitudes, Codes, Mask, Qubits, Words
 from qfmc.ir import Circuit, Gates, Op
 from qfmc.ir.circuit import runs, stored_runs
-from qfmc.ir.gates import PHASE_ANGLES, Array
+from qfmc.ir.gates import PHASE_ANGLES
 from qfmc.ir.table import pack, unpack, word_count
 from qfmc.ir.values import Values
 from qfmc.jit import kernel
 from qfmc.sim.states import INPUT, DirtyQubit, hadamard, input_of
 
 _CCX, _UNAND = int(Op.CCX), int(Op.UNAND)
+"""Plain numbers, which a kernel can read."""
 
 
 def run_circuit(circuit: Circuit, start: Values) -> Values:
@@ -31,6 +33,7 @@ def run_circuit(circuit: Circuit, start: Values) -> Values:
 
 
 def describe_qubit(circuit: Circuit, qubit: int) -> str:
+    """A qubit as a message names it: with its register and bit, or as a work qubit."""
     for name, qubits in circuit.registers.items():
         if qubit in qubits:
             return f"qubit {qubit} ({name}[{qubits.index(qubit)}])"
@@ -46,7 +49,7 @@ def last_writer(circuit: Circuit, qubit: int, before: Gates | None = None) -> st
 
 
 class _State:
-    def __init__(self, width: int, inputs: Array, amplitudes: Array) -> None:
+    def __init__(self, width: int, inputs: Words, amplitudes: Amplitudes) -> None:
         self.inputs, self.amplitudes = inputs, amplitudes
         self.words = np.zeros((width + 1, word_count(len(inputs))), np.uint64)
         """A row for each qubit, then a row that is 1 in every lane, which an absent control reads."""
@@ -54,11 +57,11 @@ class _State:
         """Whether each row has a 1. Select lines mostly have none, and their gates are skipped."""
         self.set(np.array([width]), np.ones((len(inputs), 1), np.uint64))
 
-    def set(self, qubits: Array, by_lane: Array) -> None:
+    def set(self, qubits: Qubits, by_lane: Words) -> None:
         self.words[qubits] = pack(np.ascontiguousarray(unpack(by_lane, len(qubits)).T))
         self.busy[qubits] = self.words[qubits].any(axis=1)
 
-    def get(self, qubits: Array) -> Array:
+    def get(self, qubits: Qubits) -> Words:
         return pack(np.ascontiguousarray(unpack(self.words[qubits], len(self.inputs)).T))
 
     def run(self, circuit: Circuit, gates: Gates, inverted: bool) -> None:
@@ -91,7 +94,7 @@ class _State:
 
 
 @kernel
-def _permute(ops: Array, qubits: Array, start: int, stop: int, step: int, words: Array, busy: Array) -> int:
+def _permute(ops: Codes, qubits: Qubits, start: int, stop: int, step: int, words: Words, busy: Mask) -> int:
     # Returns at the first row that is not a permutation of basis states, or whose claim is false.
     for i in range(start, stop, step):
         if _CCX < ops[i] < _UNAND:

@@ -6,26 +6,26 @@ Both stay in the plane spanned by the marked and the unmarked states, so they ha
 
 import numpy as np
 
-from qfmc.ir.gates import Array
+from qfmc.arrays import Indices, Mask, Numbers, Reals
 
 
-def success_chance(marked: int, states: int, rounds: Array | int) -> Array:
+def success_chance(marked: int, states: int, rounds: Numbers | int) -> Reals:
     """The chance of measuring a marked state after `rounds` rounds of amplification."""
-    chance: Array = np.sin((2 * np.asarray(rounds) + 1) * np.arcsin(np.sqrt(marked / states))) ** 2
+    chance: Reals = np.sin((2 * np.asarray(rounds) + 1) * np.arcsin(np.sqrt(marked / states))) ** 2
     return chance
 
 
-def next_bit_chance(turn: Array, lower_bits: Array, position: int, precision: int) -> Array:
+def next_bit_chance(turn: Reals, lower_bits: Numbers, position: int, precision: int) -> Reals:
     """The chance that phase estimation of `turn` reads 1 at `position`, given the value of the bits below."""
-    chance: Array = (
+    chance: Reals = (
         np.sin(np.pi * (turn * 2.0 ** (precision - 1 - position) - lower_bits / (2 << position))) ** 2
     )
     return chance
 
 
 def sample_estimates(
-    marked: Array, states: int, precision: int, shots: int, random: np.random.Generator
-) -> Array:
+    marked: Numbers, states: int, precision: int, shots: int, random: np.random.Generator
+) -> Numbers:
     """For each number of `marked` states, `shots` values of the phase register after amplitude estimation."""
     turn = np.arcsin(np.sqrt(marked / states))[:, None] / np.pi
     turn = turn * random.choice([-1, 1], (len(marked), shots))  # the two eigenvalues are equally likely
@@ -39,7 +39,7 @@ def sample_estimates(
 class Amplifier:
     """Measures the index after amplification. It shows outcomes, and never the marks or their number."""
 
-    def __init__(self, marks: Array, random: np.random.Generator) -> None:
+    def __init__(self, marks: Mask, random: np.random.Generator) -> None:
         self._random = random
         self._order = np.concatenate([np.flatnonzero(marks), np.flatnonzero(~marks)])
         """All indices, those still marked first."""
@@ -47,7 +47,7 @@ class Amplifier:
         self._places[self._order] = np.arange(len(marks))
         self._marked = int(marks.sum())
 
-    def exclude(self, indices: Array) -> None:
+    def exclude(self, indices: Indices) -> None:
         """Stop marking the distinct `indices`."""
         places = self._places[indices]
         places = places[places < self._marked]
@@ -59,20 +59,20 @@ class Amplifier:
         self._places[self._order[holes]], self._places[self._order[movers]] = holes, movers
         self._marked = left
 
-    def search(self, rounds: Array) -> Array:
+    def search(self, rounds: Numbers) -> Indices:
         """One measured index for each entry of `rounds`, after that many rounds."""
         states, marked = len(self._order), self._marked
         hit = (self._random.random(len(rounds)) < success_chance(marked, states, rounds)) | (marked == states)
         places = self._random.integers(np.where(hit, 0, marked), np.where(hit, marked, states))
-        outcomes: Array = self._order[places]
+        outcomes: Indices = self._order[places]
         return outcomes
 
-    def count(self, precision: int, shots: int) -> Array:
+    def count(self, precision: int, shots: int) -> Numbers:
         """Measured values of the phase register of quantum counting."""
         marked = np.array([self._marked])
         return sample_estimates(marked, len(self._order), precision, shots, self._random).reshape(-1)
 
-    def probe(self, indices: Array) -> Array:
+    def probe(self, indices: Indices) -> Mask:
         """The measured flag after one oracle call on each of `indices`, with no superposition."""
-        flags: Array = self._places[indices] < self._marked
+        flags: Mask = self._places[indices] < self._marked
         return flags

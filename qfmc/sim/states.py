@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from qfmc.arrays import Amplitudes, Words
 from qfmc.errors import VerificationError
 from qfmc.ir import limits
-from qfmc.ir.gates import Array
 from qfmc.ir.table import row_keys
 from qfmc.ir.values import Values
 
 INPUT = "#input"
 """A register that no program can name. It says which of the inputs run together a lane came from."""
 MOST_TERMS = 1 << 22
+"""The most basis states that a Hadamard may split: each holds a row of all the busy qubits."""
+_CANCELLED = 1e-11
+"""An amplitude no larger than this is what rounding leaves of terms that cancel."""
 
 
 class DirtyQubit(VerificationError):
@@ -26,19 +29,20 @@ class DirtyQubit(VerificationError):
         )
 
 
-def input_of(values: Values) -> Array:
+def input_of(values: Values) -> Words:
+    """For each lane, the number of the input that it came from; 0 if only one input is run."""
     return values.registers[INPUT][:, 0] if INPUT in values.registers else np.zeros(values.lanes, np.uint64)
 
 
-def add_up(rows: Array, amplitudes: Array) -> tuple[Array, Array]:
+def add_up(rows: Words, amplitudes: Amplitudes) -> tuple[Words, Amplitudes]:
     """Sum the amplitudes of equal rows of words, and drop the rows that cancel."""
     _, first, group = np.unique(row_keys(rows), return_index=True, return_inverse=True)
     sums = np.bincount(group, amplitudes.real) + 1j * np.bincount(group, amplitudes.imag)
-    kept = abs(sums) > 1e-11
+    kept = abs(sums) > _CANCELLED
     return rows[first[kept]], sums[kept]
 
 
-def hadamard(rows: Array, amplitudes: Array, bit: int) -> tuple[Array, Array]:
+def hadamard(rows: Words, amplitudes: Amplitudes, bit: int) -> tuple[Words, Amplitudes]:
     """Apply H to one bit of the basis states `rows`."""
     fix = "verify the oracle alone, or before the change of gate set"
     limits.require_within("the number of basis states in superposition", len(rows), MOST_TERMS, fix)

@@ -39,10 +39,12 @@ class Assessment:
 
     @property
     def fits(self) -> bool:
+        """Whether the device would accept the task."""
         return not self.problems
 
     @property
     def is_noise(self) -> bool:
+        """Whether the chance of an error-free shot is known to be below `NOISE_BELOW`."""
         return self.error_free_chance is not None and self.error_free_chance < NOISE_BELOW
 
     @property
@@ -59,6 +61,7 @@ class Assessment:
         )
 
     def as_dict(self) -> dict[str, Any]:
+        """The fields by name, with `fits` and `is_noise`, for a JSON report."""
         return asdict(self) | {"fits": self.fits, "is_noise": self.is_noise}
 
     def lines(self) -> list[str]:

@@ -12,11 +12,13 @@ from qfmc.errors import InputError
 __all__ = ["from_backend"]
 
 _ENTANGLERS = ("cz", "ecr", "cx", "iswap", "rxx", "rzz")
+"""The two-qubit gates that routing can use. The first that is there is taken."""
 _PULSES = ("sx", "x", "rx", "ry", "r", "u", "h")  # the first that is there gives the error and the time
 _PHASES = ("rz", "p")
 
 
 def from_backend(backend: Any) -> Device:
+    """The device that a Qiskit backend's `Target` describes."""
     target = backend.target
     entangler = next((name for name in _ENTANGLERS if name in target), None)
     pulses = [name for name in _PULSES if name in target]

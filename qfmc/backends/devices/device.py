@@ -15,6 +15,7 @@ DEAD = 0.1
 _FRAME_CHANGES = {"rz", "p"}  # done in software: no error and no time
 
 Pair = tuple[int, int]
+"""Two physical qubits, in the order that a gate takes them."""
 
 
 class Gate(NamedTuple):
@@ -67,6 +68,7 @@ class Device:
 
     @cached_property
     def usable_couplers(self) -> dict[Pair, float | None]:
+        """The error of each working coupler between `usable` qubits."""
         usable = set(self.usable)
         return {pair: e for pair, e in self.couplers.items() if (e or 0) < DEAD and usable.issuperset(pair)}
 
@@ -77,6 +79,7 @@ class Device:
 
     @property
     def fully_connected(self) -> bool:
+        """Whether every two usable qubits share a working coupler, so that nothing needs routing."""
         return len(self.usable_couplers) == self.qubits * (self.qubits - 1)
 
     @property

@@ -14,6 +14,7 @@ from qfmc.errors import InputError, LimitError
 __all__ = ["load_device"]
 
 MAX_DOCUMENT_BYTES = 50_000_000
+"""A capability document is parsed whole, so a wrong file must not fill the memory."""
 
 _CHOICES = f"give one of {', '.join(PROFILES)}, or the path of a Braket capability document"
 

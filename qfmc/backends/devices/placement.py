@@ -10,7 +10,7 @@ from qfmc.backends.devices import pulses
 from qfmc.backends.devices.device import Device, Gate
 from qfmc.backends.devices.load import load_device
 from qfmc.backends.devices.placed import Placed
-from qfmc.backends.devices.routing import Routed, route, translate
+from qfmc.backends.devices.routing import SEEDS, Routed, route, translate
 from qfmc.backends.targets import emit
 from qfmc.errors import InputError, LimitError
 from qfmc.ir.circuit import Circuit
@@ -43,7 +43,7 @@ def place(circuit: Circuit, device: Any, verbatim: bool = False, seed: int | Non
             f"{circuit.length:,} gates are past the limit of {MAX_PLACED_GATES:,} for a device, where they "
             "would give only noise; use fewer transactions or items, or --circuit check"
         )
-    built, seed = emit(circuit.map_runs(_unitary), "qiskit"), abs(seed or 0) % 2**31
+    built, seed = emit(circuit.map_runs(_unitary), "qiskit"), abs(seed or 0) % SEEDS
     if found.sdk == "qiskit":
         routed = route(built, found, found.native_gates, seed)
         return Placed(found, True, routed, routed, routed)

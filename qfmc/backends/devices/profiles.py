@@ -105,3 +105,4 @@ PROFILES: Mapping[str, Device] = {
         ),
     )
 }
+"""The built-in devices by name."""

@@ -10,10 +10,15 @@ from math import atan2, isclose, pi, tau
 
 import numpy as np
 
+from qfmc.arrays import Amplitudes
 from qfmc.backends.devices.device import Gate
-from qfmc.ir.gates import Array
 
 __all__ = ["entangler", "identity", "speaks", "to_pulses"]
+
+_SAME_ANGLE = 1e-9
+"""Radians: well above the rounding of a product of matrices, and well below what a pulse can resolve."""
+_DIGITS = 12
+"""The decimals kept of an angle, so that rounding noise stays out of the text."""
 
 
 def entangler(native: Iterable[str]) -> str:
@@ -40,7 +45,7 @@ def to_pulses(gates: Iterable[Gate], native: tuple[str, ...], measured: bool) ->
 
     If the circuit is `measured`, each qubit's last turn about Z is left out, since it changes no outcome.
     """
-    waiting: dict[int, Array] = defaultdict(lambda: _rz(0))
+    waiting: dict[int, Amplitudes] = defaultdict(lambda: _rz(0))
 
     def flush(qubit: int) -> Iterator[Gate]:
         pulses, turn = _split(waiting[qubit], any_angle="prx" in native)
@@ -84,7 +89,7 @@ def to_pulses(gates: Iterable[Gate], native: tuple[str, ...], measured: bool) ->
                 yield Gate("prx", (qubit,), (pi, axis)) if "prx" in native else Gate("gpi", (qubit,), (axis,))
 
 
-def _split(matrix: Array, any_angle: bool) -> tuple[list[tuple[float, float]], float]:
+def _split(matrix: Amplitudes, any_angle: bool) -> tuple[list[tuple[float, float]], float]:
     """Pulses (t, f) and the turn about Z after them that make `matrix`, whose determinant is 1.
 
     Unless `any_angle` is set, each t is a quarter or a half turn.
@@ -94,7 +99,8 @@ def _split(matrix: Array, any_angle: bool) -> tuple[list[tuple[float, float]], f
     mean, gap = float(np.angle(matrix[1, 1])), float(np.angle(matrix[1, 0]))
     after, before = mean + gap, mean - gap
     theta = next(
-        (exact for exact in (0.0, pi / 2, pi) if isclose(theta, exact, abs_tol=1e-9)), round(theta, 12)
+        (exact for exact in (0.0, pi / 2, pi) if isclose(theta, exact, abs_tol=_SAME_ANGLE)),
+        round(theta, _DIGITS),
     )
     if not theta:
         return [], after + before
@@ -106,13 +112,13 @@ def _split(matrix: Array, any_angle: bool) -> tuple[list[tuple[float, float]], f
 def _tidy(angle: float) -> float:
     """`angle` within one turn, without the rounding noise that would keep it from being zero."""
     angle %= tau
-    return 0.0 if min(angle, tau - angle) < 1e-9 else round(angle, 12)
+    return 0.0 if min(angle, tau - angle) < _SAME_ANGLE else round(angle, _DIGITS)
 
 
-def _rz(angle: float) -> Array:
+def _rz(angle: float) -> Amplitudes:
     return np.diag(np.exp([-0.5j * angle, 0.5j * angle]))
 
 
-def _ry(angle: float) -> Array:
+def _ry(angle: float) -> Amplitudes:
     cos, sin = np.cos(angle / 2), np.sin(angle / 2)
     return np.array([[cos, -sin], [sin, cos]])

@@ -13,9 +13,14 @@ __all__ = [
 ]
 
 BRAKET_MAX_PROGRAM_BYTES = 5_000_000
+"""The size of one task's OpenQASM text."""
 BRAKET_TASK_PRICE = 0.30
+"""US dollars for each task on a QPU, before its shots."""
 IONQ_MAX_GATES = 2_000
 """On demand. A reservation allows 5,000."""
 ANKAA_3_MAX_GATES = 20_000
+"""In one circuit on Rigetti's Ankaa-3."""
 IBM_MAX_SHOTS = 10_000_000
+"""In one job."""
 IBM_MAX_TWO_QUBIT_GATES = 5_000_000
+"""In one circuit."""

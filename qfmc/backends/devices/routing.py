@@ -8,7 +8,14 @@ from qfmc.backends.devices.device import Device, Gate
 from qfmc.errors import InputError
 from qfmc.extras import require
 
-__all__ = ["Routed", "route", "translate"]
+__all__ = ["SEEDS", "Routed", "route", "translate"]
+
+SEEDS = 2**31
+"""Seeds stay below this, because some SDKs hold them in a signed 32-bit integer."""
+_MOST_TRIES = 8
+"""Routing is randomized, so a small circuit is routed with this many seeds."""
+_ROUTED_GATES = 20_000
+"""The gates of all tries together: a larger circuit gets fewer tries, which bounds the time."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,7 @@ class Routed:
 
     @property
     def two_qubit_gates(self) -> int:
+        """How many of the gates act on two qubits."""
         return sum(len(gate.qubits) == 2 for gate in self.gates)
 
 
@@ -44,7 +52,7 @@ def route(built: Any, device: Device, basis: Sequence[str], seed: int) -> Routed
     target = _target(device, basis)
     tries = [
         _transpile(built, device.usable, target=target, seed_transpiler=seed + step, optimization_level=2)
-        for step in range(max(1, min(8, 20_000 // (len(built) + 1))))
+        for step in range(max(1, min(_MOST_TRIES, _ROUTED_GATES // (len(built) + 1))))
     ]
     return min(
         tries, key=lambda t: (device.gate_loss(t.gates) + device.readout_loss(t.measured), t.two_qubit_gates)

@@ -13,6 +13,7 @@ from qfmc.errors import InputError
 __all__ = ["DEFAULT_MAX_TASKS", "ENGINES", "Runner", "runner"]
 
 ENGINES = ("qiskit", "cirq", "pennylane", "braket")
+"""The SDKs whose local simulator `runner` takes by name."""
 
 
 def runner(

@@ -4,15 +4,18 @@ from functools import lru_cache
 
 import numpy as np
 
+from qfmc.arrays import Numbers
+from qfmc.backends.devices.routing import SEEDS
 from qfmc.backends.runners.engine import Engine
 from qfmc.errors import InputError, LimitError
 from qfmc.ir.circuit import Circuit
-from qfmc.ir.gates import Array
 
 __all__ = ["DEFAULT_MAX_TASKS", "Runner"]
 
 DEFAULT_MAX_TASKS = 20
 """The most tasks sent to anything but a local simulator, unless the caller sets another cap."""
+_PREPARED_CIRCUITS = 8
+"""How many translated circuits are kept, since a search runs the same few again and again."""
 
 
 class Runner:
@@ -22,7 +25,7 @@ class Runner:
         if max_tasks is not None and max_tasks < 0:
             raise InputError(f"max_tasks cannot be {max_tasks}; give 0 or more")
         self._engine, self._random = engine, np.random.default_rng(seed)
-        self._prepare = lru_cache(maxsize=8)(engine.prepare)  # a search runs the same circuits again
+        self._prepare = lru_cache(maxsize=_PREPARED_CIRCUITS)(engine.prepare)
         self.name = engine.name
         self.max_qubits = engine.max_qubits
         self.noisy = engine.noisy
@@ -31,7 +34,7 @@ class Runner:
         self.tasks = 0
         """The tasks submitted so far."""
 
-    def run(self, circuit: Circuit, shots: int) -> Array:
+    def run(self, circuit: Circuit, shots: int) -> Numbers:
         """int64[shots] outcomes in random order; bit i is what qubit `circuit.measured[i]` read."""
         if shots < 0:
             raise InputError(f"cannot run {shots} shots; give 0 or more")
@@ -52,7 +55,7 @@ class Runner:
         task, outcomes = self._prepare(circuit), []
         for size in sizes:
             self.tasks += 1  # first, because a task that fails may still be billed
-            counts = task(size, int(self._random.integers(2**31)))
+            counts = task(size, int(self._random.integers(SEEDS)))
             outcomes.append(np.repeat(np.array(list(counts), np.int64), list(counts.values())))
         drawn = np.concatenate(outcomes)
         if len(drawn) < shots:

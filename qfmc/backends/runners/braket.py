@@ -15,6 +15,7 @@ from qfmc.ir.circuit import Circuit
 __all__ = ["engine"]
 
 _DENSITY_MATRIX_QUBITS = SIMULATOR_QUBITS // 2
+"""An emulator holds a density matrix, which is as large as the state of twice its qubits."""
 
 
 def engine(own: Any) -> Engine:
