@@ -105,6 +105,7 @@ def explore_command(
 ) -> None:
     """Sweep budgets and other options, verify each circuit, and mark the Pareto front."""
     from qfmc.qfm.mining.itemset_text import choose_format
+    from qfmc.workbench.sweeps.checkpoint import holds_stale_points
     from qfmc.workbench.sweeps.plot import plot_format
     from qfmc.workbench.sweeps.sweep import FORMATS
 
@@ -133,7 +134,8 @@ def explore_command(
     console.say(sweep.summary())
     if plot is not None and sweep.front:
         sweep.plot(plot)
-    if interim is not None and not any(point.status == "failed" for point in sweep):
+    unfinished = any(point.status == "failed" for point in sweep)
+    if interim is not None and not unfinished and not holds_stale_points(interim):
         interim.unlink(missing_ok=True)
     if sweep.faults:
         raise qfmc.VerificationError(f"{sweep.faults[0].setting}: {sweep.faults[0].note}")

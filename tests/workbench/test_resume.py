@@ -7,7 +7,6 @@ import sys
 import pytest
 
 import qfmc
-from qfmc.passes import LOWERINGS
 from qfmc.workbench import explore
 
 SHOP = "example:shop"
@@ -86,24 +85,6 @@ def test_a_checkpoint_of_another_sweep_is_refused_and_kept(change, message, tmp_
     with pytest.raises(qfmc.InputError, match=message):
         explore(**options | change)
     assert (tmp_path / "saved").read_bytes() == before
-
-
-def test_a_checkpoint_does_not_outlive_an_edit_of_a_plugin(tmp_path):
-    def first(*arguments):
-        return LOWERINGS["popcount.tree"](*arguments)
-
-    def edited(*arguments):
-        return LOWERINGS["popcount.blocked"](*arguments)
-
-    options = {"lowering": "popcount=mine", "max_qubits": [None], "jobs": 0, "checkpoint": tmp_path / "saved"}
-    LOWERINGS.register("popcount.mine", first)
-    try:
-        assert explore(SHOP, **options).front
-        LOWERINGS.register("popcount.mine", edited)
-        with pytest.raises(qfmc.InputError, match="other plug-in code"):
-            explore(SHOP, **options)
-    finally:
-        LOWERINGS.unregister("popcount.mine")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """`qfmc.workbench.explore`: from data and lists of options to verified points."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
@@ -7,13 +8,14 @@ from typing import Any, TypeAlias, TypeVar
 
 from qfmc.cluster import Cluster, open_cluster
 from qfmc.data import ReadOptions, read
-from qfmc.errors import InputError
+from qfmc.data.names import counted
+from qfmc.errors import InputError, QfmcWarning
 from qfmc.files import PathLike
 from qfmc.ir import Cost
 from qfmc.passes import Pipeline
 from qfmc.passes.options import Options
 from qfmc.passes.verifier import SAMPLES
-from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, whole
+from qfmc.qfm.arguments import MinSupport, Progress, one_of, own_threshold, whole
 from qfmc.workbench.sweeps import grid
 from qfmc.workbench.sweeps.checkpoint import Checkpoint
 from qfmc.workbench.sweeps.commands import compile_command, data_argument
@@ -58,7 +60,7 @@ def explore(
     The options from `min_support` to `lowering` are those of `qfmc.compile`, each with one value or many.
     Without `max_qubits`, the budgets climb in `steps` equal ratios from the narrowest circuit to the
     shallowest. Points run in `jobs` local processes (0 for this one) or on Dask's `scheduler`, and each is
-    saved to `checkpoint`, from which a later call resumes.
+    saved to `checkpoint`, from which a later call resumes. Points that another compiler made are computed again.
     """
     steps, seed = whole("--steps", steps, 1), whole("--seed", seed, 0)
     if jobs is not None and scheduler is not None:
@@ -87,12 +89,14 @@ def explore(
     saved, say = Checkpoint(checkpoint, job), progress or (lambda _: None)
     with closing(Processes(jobs)) if scheduler is None else open_cluster(scheduler) as workers:
         say(database.description)
-        if len(saved):
-            say(f"resuming with {len(saved)} finished points, from {checkpoint}")
-        run = _Run(job, workers, saved, say)
+        if saved.finished:
+            say(f"resuming with {saved.finished} finished points, from {checkpoint}")
+        run = _Run(job, workers, saved, say, progress or _warn)
         run.finish([*ends, *asked])
         if max_qubits is None:
             run.finish([rung for end in asked for rung in grid.rungs(end, steps, run.cost)])
+    if saved.stale:
+        say(f"{checkpoint} keeps {counted(saved.stale, 'point')} of another compiler, not in these results")
 
     points = []
     for setting, result in run.worth_listing(asked):
@@ -104,12 +108,18 @@ def explore(
     return Sweep(tuple(mark_front(points)), fixed)
 
 
+def _warn(message: str) -> None:
+    warnings.warn(message, QfmcWarning, stacklevel=4)  # at the call of `explore`
+
+
 @dataclass
 class _Run:
     job: Job
     workers: Processes | Cluster
     saved: Checkpoint
-    say: Callable[[str], None]
+    say: Progress
+    notify: Progress
+    """For what the user must hear even without `progress`."""
     results: dict[Setting, Result] = field(default_factory=dict)
     """In the order that they were asked for, whatever order they finished in."""
 
@@ -117,6 +127,11 @@ class _Run:
         settings = list(dict.fromkeys(settings))
         known = {setting: self.saved.get(setting) for setting in settings}
         missing = [setting for setting in settings if known[setting] is None]
+        if stale := sum(map(self.saved.is_stale, missing)):
+            self.notify(
+                f"computing again {counted(stale, 'point')} that another compiler made; "
+                f"{self.saved.path} keeps each until it is replaced"
+            )
         before, total = len(self.results) + len(settings) - len(missing), len(self.results) + len(settings)
         for done, (setting, result) in enumerate(self._evaluated(missing), before + 1):
             known[setting] = result
