@@ -2,16 +2,23 @@
 
 import sys
 
-from benchmarks import checks, comparison, mining, oracles, search, speed
-from benchmarks.command import main
+from benchmarks.harness.command_line import main
+from benchmarks.suites import (
+    compile_speed,
+    hardware_checks,
+    mining_speed,
+    oracle_cost,
+    peer_compilers,
+    search_growth,
+)
 
 SUITES = {
-    "oracles": oracles.tables,
-    "speed": speed.tables,
-    "peers": comparison.tables,
-    "mining": mining.tables,
-    "search": search.tables,
-    "checks": checks.tables,
+    "oracles": oracle_cost.tables,
+    "speed": compile_speed.tables,
+    "peers": peer_compilers.tables,
+    "mining": mining_speed.tables,
+    "search": search_growth.tables,
+    "checks": hardware_checks.tables,
 }
 
 if __name__ == "__main__":

@@ -2,10 +2,10 @@
 
 import sys
 
-from benchmarks import resources, sweeps
-from benchmarks.command import main
+from benchmarks.harness.command_line import main
+from benchmarks.suites import paper_circuit_sizes, paper_sweeps
 
-SUITES = {"sweeps": sweeps.tables, "resources": resources.tables}
+SUITES = {"sweeps": paper_sweeps.tables, "resources": paper_circuit_sizes.tables}
 
 if __name__ == "__main__":
     sys.exit(main("benchmarks.paper", SUITES, "paper.md"))

@@ -11,8 +11,8 @@ from pytket import Circuit, OpType
 from pytket.passes import AutoRebase, CommuteThroughMultis, PeepholeOptimise2Q, RemoveRedundancies
 from pytket.utils import Graph
 
+from benchmarks.harness.timing import Timed, timed
 from benchmarks.peers.exchange import Gate, Oracle
-from benchmarks.timing import Timed, timed
 
 _TYPES = {name.lower(): kind for name, kind in OpType.__members__.items()}
 

@@ -10,8 +10,8 @@ from qiskit import QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.library import IntegerComparatorGate, WeightedSumGate
 from qiskit.synthesis import synth_integer_comparator_2s, synth_mcx_n_clean_m15, synth_weighted_sum_carry
 
+from benchmarks.harness.timing import Timed, timed
 from benchmarks.peers.exchange import CLASSICAL, Oracle, Problem
-from benchmarks.timing import Timed, timed
 
 _BASES = {"toffoli": list(CLASSICAL), "cx": ["cx", "u"]}
 

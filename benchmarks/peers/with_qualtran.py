@@ -17,8 +17,8 @@ from qualtran.bloqs.basic_gates import CNOT, XGate
 from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.bloqs.mcmt import And
 
+from benchmarks.harness.timing import Timed, timed
 from benchmarks.peers.exchange import CLASSICAL, Gate, Oracle, Problem
-from benchmarks.timing import Timed, timed
 
 _WORD = 63
 """QROM holds its data in int64. Wide words take the fewest operations to decompose."""

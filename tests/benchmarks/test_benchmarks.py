@@ -8,15 +8,18 @@ import numpy as np
 import pytest
 
 import qfmc
-from benchmarks import checks, curve, judging, mining, paper, synthetic
+from benchmarks import paper
 from benchmarks.__main__ import SUITES
-from benchmarks.cases import Case
-from benchmarks.command import main
-from benchmarks.compiling import oracle
-from benchmarks.isolation import ROOT, Stopped, isolated
-from benchmarks.miners import Answer
-from benchmarks.run import Run
-from benchmarks.tables import renew
+from benchmarks.harness.command_line import main
+from benchmarks.harness.isolation import ROOT, Stopped, isolated
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import renew
+from benchmarks.inputs import synthetic
+from benchmarks.inputs.cases import Case
+from benchmarks.probes import depth_curve, peer_circuits
+from benchmarks.probes.one_miner import Answer
+from benchmarks.probes.qfmc_oracle import oracle
+from benchmarks.suites import hardware_checks, mining_speed
 
 PAPER = Case("paper", "2")
 
@@ -46,7 +49,7 @@ def test_a_filtered_run_prints_its_rows_and_leaves_the_page(docs, capsys):
 
 def test_a_whole_suite_renews_its_tables(docs, monkeypatch):
     pytest.importorskip("qiskit_aer")
-    monkeypatch.setattr(checks, "INSTANCES", 2)
+    monkeypatch.setattr(hardware_checks, "INSTANCES", 2)
     assert bench(docs, "checks") == 0
     assert "6 instances, 3 of them frequent" in (docs / "benchmarks.md").read_text()
 
@@ -72,7 +75,7 @@ def test_a_table_without_a_place_is_refused(docs):
 
 
 def test_an_isolated_miner_gives_its_answer():
-    timing = isolated("benchmarks.miners:with_qfmc", "example:paper", "2", "blocks", seconds=600)
+    timing = isolated("benchmarks.probes.one_miner:with_qfmc", "example:paper", "2", "blocks", seconds=600)
     assert timing.result.by_size == [4, 4, 1]
 
 
@@ -83,38 +86,38 @@ def test_an_isolated_call_stops_at_its_limits():
 
 
 def test_miners_must_agree_on_every_support():
-    blocks, _, mlxtend, *_ = mining.MINERS
+    blocks, _, mlxtend, *_ = mining_speed.MINERS
     right, swapped = Answer.of([("A", 2), ("B", 3)], 4), Answer.of([("A", 3), ("B", 2)], 4)
-    assert mining.agree({blocks: right, mlxtend: right}, [([2], 5)])
-    assert not mining.agree({blocks: right, mlxtend: swapped}, [])
-    assert not mining.agree({blocks: right, mlxtend: right}, [([2], 6)])
-    assert not mining.agree({blocks: right}, [])
+    assert mining_speed.agree({blocks: right, mlxtend: right}, [([2], 5)])
+    assert not mining_speed.agree({blocks: right, mlxtend: swapped}, [])
+    assert not mining_speed.agree({blocks: right, mlxtend: right}, [([2], 6)])
+    assert not mining_speed.agree({blocks: right}, [])
 
 
 def test_a_peers_toffoli_circuit_is_costed_and_checked():
     plain = oracle("example:paper", PAPER, optimization=0)
-    given = judging.gates_of(plain.circuit)
-    flips = judging.as_flips(given, plain.circuit)
+    given = peer_circuits.gates_of(plain.circuit)
+    flips = peer_circuits.as_flips(given, plain.circuit)
     assert flips.cost == plain.cost
-    assert judging.check_flips(flips, plain) == "every input"
-    broken = judging.as_flips(replace(given, gates=given.gates[:-1]), plain.circuit)
-    assert judging.check_flips(broken, plain) == "**wrong**"
+    assert peer_circuits.check_flips(flips, plain) == "every input"
+    broken = peer_circuits.as_flips(replace(given, gates=given.gates[:-1]), plain.circuit)
+    assert peer_circuits.check_flips(broken, plain) == "**wrong**"
 
 
 @pytest.mark.parametrize("stray", ["x", "z"])
 def test_a_peers_cx_circuit_is_checked_with_its_phases(stray):
     pytest.importorskip("qiskit_aer")
     reference = oracle("example:paper", PAPER, objective="qubits")
-    given = judging.gates_of(oracle("example:paper", PAPER, objective="qubits", gate_set="cx").circuit)
-    assert judging.check_unitary(given, reference) == "a superposition"
+    given = peer_circuits.gates_of(oracle("example:paper", PAPER, objective="qubits", gate_set="cx").circuit)
+    assert peer_circuits.check_unitary(given, reference) == "a superposition"
     broken = replace(given, gates=[*given.gates, (stray, (0,), ())])
-    assert judging.check_unitary(broken, reference) == "**wrong**"
+    assert peer_circuits.check_unitary(broken, reference) == "**wrong**"
 
 
 def test_the_plot_names_qfmc_and_the_peers(tmp_path):
     pytest.importorskip("matplotlib")
-    front = curve.front(Run(None, [], 600, None, False, tmp_path), PAPER, "example:paper")
-    curve.plot({PAPER: (front, {"Qiskit's parts": front[0]})}, tmp_path / "plot.svg")
+    front = depth_curve.front(Run(None, [], 600, None, False, tmp_path), PAPER, "example:paper")
+    depth_curve.plot({PAPER: (front, {"Qiskit's parts": front[0]})}, tmp_path / "plot.svg")
     assert all(name in (tmp_path / "plot.svg").read_text() for name in ("qfmc", "Qiskit"))
 
 
@@ -124,4 +127,4 @@ def test_varied_copies_are_not_mere_copies():
 
 
 def test_the_wilson_interval_matches_a_textbook_value():
-    assert checks.wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=1e-4)
+    assert hardware_checks.wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=1e-4)

@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from benchmarks.cases import missing_data_notice
-from benchmarks.isolation import ROOT
-from benchmarks.machine import describe_machine
-from benchmarks.run import Run
-from benchmarks.tables import Table, renew
+from benchmarks.harness.isolation import ROOT
+from benchmarks.harness.machine import describe_machine
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, renew
+from benchmarks.inputs.cases import missing_data_notice
 
 Suite = Callable[[Run], Iterable[Table]]
 

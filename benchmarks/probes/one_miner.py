@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import qfmc
-from benchmarks.compiling import warm_up
-from benchmarks.synthetic import one_hot
-from benchmarks.timing import Timed, timed
+from benchmarks.harness.timing import Timed, timed
+from benchmarks.inputs.synthetic import one_hot
+from benchmarks.probes.qfmc_oracle import warm_up
 from qfmc.data import threshold
 
 _DENSE_CELLS = 10**9

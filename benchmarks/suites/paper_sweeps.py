@@ -7,11 +7,11 @@ from statistics import median
 import numpy as np
 
 import qfmc
-from benchmarks import published
-from benchmarks.cases import Case
-from benchmarks.compiling import warm_up
-from benchmarks.run import Run
-from benchmarks.tables import Table, figure
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, figure
+from benchmarks.inputs import published
+from benchmarks.inputs.cases import Case
+from benchmarks.probes.qfmc_oracle import warm_up
 from qfmc.backends.resources import duration_text
 
 _RATIO_SUPPORTS = {"mushroom": "20%", "tic-tac-toe": "10%", "nursery": "10%", "car": "10%"}

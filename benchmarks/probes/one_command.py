@@ -10,7 +10,7 @@ import sys
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from benchmarks.timing import Timed
+from benchmarks.harness.timing import Timed
 
 
 def timed_command(arguments: list[str], cache: str | None) -> Timed[None]:

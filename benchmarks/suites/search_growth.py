@@ -5,8 +5,8 @@ from math import sqrt
 
 import numpy as np
 
-from benchmarks.run import Run
-from benchmarks.tables import Table, figure
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, figure
 from qfmc.qfm.listing import BOUNDARIES, Listing, list_by_search
 from qfmc.sim.sampling import Amplifier
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import qfmc
-from benchmarks.cases import Case
-from benchmarks.compiling import oracle
-from benchmarks.run import Run
+from benchmarks.harness.run import Run
+from benchmarks.inputs.cases import Case
+from benchmarks.probes.qfmc_oracle import oracle
 from qfmc.ir import Cost
 
 _BUDGETS = 12

@@ -9,12 +9,12 @@ from time import perf_counter
 import numpy as np
 
 import qfmc
-from benchmarks.cases import Case
-from benchmarks.compiling import coverage
-from benchmarks.isolation import Stopped, isolated
-from benchmarks.run import Run
-from benchmarks.synthetic import one_hot, varied_copies, write_fimi
-from benchmarks.tables import Table, figure, goal, megabytes
+from benchmarks.harness.isolation import Stopped, isolated
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, figure, goal, megabytes
+from benchmarks.inputs.cases import Case
+from benchmarks.inputs.synthetic import one_hot, varied_copies, write_fimi
+from benchmarks.probes.qfmc_oracle import coverage
 from qfmc.backends.resources import duration_text
 
 _CASE = Case("mushroom", "20%")
@@ -51,7 +51,7 @@ def _time_warm(run: Run, table: Table, case: Case, source: str, folder: Path) ->
     }
     first = None
     for name, (bits, path) in inputs.items():
-        timing = isolated("benchmarks.compiling:timed_oracle", path, case, {}, seconds=run.seconds)
+        timing = isolated("benchmarks.probes.qfmc_oracle:timed_oracle", path, case, {}, seconds=run.seconds)
         if isinstance(timing, Stopped):
             table.add(name, run.check(False, f"{name}: {timing}", ""))
             return
@@ -71,7 +71,9 @@ def _time_to_file(run: Run, table: Table, case: Case, source: str, folder: Path)
     arguments = ["compile", source, "--min-support", case.support, "--target", "qasm3"]
     arguments += ["-o", str(folder / "circuit.qasm")]
     cache, name = str(folder / "numba"), f"{case}, file to OpenQASM file"
-    isolated("benchmarks.launching:timed_command", arguments, cache, seconds=run.seconds)  # fills the cache
+    isolated(
+        "benchmarks.probes.one_command:timed_command", arguments, cache, seconds=run.seconds
+    )  # fills the cache
     _time_command(run, table, f"{name}, Numba's cache filled", arguments, cache, 5)
     _time_command(run, table, f"{name}, Numba's cache empty", arguments, None, 5)
 
@@ -94,7 +96,9 @@ def _time_command(
 ) -> None:
     times, peak = [], 0
     for _ in range(_LAUNCHES):
-        timing = isolated("benchmarks.launching:timed_command", arguments, cache, seconds=run.seconds)
+        timing = isolated(
+            "benchmarks.probes.one_command:timed_command", arguments, cache, seconds=run.seconds
+        )
         if isinstance(timing, Stopped):
             table.add(name, run.check(False, f"{name}: {timing}", ""))
             return

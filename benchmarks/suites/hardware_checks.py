@@ -7,11 +7,11 @@ from math import sqrt
 import numpy as np
 
 import qfmc
-from benchmarks import published
-from benchmarks.cases import Case
-from benchmarks.run import Run
-from benchmarks.synthetic import Bits, one_hot
-from benchmarks.tables import Table, goal
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, goal
+from benchmarks.inputs import published
+from benchmarks.inputs.cases import Case
+from benchmarks.inputs.synthetic import Bits, one_hot
 from qfmc import backends
 from qfmc.backends.noise import DEFAULT_READOUT_ERROR, Noise
 from qfmc.ir import Circuit

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmarks.cases import Case
+from benchmarks.inputs.cases import Case
 
 
 @dataclass

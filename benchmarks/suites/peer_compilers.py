@@ -4,18 +4,20 @@ import hashlib
 import pickle
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from benchmarks import curve, judging
-from benchmarks.cases import Case
-from benchmarks.compiling import coverage, oracle
-from benchmarks.isolation import ROOT, Stopped, isolated
-from benchmarks.run import Run
-from benchmarks.tables import Table, figure, goal, megabytes
-from benchmarks.timing import Timed
+from benchmarks.harness.isolation import ROOT, Stopped, isolated
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, figure, goal, megabytes
+from benchmarks.harness.timing import Timed
+from benchmarks.inputs.cases import Case
+from benchmarks.probes import depth_curve, peer_circuits
+from benchmarks.probes.qfmc_oracle import coverage, oracle
 from qfmc.backends.resources import duration_text
+from qfmc.files import atomic_write
 from qfmc.ir import Cost
 
 _CACHE = ROOT / "benchmarks" / ".peers_cache"
@@ -69,7 +71,7 @@ def tables(run: Run) -> Iterator[Table]:
             finished = {
                 name: pair[0].cost for name, pair in toffoli[case].items() if not isinstance(pair, Stopped)
             }
-            points[case] = curve.front(run, case, source), finished
+            points[case] = depth_curve.front(run, case, source), finished
     yield _headline(run, toffoli)
     yield _details("peers-toffoli", "toffoli", toffoli)
     # Qualtran's And has no unitary form in CX gates: it is uncomputed by measurement.
@@ -78,17 +80,19 @@ def tables(run: Run) -> Iterator[Table]:
         "peers-cx", "cx", {case: _compare(run, case, at, "cx", others) for case, at in run.cases(_SMALL)}
     )
     if run.is_whole:
-        curve.plot(points, run.docs / "images" / "depth-vs-qubits.svg")
+        depth_curve.plot(points, run.docs / "images" / "depth-vs-qubits.svg")
 
 
 def _compare(run: Run, case: Case, source: str, gate_set: str, names: list[str]) -> Pairings:
     plain = oracle(source, case, optimization=0, gate_set=gate_set)
-    inputs = {"parts": judging.problem_of(plain), "optimizer": judging.gates_of(plain.circuit)}
+    inputs = {"parts": peer_circuits.problem_of(plain), "optimizer": peer_circuits.gates_of(plain.circuit)}
 
     @cache
     def ours(budget: int) -> _Entry | Stopped:
         options = {"max_qubits": budget, "gate_set": gate_set}
-        timing = isolated("benchmarks.compiling:timed_oracle", source, case, options, seconds=run.seconds)
+        timing = isolated(
+            "benchmarks.probes.qfmc_oracle:timed_oracle", source, case, options, seconds=run.seconds
+        )
         if isinstance(timing, Stopped):
             run.check(timing.at_limit, f"{case} in {budget} qubits: {timing}", "")
             return timing
@@ -105,11 +109,11 @@ def _compare(run: Run, case: Case, source: str, gate_set: str, names: list[str])
             run.check(timing.at_limit, f"{name} on {case}: {timing}", "")
             pairings[name] = timing
             continue
-        flips = judging.as_flips(timing.result, plain.circuit)
+        flips = peer_circuits.as_flips(timing.result, plain.circuit)
         if gate_set == "toffoli":
-            checked = judging.check_flips(flips, plain)
+            checked = peer_circuits.check_flips(flips, plain)
         else:
-            checked = judging.check_unitary(timing.result, oracle(source, case))
+            checked = peer_circuits.check_unitary(timing.result, oracle(source, case))
         pairings[name] = _Entry(flips.cost, timing.seconds, timing.peak_bytes, checked), ours(flips.width)
     return pairings
 
@@ -119,12 +123,14 @@ def _call_peer(run: Run, function: str, *arguments: object) -> Any:
     kept = None
     if run.peers_cache:
         kept = _CACHE / hashlib.sha256(pickle.dumps((function, arguments, run.seconds))).hexdigest()
-        if kept.is_file():
+        # A result that is missing, or that names a class which has since moved, is measured again.
+        with suppress(FileNotFoundError, ImportError, AttributeError, EOFError, pickle.UnpicklingError):
             return pickle.loads(kept.read_bytes())
     result = isolated(function, *arguments, seconds=run.seconds, python=run.peers_python)
     if kept is not None and (isinstance(result, Timed) or result.at_limit):
         _CACHE.mkdir(exist_ok=True)
-        kept.write_bytes(pickle.dumps(result))
+        with atomic_write(kept) as stream:
+            pickle.dump(result, stream)
     return result
 
 
@@ -140,7 +146,9 @@ def _headline(run: Run, results: dict[Case, Pairings]) -> Table:
         goals = ("", "") if case.data == "paper" else (goal(depth >= 50, "50"), goal(time >= 100, "100"))
         table.add(case, figure(depth), goals[0], figure(time), goals[1])
     packages = "qualtran", "cirq-core", "qiskit", "pytket"
-    found = isolated("benchmarks.machine:versions", *packages, seconds=run.seconds, python=run.peers_python)
+    found = isolated(
+        "benchmarks.harness.machine:versions", *packages, seconds=run.seconds, python=run.peers_python
+    )
     cached = " The peers' results may come from an earlier run." * run.peers_cache
     table.note = f"With {found}.{cached}"
     return table

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.cases import Case
-from benchmarks.compiling import coverage, oracle
-from benchmarks.run import Run
-from benchmarks.synthetic import independent
-from benchmarks.tables import Table, figure, goal
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, figure, goal
+from benchmarks.inputs.cases import Case
+from benchmarks.inputs.synthetic import independent
+from benchmarks.probes.qfmc_oracle import coverage, oracle
 from qfmc.ir import Builder
 from qfmc.ir.pairs import Pairs
 from qfmc.passes import Verdict, optimize, verify

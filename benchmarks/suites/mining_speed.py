@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.cases import Case
-from benchmarks.compiling import coverage
-from benchmarks.isolation import Stopped, isolated
-from benchmarks.machine import versions
-from benchmarks.miners import Answer
-from benchmarks.run import Run
-from benchmarks.synthetic import skewed, write_fimi
-from benchmarks.tables import Table, figure, goal, megabytes
-from benchmarks.timing import Timed
+from benchmarks.harness.isolation import Stopped, isolated
+from benchmarks.harness.machine import versions
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table, figure, goal, megabytes
+from benchmarks.harness.timing import Timed
+from benchmarks.inputs.cases import Case
+from benchmarks.inputs.synthetic import skewed, write_fimi
+from benchmarks.probes.one_miner import Answer
+from benchmarks.probes.qfmc_oracle import coverage
 from qfmc.backends.resources import duration_text
 
 _SUPPORTS = {
@@ -67,7 +67,9 @@ def tables(run: Run) -> Iterator[Table]:
 
 def _mine(run: Run, case: Case, source: str) -> Results:
     return {
-        name: isolated(f"benchmarks.miners:with_{package}", source, case.support, choice, seconds=run.seconds)
+        name: isolated(
+            f"benchmarks.probes.one_miner:with_{package}", source, case.support, choice, seconds=run.seconds
+        )
         for name, (package, choice) in MINERS.items()
     }
 
@@ -126,7 +128,7 @@ def _goals(case: Case, results: Results) -> str:
 
 
 def _compile(run: Run, table: Table, source: str) -> None:
-    timing = isolated("benchmarks.compiling:timed_oracle", source, _LARGE, {}, seconds=run.seconds)
+    timing = isolated("benchmarks.probes.qfmc_oracle:timed_oracle", source, _LARGE, {}, seconds=run.seconds)
     if isinstance(timing, Stopped):
         table.add(_LARGE, run.check(False, f"compiling {_LARGE}: {timing}", ""))
         return

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 import qfmc
-from benchmarks.cases import Case
-from benchmarks.synthetic import independent
-from benchmarks.timing import Timed, timed
+from benchmarks.harness.timing import Timed, timed
+from benchmarks.inputs.cases import Case
+from benchmarks.inputs.synthetic import independent
 from qfmc.ir import Cost
 from qfmc.passes import Verdict
 

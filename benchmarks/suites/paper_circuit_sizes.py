@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 import qfmc
-from benchmarks import published
-from benchmarks.cases import Case
-from benchmarks.run import Run
-from benchmarks.tables import Table
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table
+from benchmarks.inputs import published
+from benchmarks.inputs.cases import Case
 
 
 def tables(run: Run) -> Iterator[Table]:

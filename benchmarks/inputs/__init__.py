@@ -1,0 +1,1 @@
+"""What is measured on, and compared with: public data, made-up data and published figures."""
