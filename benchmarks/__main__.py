@@ -20,6 +20,7 @@ SUITES = {
     "search": search_growth.tables,
     "checks": hardware_checks.tables,
 }
+"""By the name that the command line takes, in the order that they run."""
 
 if __name__ == "__main__":
     sys.exit(main("benchmarks", SUITES, "benchmarks.md"))

@@ -19,9 +19,13 @@ from mlxtend.preprocessing import TransactionEncoder
 from qfmc.data import read, threshold
 
 RUNS = 3
+"""The best of this many is taken, since one run says little on a shared machine."""
 COPIES = 10
+"""The larger input is this many copies of the file."""
 MOST_SECONDS = 1.0
+"""The goal for reading the file once."""
 MOST_GROWTH = 12
+"""The goal for the copies: linear growth in time and memory, with a fifth to spare."""
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,9 @@ _HOMES = {
     "qfm.mining.result": ("Itemset", "Itemsets"),
     "qfm.mining.driver": ("MiningStopped",),
 }
+"""The module of each public name, which is imported when the name is first used."""
 _PACKAGES = ("backends", "data", "ir", "passes", "sim", "workbench")
+"""The packages that `import qfmc` alone makes reachable."""
 
 if not TYPE_CHECKING:
 

@@ -25,3 +25,5 @@ Reals: TypeAlias = NDArray[np.float64]
 """Angles in radians, or chances."""
 Amplitudes: TypeAlias = NDArray[np.complex128]
 """A complex amplitude for each basis state."""
+Cells: TypeAlias = NDArray[Any]
+"""Values as the user's table holds them, of any type: flags, numbers, text or objects."""

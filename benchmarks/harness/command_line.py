@@ -14,6 +14,7 @@ from benchmarks.harness.tables import Table, renew
 from benchmarks.inputs.cases import missing_data_notice
 
 Suite = Callable[[Run], Iterable[Table]]
+"""Measures what a run asks for, and gives its tables."""
 
 
 def main(module: str, suites: Mapping[str, Suite], page: str, argv: Sequence[str] | None = None) -> int:

@@ -15,10 +15,14 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 ROOT = Path(__file__).parents[2]
+"""The repository, from which an isolated process imports `benchmarks`."""
 MEMORY_BYTES = 8 * 10**9
+"""A peer that needs more is stopped before it makes the machine swap."""
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS")
+"""The variables by which libraries size their pools of threads."""
 _ENVIRONMENT = {**dict.fromkeys(_THREADS, "1"), "PYTHONHASHSEED": "0"}
+"""One thread for a fair race, and one hash seed so that digests agree between processes."""
 
 
 @dataclass(frozen=True)

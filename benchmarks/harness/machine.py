@@ -8,6 +8,7 @@ from pathlib import Path
 
 
 def describe_machine() -> str:
+    """The processor, memory and software, in a sentence."""
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     return (
@@ -18,6 +19,7 @@ def describe_machine() -> str:
 
 
 def versions(*packages: str) -> str:
+    """Each package with its installed version."""
     return ", ".join(f"{package} {_version(package)}" for package in packages)
 
 

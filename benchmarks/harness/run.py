@@ -10,6 +10,8 @@ from benchmarks.inputs.cases import Case
 
 @dataclass
 class Run:
+    """The command line's choices for one suite, and a record of what went missing or wrong."""
+
     data: Path | None
     only: Sequence[str]
     seconds: float
@@ -22,6 +24,7 @@ class Run:
 
     @property
     def is_whole(self) -> bool:
+        """Whether every case ran and passed, so that the page may be renewed."""
         return not (self.partial or self.missing or self.failures)
 
     def wants(self, name: str) -> bool:

@@ -5,9 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from qfmc.files import write_text
+
 
 @dataclass
 class Table:
+    """A table with a note under it. Printing it gives Markdown."""
+
     name: str
     """The page holds it between `<!-- name -->` and `<!-- /name -->`."""
     header: Sequence[str]
@@ -30,10 +34,12 @@ def figure(value: float) -> str:
 
 
 def megabytes(size: int) -> str:
+    """A size in bytes, as whole megabytes."""
     return f"{size / 1e6:,.0f} MB"
 
 
 def goal(met: bool, text: str) -> str:
+    """A cell that says whether the goal `text` was met."""
     return f"{text}: {'met' if met else '**missed**'}"
 
 
@@ -45,4 +51,4 @@ def renew(page: Path, blocks: Mapping[str, str]) -> None:
         if place is None:
             raise ValueError(f"{page} has no <!-- {name} --> and <!-- /{name} -->")
         text = f"{text[: place.start(1)]}{block}\n{text[place.end(1) :]}"
-    page.write_text(text)
+    write_text(page, text)

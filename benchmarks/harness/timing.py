@@ -11,12 +11,15 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 _RUNS = 5
+"""The best of this many is taken, since one run says little on a shared machine."""
 _REPEAT_SECONDS = 3.0
 """No further run starts after this long."""
 
 
 @dataclass(frozen=True)
 class Timed(Generic[T]):
+    """A result, with the time and the peak memory that it took."""
+
     result: T
     seconds: float
     peak_bytes: int

@@ -15,17 +15,22 @@ ORIGINS = {
     "retail.dat.gz": "the FIMI repository",
     "skin.dat.gz": "UCI Skin Segmentation, each channel cut in three equal bins",
 }
+"""Where each file comes from, for whoever lacks it."""
 _BUILT_IN = ("paper", "tic-tac-toe")
+"""The data that qfmc makes by code, and so needs no file."""
 
 
 @dataclass(frozen=True)
 class Case:
+    """A data set, a minimum support and the level whose oracle is compiled."""
+
     data: str
     support: str
     level: int = 2
 
     @property
     def file(self) -> str:
+        """The name of its file in the folder of public data."""
         return next((file for file in ORIGINS if file.split(".")[0] == self.data), f"{self.data}.dat")
 
     def source(self, folder: Path | None) -> str | None:
@@ -39,6 +44,7 @@ class Case:
 
 
 def missing_data_notice(files: Iterable[str]) -> str:
+    """Says which files were missed, and where they come from."""
     return "\n".join(
         [
             "Cases were left out for want of data. Set QFMC_DATA to a folder with these files "

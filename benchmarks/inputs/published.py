@@ -1,7 +1,9 @@
 """Figures that qfmc did not produce: from the QFM paper (arXiv 2606.09209) and its authors' circuits."""
 
 RATIOS = (30, 40, 50, 60, 70)
+"""The percentages of the transactions in the paper's first sweep."""
 SUPPORTS = (10, 20, 30, 40, 50)
+"""The minimum supports, in percent, of its second."""
 
 SECONDS_BY_RATIO = {
     "mushroom": ((2.09e-3, 9.56e-3, 0.06, 0.07, 0.07), (1.20, 5.10, 44.72, 57.56, 101.93)),
@@ -16,6 +18,7 @@ SECONDS_BY_SUPPORT = {
     "nursery": ((2.88e-4, 1.96e-4, 1.94e-4, 1.59e-4, 1.59e-4), (0.11, 0.02, 0.02, 0.01, 0.01)),
     "car": ((7.84e-5, 5.64e-5, 4.99e-5, 4.37e-5, 4.37e-5), (0.04, 0.01, 5.12e-3, 1.69e-3, 1.69e-3)),
 }
+"""As `SECONDS_BY_RATIO`, for each of `SUPPORTS`."""
 
 RESOURCES = {"bike": (39, 1_460, 14_760), "skin": (43, 1_820, 13_720)}
 """QFM's qubits, depth and gates."""

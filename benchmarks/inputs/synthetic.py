@@ -1,18 +1,18 @@
 """Seeded, made-up transactions, as tables with one column an item."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qfmc import Database
+from qfmc.arrays import Mask, Reals
 from qfmc.ir.table import unpack
 
-Bits = NDArray[np.bool_]
+Bits = Mask
+"""A row for each transaction and a column for each item."""
 
 
-def independent(transactions: int, chances: NDArray[Any]) -> Bits:
+def independent(transactions: int, chances: Reals) -> Bits:
     """Each item is in a transaction with its own chance, whatever else is there."""
     random = np.random.default_rng(0)
     return np.array([random.random(transactions) < chance for chance in chances]).T
@@ -25,6 +25,7 @@ def skewed(transactions: int, items: int, length: int) -> Bits:
 
 
 def one_hot(database: Database) -> Bits:
+    """The database as such a table."""
     return np.asarray(unpack(database.vectors(np.arange(len(database.names))), database.transactions).T, bool)
 
 

@@ -32,4 +32,5 @@ class Problem:
 
     @property
     def index_width(self) -> int:
+        """The qubits of the index."""
         return (len(self.pairs) - 1).bit_length()

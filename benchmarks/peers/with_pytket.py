@@ -15,6 +15,7 @@ from benchmarks.harness.timing import Timed, timed
 from benchmarks.peers.exchange import Gate, Oracle
 
 _TYPES = {name.lower(): kind for name, kind in OpType.__members__.items()}
+"""pytket's type for each gate, by its name in lower case."""
 
 
 def optimizer(given: Oracle, gate_set: str) -> Timed[Oracle]:

@@ -14,6 +14,7 @@ from benchmarks.harness.timing import Timed, timed
 from benchmarks.peers.exchange import CLASSICAL, Oracle, Problem
 
 _BASES = {"toffoli": list(CLASSICAL), "cx": ["cx", "u"]}
+"""Qiskit's basis gates for each of qfmc's gate sets."""
 
 
 def parts(problem: Problem, gate_set: str) -> Timed[Oracle]:
@@ -24,6 +25,7 @@ def parts(problem: Problem, gate_set: str) -> Timed[Oracle]:
 
 
 def optimizer(given: Oracle, gate_set: str) -> Timed[Oracle]:
+    """Transpile the circuit that is given."""
     circuit = QuantumCircuit(given.width)
     for name, qubits, angles in given.gates:
         getattr(circuit, name)(*angles, *qubits)

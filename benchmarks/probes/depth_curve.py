@@ -13,13 +13,16 @@ from benchmarks.probes.qfmc_oracle import oracle
 from qfmc.ir import Cost
 
 _BUDGETS = 12
+"""The points of a curve, its two ends included: enough to show its shape."""
 _BLUE = "#1f5fbf"
+"""qfmc's colour."""
 _MARKS: dict[str, dict[str, Any]] = {
     "Qualtran's parts": {"marker": "s", "color": "#d9531e"},
     "Qiskit's parts": {"marker": "D", "color": "#7b3fb5"},
     "Qiskit on -O0": {"marker": "o", "color": "#1d8a5b", "markerfacecolor": "none", "markersize": 10},
     "pytket on -O0": {"marker": "x", "color": "#333333"},
 }
+"""How each peer is drawn."""
 
 
 def front(run: Run, case: Case, source: str) -> list[Cost]:

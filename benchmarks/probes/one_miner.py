@@ -26,6 +26,7 @@ class Answer:
 
     @staticmethod
     def of(itemsets: Iterable[tuple[Iterable[Hashable], int]], transactions: int) -> "Answer":
+        """Sum up itemsets of item numbers, each with its support."""
         found = [(frozenset(items), support) for items, support in itemsets]
         sizes = Counter(len(items) for items, _ in found)
         digest = sum(hash(entry) for entry in found if entry[1] < transactions)
@@ -33,6 +34,7 @@ class Answer:
 
 
 def with_qfmc(source: str, support: str, engine: str) -> Timed[Answer]:
+    """Mine a database in memory on one of qfmc's engines."""
     warm_up(engine)
     database = qfmc.read(source)
     run: Timed[Any] = timed(lambda: qfmc.mine(database, support, engine=engine))
@@ -41,6 +43,7 @@ def with_qfmc(source: str, support: str, engine: str) -> Timed[Answer]:
 
 
 def with_mlxtend(source: str, support: str, algorithm: str) -> Timed[Answer]:
+    """Mine a one-hot frame with one of mlxtend's algorithms."""
     import pandas
     from mlxtend import frequent_patterns
     from mlxtend.preprocessing import TransactionEncoder
@@ -59,6 +62,7 @@ def with_mlxtend(source: str, support: str, algorithm: str) -> Timed[Answer]:
 
 
 def with_pyfim(source: str, support: str, algorithm: str) -> Timed[Answer]:
+    """Mine lists of item numbers with one of pyfim's algorithms."""
     import fim
 
     database = qfmc.read(source)

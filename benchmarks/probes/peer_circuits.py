@@ -12,10 +12,13 @@ from qfmc.ir.table import unpack
 from qfmc.passes import verify
 
 _SIMULATED_QUBITS = 128
+"""A wider circuit takes the matrix-product simulator too long."""
 _SHOTS = 1000
+"""Enough to show a fault that touches one shot in a hundred."""
 
 
 def problem_of(compiled: Compiled) -> Problem:
+    """The vectors, pairs and threshold of qfmc's oracle, for a peer to build its own from."""
     level = compiled.level
     assert level is not None
     vectors = unpack(level.table.words, level.table.columns).astype(bool)
@@ -24,6 +27,7 @@ def problem_of(compiled: Compiled) -> Problem:
 
 
 def gates_of(circuit: Circuit) -> Oracle:
+    """The gates of `circuit`, for a peer to optimize."""
     return Oracle(circuit.width, [(op.name.lower(), qubits, ()) for op, qubits, _ in circuit.gates()])
 
 
@@ -37,6 +41,7 @@ def as_flips(oracle: Oracle, like: Circuit) -> Circuit:
 
 
 def check_flips(flips: Circuit, reference: Compiled) -> str:
+    """Verify a peer's classical gates against qfmc's program, and say on what."""
     verdict = verify(reference.source_program, flips)
     return "**wrong**" if not verdict else "every input" if verdict.exhaustive else "sampled inputs"
 

@@ -14,6 +14,7 @@ from qfmc.passes import Verdict
 
 
 def oracle(data: Any, case: Case, **options: Any) -> qfmc.Compiled:
+    """The oracle of `case`, with `options` as for `qfmc.compile`."""
     return qfmc.compile(data, case.support, level=case.level, circuit="oracle", **options)
 
 
@@ -31,4 +32,5 @@ def timed_oracle(source: str, case: Case, options: dict[str, Any]) -> Timed[tupl
 
 
 def coverage(*verdicts: Verdict) -> str:
+    """What all of `verdicts` were checked on, as a table says it."""
     return "every input" if all(verdict.exhaustive for verdict in verdicts) else "sampled inputs"

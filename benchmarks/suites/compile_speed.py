@@ -18,14 +18,19 @@ from benchmarks.probes.qfmc_oracle import coverage
 from qfmc.backends.resources import duration_text
 
 _CASE = Case("mushroom", "20%")
+"""The case whose compile is timed."""
 _COPIES = 10
+"""The longer input is this many copies of it."""
 _FLIP = 0.02
+"""The share of the copies' cells that is flipped, or merging equal transactions would undo the copying."""
 _MOST_GROWTH = 15
+"""The goal for the longer input: linear growth, with half to spare."""
 _LAUNCHES = 7
 """One launch says little on a shared machine."""
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """Compile times in a warm process, and of whole commands."""
     warm = Table(
         "compile-time",
         ("Input", "Rows", "Distinct rows", "Gates", "Time", "Peak memory", "Verified on", "Goal"),

@@ -18,8 +18,11 @@ from qfmc.ir import Circuit
 from qfmc.sim import distribution
 
 _THRESHOLD = 2
+"""A check has a handful of transactions, so its threshold is as small."""
 _SAMPLED = [Case(data, str(_THRESHOLD)) for data in ("mushroom", "tic-tac-toe", "car")]
+"""The data sets that the instances are drawn from."""
 _SHOTS = 100
+"""For the decision on one instance."""
 INSTANCES = 200
 """From each data set; in half of them the candidate is frequent."""
 
@@ -31,6 +34,7 @@ class _Instance:
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """The size of the check circuits, and their decisions under noise."""
     yield _sizes(run)
     instances = []
     for case, source in run.cases(_SAMPLED):

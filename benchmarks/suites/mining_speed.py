@@ -28,9 +28,12 @@ _SUPPORTS = {
     "retail": (1,),
     "groceries": (1,),
 }
+"""The minimum supports, in percent, at which each data set is mined."""
 _CASES = [Case(data, f"{share}%") for data, shares in _SUPPORTS.items() for share in shares]
 _LARGE = Case("synthetic", "50%")
+"""A made-up case that is larger than any of the public files."""
 _LARGE_SHAPE = 340_000, 470, 34
+"""Its transactions, its items, and the mean items of a transaction."""
 
 MINERS = {
     "qfmc `blocks`": ("qfmc", "blocks"),
@@ -39,14 +42,19 @@ MINERS = {
     "pyfim Eclat": ("pyfim", "eclat"),
     "pyfim FP-growth": ("pyfim", "fpgrowth"),
 }
+"""The package and the engine or algorithm of each column."""
 _BLOCKS, _GATES, _MLXTEND, *_ = MINERS
 _GATES_GOAL_CASES = (Case("mushroom", "20%"), Case("chess", "70%"), Case("connect", "90%"))
+"""The cases on which the `gates` engine has a goal for its time."""
 _MOST_BYTES, _MOST_BYTES_LARGE = 2e9, 4e9
+"""The goals for peak memory, on the public data and on the large case."""
 
 Results = dict[str, Timed[Answer] | Stopped]
+"""For one case, by miner."""
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """Each miner's time and memory, once their itemsets agree."""
     table = Table("mining", ("Case", "Itemsets", *MINERS, "Check", "Goal"))
     for case, source in run.cases(_CASES):
         results = _mine(run, case, source)

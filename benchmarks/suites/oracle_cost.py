@@ -24,16 +24,24 @@ _DEPTH_GOALS = {
 }
 """A budget of qubits, and the most depth within it."""
 _TOFFOLI_GOALS = dict(zip(_DEPTH_GOALS, (2_800, 1_400, 2_700, 27_000, 6_500, 640), strict=True))
+"""The most Toffolis for the same cases, under `--objective toffoli`."""
 _QUBIT_GOALS = {Case("paper", "2"): 14, Case("skin", "10%"): 43, Case("bike", "10%"): 39}
+"""The most qubits under `--objective qubits`; those of skin and bike are the paper's."""
 
 _GROWTH_TRANSACTIONS = (1_000, 10_000, 100_000)
+"""Tenfold steps, so that logarithmic depth shows as equal differences."""
 _GROWTH_ITEMS = 20
+"""Held fixed while the transactions grow."""
 _QUBITS_A_TRANSACTION = 8
+"""The budget grows with the transactions, as logarithmic depth needs."""
 _DECODE_PARENTS = (10, 100, 1_000)
+"""Tenfold steps in the parents, and so hundredfold in the candidates."""
 _DECODE_GOAL = 30_000
+"""The goal for a decode's Toffolis: far fewer than one for each candidate of the largest."""
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """The oracle's cost under each objective, and its growth."""
     columns = ("Qubits", "Depth", "Gates", "Toffolis", "Verified on", "Goal")
     shallowest = Table("least-depth", ("Case", "`--max-qubits`", *columns))
     for case, source in run.cases(_DEPTH_GOALS):

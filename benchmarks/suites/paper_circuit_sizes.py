@@ -11,6 +11,7 @@ from benchmarks.inputs.cases import Case
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """qfmc's circuits beside the sizes that the paper gives."""
     quoted = Table("quoted-resources", ("Data", "Quoted: qubits", "Quoted: depth", "Quoted: gates"))
     counted = Table(
         "resources",

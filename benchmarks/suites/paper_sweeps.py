@@ -17,7 +17,9 @@ from qfmc.backends.resources import duration_text
 _RATIO_SUPPORTS = {"mushroom": "20%", "tic-tac-toe": "10%", "nursery": "10%", "car": "10%"}
 """The paper does not give the support of its sweep over the transaction ratio."""
 _ABLATED = ("mushroom", "nursery")
+"""The data sets on which each stage is left out in turn."""
 _ABLATIONS = {"no-qpr": "Without QPR", "no-qsv": "Without QSV", "no-qil": "Without QIL"}
+"""The heading of each such variant."""
 _SEQUENTIAL_CELLS = 10**7
 """Without QSV a circuit has several gates for each parent and transaction; larger levels are not compiled."""
 
@@ -53,6 +55,7 @@ class _Point:
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """Each sweep, beside the paper's figures."""
     warm_up()
     by_ratio, by_support = [], []
     for case, source in run.cases(Case(*setting) for setting in _RATIO_SUPPORTS.items()):

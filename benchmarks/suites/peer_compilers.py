@@ -21,18 +21,23 @@ from qfmc.files import atomic_write
 from qfmc.ir import Cost
 
 _CACHE = ROOT / "benchmarks" / ".peers_cache"
+"""Where `--peers-cache` keeps results; git ignores it."""
 _SMALL = (Case("paper", "2"), Case("tic-tac-toe", "10%"))
+"""The cases that need no file."""
 _CASES = (*_SMALL, Case("chess", "80%"), Case("mushroom", "20%"), Case("nursery", "10%"))
 """From the fewest transactions to the most. A peer that reaches a limit is not given the later ones."""
 _PLOTTED = (Case("tic-tac-toe", "10%"), Case("mushroom", "20%"))
+"""The cases that get a curve of depth against qubits."""
 
 QUALTRAN = "Qualtran's parts"
+"""The peer that the headline compares with."""
 _PEERS = {
     QUALTRAN: "with_qualtran:parts",
     "Qiskit's parts": "with_qiskit:parts",
     "Qiskit on -O0": "with_qiskit:optimizer",
     "pytket on -O0": "with_pytket:optimizer",
 }
+"""The function of each peer in `benchmarks.peers`, by its name in the tables."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,7 @@ Pairings = dict[str, tuple[_Entry, _Entry | Stopped] | Stopped]
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """Each peer's oracle beside qfmc's, and the headline ratios."""
     if run.peers_python is None:
         run.partial = True
         print("give --peers-python, an interpreter with benchmarks/peers/requirements.txt", file=sys.stderr)

@@ -11,12 +11,17 @@ from qfmc.qfm.listing import BOUNDARIES, Listing, list_by_search
 from qfmc.sim.sampling import Amplifier
 
 _FREQUENT = 4
+"""Held fixed and small, which is where search beats a scan."""
 _POWERS = range(10, 21, 2)
+"""The candidates are 2 to each of these, so that each step should double the calls."""
 _SEEDS = 40
+"""The runs behind each figure, since one search is very much a matter of luck."""
 _FAILURE = 1e-6
+"""The default of `qfmc mine`."""
 
 
 def tables(run: Run) -> Iterator[Table]:
+    """Oracle calls against candidates, for each way to find the boundary."""
     table = Table(
         "search-growth",
         (

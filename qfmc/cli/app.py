@@ -26,6 +26,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+"""Plain help and plain tracebacks: Rich's would slow down `--help`."""
+_INTERRUPTED = 130
+"""The status that a shell gives for Ctrl-C: 128 + SIGINT."""
+_PIPE_CLOSED = 141
+"""The status that a shell gives when the reader has gone: 128 + SIGPIPE."""
 for command in (
     compile_command,
     mine_command,
@@ -70,7 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
             console.fail("out of memory; raise --min-support, or use less data")
             sys.exit(2)
         except KeyboardInterrupt:
-            sys.exit(130)
+            sys.exit(_INTERRUPTED)
         except console.ClosedPipe:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
-            sys.exit(141)
+            sys.exit(_PIPE_CLOSED)

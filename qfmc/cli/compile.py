@@ -17,6 +17,7 @@ Target = Annotated[
         help="braket, qiskit, cirq, pennylane, qasm3, qasm2 or ir. [default: by -o's suffix, else qasm3]",
     ),
 ]
+"""`--target`."""
 
 
 @shared.with_groups(

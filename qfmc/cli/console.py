@@ -13,7 +13,9 @@ from qfmc.errors import InputError
 from qfmc.files import write_text
 
 _LOG_SECONDS = 15
+"""Between signs of life in a log: often enough to reassure, and seldom enough not to flood it."""
 _held: list[str] = []
+"""The lines that `hold` has kept back."""
 
 
 class ClosedPipe(Exception):
@@ -26,6 +28,7 @@ def hold(line: str) -> None:
 
 
 def say(*lines: str) -> None:
+    """Write any held lines and then `lines` to standard error, made safe for a terminal."""
     from qfmc.data import printable
 
     for line in [*_held, *lines]:
@@ -40,6 +43,7 @@ def say_if_slow() -> Callable[[str], None]:
 
 
 def fail(message: str) -> None:
+    """Report an error in one line, with any held lines in brackets."""
     context = f" ({'; '.join(_held)})" if _held else ""
     _held.clear()
     say(f"error: {message}{context}")

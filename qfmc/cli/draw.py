@@ -14,6 +14,7 @@ _BLOCKS = [
     option("optimization", int | None, None, "Show them after those of this level.", "-O", metavar="0|1|2"),
     option("passes", str | None, None, "Show them after those of this pipeline.", metavar="PIPELINE"),
 ]
+"""The options that choose how far the blocks are optimized."""
 
 
 @shared.with_groups(blocks=_BLOCKS, kind=shared.CIRCUIT, reading=shared.READING)

@@ -18,6 +18,7 @@ _MACHINE = [
     ),
     option("layer_seconds", float, 25e-9, "The time of a layer in the gate-duration estimate.", metavar="S"),
 ]
+"""The options that describe the future machine."""
 
 
 @shared.with_groups(

@@ -34,6 +34,7 @@ _SWEPT = [
     option("passes", _Many, None, "A pipeline; repeat the option for each.", metavar="PIPELINE"),
     option("lowering", _Many, None, "Pinned choices, or auto; repeat for each set.", metavar="KIND=NAME"),
 ]
+"""The options that take several values."""
 _FIXED = [
     option("steps", int | None, None, "The steps of the ladder of budgets. [default: 24]", metavar="N"),
     option("circuit", str | None, None, "oracle or search. [default: oracle]", metavar="KIND"),
@@ -55,6 +56,7 @@ _FIXED = [
         metavar="N",
     ),
 ]
+"""The options that take one value for the whole sweep."""
 
 _LISTS: dict[str, Callable[[str], Any]] = {
     "min_support": str,
@@ -63,6 +65,7 @@ _LISTS: dict[str, Callable[[str], Any]] = {
     "objective": str,
     "optimization": int,
 }
+"""How to read one value of each option that commas split. Pipelines and pins have commas of their own."""
 _ONE_NUMBER = re.compile(r"0,[0-9]+%?|[0-9]+,[0-9]+%|[0-9]{1,3},[0-9]{3}")
 """A threshold in which the comma may mark decimals or thousands, as it does for the other commands."""
 

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
     from qfmc.ir import Program
 
 _IR_BYTES = 1 << 30
+"""IR text is parsed whole, so it has the size limit of a file of data."""
 _IR_START = re.compile(r"(\s|//.*)*+qfmc[ \t]+[0-9]+\s")
+"""The version line that opens IR text, after any comments."""
+_SNIFFED_BYTES = 1 << 16
+"""How far to look for that line, which leaves room for long comments above it."""
 
 
 def keywords(*groups: Chosen) -> Chosen:
@@ -92,12 +96,13 @@ def is_ir(source: str | None, min_support: str | None) -> bool:
         if not Path(source).is_file():
             return False
         with Path(source).open("rb") as stream:
-            return bool(_IR_START.match(_decoded(stream.read(1 << 16))))
+            return bool(_IR_START.match(_decoded(stream.read(_SNIFFED_BYTES))))
     except (OSError, ValueError):
         return False
 
 
 def read_program(source: str) -> "Program":
+    """Parse the IR text in a file, or in standard input for `-`."""
     from qfmc.ir import parse
 
     name = "standard input" if source == "-" else source

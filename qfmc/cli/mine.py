@@ -29,6 +29,7 @@ _ENGINE = [
     shared.MAX_CANDIDATES,
     shared.TRANSACTION_RATIO,
 ]
+"""The options that say what runs the circuits, and on how much."""
 
 
 @shared.with_groups(

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 Group = list[Parameter]
+"""Options that a command takes together."""
 Chosen = dict[str, Any]
 """The values of one group's options, by the names that the library takes."""
 
@@ -16,6 +17,7 @@ Chosen = dict[str, Any]
 def option(
     name: str, kind: Any, default: Any, help: str, *flags: str, metavar: str | None = None
 ) -> Parameter:
+    """One option of a group. Without `flags`, it is spelled as its name, with dashes."""
     spelled = flags or (f"--{name.replace('_', '-')}",)
     declared = typer.Option(*spelled, help=help, metavar=metavar, show_default=default not in (None, False))
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, declared])
@@ -43,32 +45,42 @@ def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[...
 
 _DATA_HELP = "A file, - for standard input, or example:shop, example:paper or example:tic-tac-toe."
 Data = Annotated[str, typer.Argument(metavar="DATA", help=_DATA_HELP, show_default=False)]
+"""The data, where a command needs some."""
 OptionalData = Annotated[
     str | None,
     typer.Argument(metavar="[DATA]", help=f"{_DATA_HELP} [default: a small example]", show_default=False),
 ]
+"""The data, where an example can stand in."""
 DataOrIr = Annotated[
     str | None,
     typer.Argument(metavar="[DATA|IR]", help=f"{_DATA_HELP} Or a file of IR text.", show_default=False),
 ]
+"""The data, or a program in its place."""
 MinSupport = Annotated[
     str | None,
     typer.Option(
         "--min-support", metavar="X", help="A share (20% or 0.2) or a count (3).", show_default=False
     ),
 ]
+"""`--min-support`, kept as text so that a share stays exact."""
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
 ]
+"""`-o`."""
 Report = Annotated[
     Path | None, typer.Option("--report", metavar="FILE", help="Write a report: JSON, or a page for .html.")
 ]
+"""`--report`."""
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds every random choice.")]
+"""`--seed`."""
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster.")
 ]
+"""`--scheduler`."""
 VerifyEach = Annotated[bool, typer.Option("--verify-each", help="Verify after every pass.")]
+"""`--verify-each`."""
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+"""`--json`."""
 
 READING = [
     option(
@@ -94,6 +106,7 @@ READING = [
     option("sheet", str | None, None, "The sheet of a workbook.", metavar="NAME"),
     option("merge_case", bool, False, "Treat items that differ only in letter case as one."),
 ]
+"""The fields of `ReadOptions`."""
 
 TUNING = [
     option("optimization", int, 2, "0 is the paper's circuit block for block.", "-O", metavar="0|1|2"),
@@ -114,6 +127,7 @@ TUNING = [
         metavar="KIND=NAME",
     ),
 ]
+"""The options that change a circuit's cost and not its meaning."""
 
 GATES = [
     option(
@@ -125,10 +139,12 @@ GATES = [
     ),
     option("uncompute", str, "unitary", "How to uncompute an AND: unitary or measure.", metavar="HOW"),
 ]
+"""The options that choose the gates of the result."""
 
 MAX_CANDIDATES = option(
     "max_candidates", int | None, None, "The limit on one level. [default: 2000000]", metavar="N"
 )
+"""Stands alone, because compiling and mining both take it."""
 TRANSACTION_RATIO = option(
     "transaction_ratio",
     float | None,
@@ -136,6 +152,7 @@ TRANSACTION_RATIO = option(
     "Use this share of the transactions, chosen by --seed.",
     metavar="R",
 )
+"""Stands alone, because compiling and mining both take it."""
 
 CIRCUIT = [
     option("level", int | None, None, "The size of the candidates. [default: 2]", metavar="K"),
@@ -150,6 +167,7 @@ CIRCUIT = [
     MAX_CANDIDATES,
     TRANSACTION_RATIO,
 ]
+"""The options that decide what a circuit computes."""
 
 MINING = [
     option("max_size", int | None, None, "Stop at itemsets of this size.", metavar="K"),
@@ -161,8 +179,10 @@ MINING = [
         "failure_probability", float, 1e-6, "Bounds the chance that the run misses any itemset.", metavar="P"
     ),
 ]
+"""The options of the mining algorithm."""
 
 VIEWS = [
     option("pass_table", bool, False, "Show each pass's effect on cost, and its time."),
     option("critical_path", bool, False, "Show the depth by block along the critical path."),
 ]
+"""The tables about a compilation that can be asked for."""

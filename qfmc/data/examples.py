@@ -13,7 +13,9 @@ from qfmc.errors import InputError
 _SQUARES = [
     f"{row}-{column}" for row in ("top", "middle", "bottom") for column in ("left", "middle", "right")
 ]
+"""The nine squares of tic-tac-toe, row by row."""
 _LINES = ((0, 1, 2), (3, 4, 5), (6, 7, 8), (0, 3, 6), (1, 4, 7), (2, 5, 8), (0, 4, 8), (2, 4, 6))
+"""The rows, columns and diagonals that win."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ def _tic_tac_toe() -> Iterator[list[str]]:
 
 
 DEFAULT_EXAMPLE = "shop"
+"""Stands in when no data is given, because its search fits every local simulator."""
 
 EXAMPLES: Mapping[str, Example] = MappingProxyType(
     {
@@ -81,6 +84,7 @@ EXAMPLES: Mapping[str, Example] = MappingProxyType(
         )
     }
 )
+"""By the name that follows `example:`."""
 
 
 def find_example(data: object) -> Example | None:

@@ -12,9 +12,15 @@ import numpy as np
 # Exports leave these invisible characters at the edges of cells, and `str.strip` keeps them.
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _NO_BREAK_SPACE = re.compile("[\u00a0\u202f]")
+"""Looks like a space, so it must not make a second item."""
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+"""A name that sorts by its value."""
 _DIGITS = re.compile(r"([0-9]+)")
+"""The parts of any other name that sort by their value."""
 _QUOTED_CHARACTERS = 40
+"""Enough to recognise a name, and few enough to keep a message on a line."""
+MOST_LISTED = 8
+"""A message cites at most this many names, for the same reason."""
 
 
 def name_of(value: object) -> str:
@@ -67,7 +73,7 @@ def quoted(text: str) -> str:
     return f"'{printable(short)}'"
 
 
-def listed(texts: Iterable[str], most: int = 8) -> str:
+def listed(texts: Iterable[str], most: int = MOST_LISTED) -> str:
     """Cite the first few of `texts`."""
     shown = list(islice(texts, most + 1))
     return ", ".join(map(quoted, shown[:most])) + (", ..." if len(shown) > most else "")

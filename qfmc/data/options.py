@@ -8,11 +8,14 @@ from qfmc.data.names import quoted, suggestion
 from qfmc.errors import InputError
 
 LAYOUTS = ("basket", "long", "one-hot", "table")
+"""The ways in which cells can hold transactions."""
 INPUT_FORMATS = ("fimi", "spmf", *LAYOUTS, "csv", "json", "jsonl", "xlsx", "parquet")
 """The values of `--input-format`. A file type leaves the layout of its cells to be detected."""
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
+"""The words for the marks that are awkward to type in a shell."""
 _SEPARATORS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t", "pipe": "|"}
+"""The mark for each such word, and for two more that people try."""
 
 Column = str | int
 """A column's name or, failing that, its number from 1."""

@@ -23,6 +23,7 @@ from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError, LimitError
 
 _LONGEST_SHOWN_PATH = 300
+"""Anything longer is likely data that was passed in place of a path, and would flood the message."""
 
 
 def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Database:

@@ -22,11 +22,14 @@ class Calls:
 
     @property
     def total(self) -> int:
+        """All oracle calls."""
         return self.estimation + self.listing + self.termination
 
 
 @dataclass(frozen=True)
 class LevelReport:
+    """One level: the size of its itemsets, how many went in and came out, and the work between."""
+
     size: int
     parents: int
     candidates: int
@@ -46,6 +49,7 @@ class LevelReport:
         return self.calls.total + self.calls.classical_checks < self.candidates
 
     def as_dict(self) -> dict[str, Any]:
+        """As JSON values, the way that reports and checkpoints hold it."""
         calls = asdict(self.calls)
         return {
             "size": self.size,
@@ -63,6 +67,7 @@ class LevelReport:
 
     @staticmethod
     def from_dict(entry: dict[str, Any]) -> "LevelReport":
+        """The inverse of `as_dict`."""
         by_purpose = (entry["oracle_calls"][purpose] for purpose in ("estimation", "listing", "termination"))
         calls = Calls(*by_purpose, entry["shots"], entry["classical_checks"])  # type: ignore[call-arg]
         cost = None if entry["cost"] is None else Cost(**entry["cost"])

@@ -15,12 +15,14 @@ Progress = Callable[[str], None]
 
 
 def one_of(option: str, given: str, choices: Collection[str]) -> str:
+    """`given`, or an error that lists the choices of `option`."""
     if given not in choices:
         raise InputError(f"{option} cannot be {given!r}; choose one of {', '.join(choices)}")
     return given
 
 
 def whole(option: str, given: Any, least: int) -> int:
+    """`given` as a plain int, or an error unless it is a whole number from `least` up."""
     if not hasattr(given, "__index__") or given < least:
         raise InputError(f"{option} must be a whole number, {least} or more, not {given!r}")
     return operator.index(given)

@@ -7,31 +7,44 @@ from typing import Protocol
 
 import numpy as np
 
-from qfmc.ir.gates import Array
+from qfmc.arrays import Indices, Mask, Numbers
 from qfmc.qfm.accounting import Calls
 from qfmc.qfm.pruning import median_angle
 
 BOUNDARIES = ("doubling", "counting")
+"""The ways to learn how many rounds to run: grow them until shots hit, or count the marked first."""
 
 _COUNTING_SHOTS = 3
+"""The fewest whose median outvotes one stray shot. A poor count costs calls, never an itemset."""
 _LARGEST_BATCH = 1 << 18
+"""Bounds the memory of one batch of shots."""
 _AIM = 0.4
 """The share of hits that the reach settles at; a reach that is long enough gives about one half."""
+_GAIN = 0.35
+"""A batch with no hit lengthens the reach by 2 to this power, about 1.27: under the 4/3 of Boyer et al."""
+_MOSTLY_DISTINCT = 0.8
+"""While this share of hits is new, a larger batch wastes few shots on repeats."""
+_LEFT_PER_SHOT = 4
+"""A counted batch has one shot for this many candidates left, so that few shots meet the same one."""
+_POOR_BATCH = 8
+"""A counted batch is poor if no more than one shot in this many hits; with a true count, most do."""
+_POOR_BATCHES = 3
+"""After this many poor batches in a row, the count is no longer trusted."""
 
 
 class Searcher(Protocol):
     """All that listing may know of a level's circuits: what they measure."""
 
-    def search(self, rounds: Array) -> Array:
+    def search(self, rounds: Numbers) -> Indices:
         """One measured index for each entry of `rounds`, after that many rounds of amplification."""
 
-    def exclude(self, indices: Array) -> None:
+    def exclude(self, indices: Indices) -> None:
         """Stop marking `indices`, which have been found frequent."""
 
-    def count(self, precision: int, shots: int) -> Array:
+    def count(self, precision: int, shots: int) -> Numbers:
         """Measured values of the phase register of quantum counting."""
 
-    def probe(self, indices: Array) -> Array:
+    def probe(self, indices: Indices) -> Mask:
         """The measured flag after one oracle call on each index."""
 
 
@@ -41,7 +54,7 @@ class Listing:
 
     candidates: int
     threshold: int
-    check: Callable[[Array], Array]
+    check: Callable[[Indices], Numbers]
     """The exact support of measured candidates, from their parents."""
     calls: Calls = field(default_factory=Calls)
     found: int = 0
@@ -52,10 +65,11 @@ class Listing:
         self.supports[-1] = 0
 
     @property
-    def frequent(self) -> Array:
+    def frequent(self) -> Indices:
+        """The indices that have been checked and found frequent."""
         return np.flatnonzero(self.supports >= self.threshold)
 
-    def take(self, measured: Array) -> tuple[Array, int]:
+    def take(self, measured: Indices) -> tuple[Indices, int]:
         """Check what is new among `measured`. Returns the new frequent indices, and how many shots gave one."""
         new = measured[self.supports[np.minimum(measured, self.candidates)] < 0]
         indices, shots = np.unique(new, return_counts=True)
@@ -112,9 +126,9 @@ def list_by_search(
             since_hit += int(rounds.sum())
             misses += len(rounds) * at_full
         rate = hits / len(rounds)
-        reach = min(full, max(1.0, reach * 2 ** (0.35 * (_AIM - rate) / _AIM)))
+        reach = min(full, max(1.0, reach * 2 ** (_GAIN * (_AIM - rate) / _AIM)))
         # A batch may grow while its hits are mostly distinct, which shows that many are left.
-        grow = (rate > _AIM / 2 and new > 0.8 * hits) or (at_full and not hits)
+        grow = (rate > _AIM / 2 and new > _MOSTLY_DISTINCT * hits) or (at_full and not hits)
         batch = min(_LARGEST_BATCH, 2 * len(rounds)) if grow else max(1, len(rounds) // 2) if hits else 1
     calls.termination += since_hit
 
@@ -126,7 +140,7 @@ def list_in_turn(listing: Listing, searcher: Searcher) -> None:
     listing.calls.listing = listing.calls.shots = listing.candidates
 
 
-def _shoot(listing: Listing, searcher: Searcher, rounds: Array) -> tuple[int, int]:
+def _shoot(listing: Listing, searcher: Searcher, rounds: Numbers) -> tuple[int, int]:
     new, hits = listing.take(searcher.search(rounds))
     listing.calls.shots += len(rounds)
     if hits:
@@ -141,7 +155,9 @@ def _list_as_counted(listing: Listing, searcher: Searcher, states: int) -> None:
     listing.calls.estimation += _COUNTING_SHOTS * ((1 << precision) - 1)
     listing.calls.shots += _COUNTING_SHOTS
     expected, empty = min(listing.candidates, round(states * float(np.sin(angle)) ** 2)), 0
-    while empty < 3 and (left := expected - listing.found) > 0:
-        rounds = np.full(min(_LARGEST_BATCH, max(1, left // 4)), int(pi / (4 * asin(sqrt(left / states)))))
+    while empty < _POOR_BATCHES and (left := expected - listing.found) > 0:
+        rounds = np.full(
+            min(_LARGEST_BATCH, max(1, left // _LEFT_PER_SHOT)), int(pi / (4 * asin(sqrt(left / states))))
+        )
         listing.calls.listing += int(rounds.sum())
-        empty = 0 if _shoot(listing, searcher, rounds)[1] > len(rounds) // 8 else empty + 1
+        empty = 0 if _shoot(listing, searcher, rounds)[1] > len(rounds) // _POOR_BATCH else empty + 1

@@ -5,21 +5,24 @@ from math import asin, ceil, log, log2, pi, sqrt
 
 import numpy as np
 
-from qfmc.ir.gates import Array
+from qfmc.arrays import Indices, Numbers, Reals
 from qfmc.qfm.accounting import Calls
 
 _MISS = 1 - 8 / pi**2
 """At most this share of shots lands further than one step from the true angle (Brassard et al. 2002)."""
 _AT_ONCE = 1 << 12
+"""Itemsets are estimated this many at a time, which bounds the memory of their shots."""
 
-Estimator = Callable[[Array, int, int], Array]
+Estimator = Callable[[Indices, int, int], Numbers]
 """For positions of itemsets, a precision and a number of shots: the measured phase values of each."""
+_ROUNDING = 1e-6
+"""An interval that ends exactly at the threshold must survive the rounding of its sine."""
 
 
-def median_angle(outcomes: Array, precision: int) -> Array:
+def median_angle(outcomes: Numbers, precision: int) -> Reals:
     """The median, along the last axis, of the angle theta that each outcome stands for."""
     size = 1 << precision
-    angle: Array = pi * np.median(np.minimum(outcomes, size - outcomes), axis=-1) / size
+    angle: Reals = pi * np.median(np.minimum(outcomes, size - outcomes), axis=-1) / size
     return angle
 
 
@@ -46,13 +49,13 @@ def survivors(
     precision: int,
     failure: float,
     calls: Calls,
-) -> Array:
+) -> Indices:
     """The positions of the itemsets whose confidence interval does not lie wholly below the threshold."""
     shots, kept = shots_for(failure, max(1, count)), np.zeros(count, bool)
     for start in range(0, count, _AT_ONCE):
         chosen = np.arange(start, min(count, start + _AT_ONCE))
         upper = median_angle(estimator(chosen, precision, shots), precision) + pi / (1 << precision)
-        kept[chosen] = states * np.sin(np.minimum(upper, pi / 2)) ** 2 > threshold - 1e-6
+        kept[chosen] = states * np.sin(np.minimum(upper, pi / 2)) ** 2 > threshold - _ROUNDING
     calls.estimation += count * shots * ((1 << precision) - 1)
     calls.shots += count * shots
     return np.flatnonzero(kept)

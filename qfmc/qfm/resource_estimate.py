@@ -19,7 +19,9 @@ from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.mining.result import Itemsets
 
 REPORT_VERSION = 1
+"""Of `Estimate.as_dict`; it rises when a key changes its meaning."""
 _T_PER_TOFFOLI = 4
+"""The T gates of a Toffoli that may have a relative phase or use a measured work qubit."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,11 @@ class Estimate:
 
     @property
     def t_count(self) -> int:
+        """The T gates, with those that the Toffolis stand for."""
         return self.cost.t_gates + _T_PER_TOFFOLI * self.cost.toffolis
 
     def as_dict(self) -> dict[str, Any]:
+        """As JSON values, under `counted`, `estimated` and `measured`."""
         return {
             "format_version": REPORT_VERSION,
             "kind": "estimate",

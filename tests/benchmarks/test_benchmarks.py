@@ -19,7 +19,7 @@ from benchmarks.inputs.cases import Case
 from benchmarks.probes import depth_curve, peer_circuits
 from benchmarks.probes.one_miner import Answer
 from benchmarks.probes.qfmc_oracle import oracle
-from benchmarks.suites import hardware_checks, mining_speed
+from benchmarks.suites import hardware_checks, mining_speed, peer_compilers
 
 PAPER = Case("paper", "2")
 
@@ -128,3 +128,14 @@ def test_varied_copies_are_not_mere_copies():
 
 def test_the_wilson_interval_matches_a_textbook_value():
     assert hardware_checks.wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=1e-4)
+
+
+def test_a_kept_result_that_no_longer_loads_is_measured_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(peer_compilers, "_CACHE", tmp_path)
+    run = Run(None, [], 600, None, True, tmp_path)
+    call = run, "builtins:bytearray", 10**10
+    assert peer_compilers._call_peer(*call) == Stopped("over 8 GB")
+    (kept,) = tmp_path.iterdir()
+    kept.write_bytes(kept.read_bytes().replace(b"harness", b"retired"))
+    assert peer_compilers._call_peer(*call) == Stopped("over 8 GB")
+    assert b"harness" in kept.read_bytes()

@@ -30,8 +30,17 @@ _OTHER_FILES = {
     b"<html": "an HTML page; download the raw file, or export the data as CSV",
     b"<?xml": "an XML file; export the data as CSV or JSON",
 }
+"""Files that are often given by mistake, by their first bytes, each with what to do."""
 _SNIFFED_BYTES = 4096
+"""Enough of the start to tell text from binary and one encoding from another."""
 _UNDECODED = re.compile("[\udc80-\udcff]")
+"""What `surrogateescape` makes of a byte that is not UTF-8."""
+_LOPSIDED = 8
+"""In UTF-16 the zeros keep to one side of each pair, by at least this factor; in a binary file they do not."""
+_BYTES_PER_ZERO = 16
+"""Even in another script, delimiters and digits give UTF-16 one zero in this many bytes."""
+_CITED_BYTES = 15
+"""On each side of a bad byte, so that the message shows its word."""
 
 
 def to_utf8(content: bytes, encoding: str | None) -> bytes:
@@ -77,7 +86,7 @@ def lines_of(text: bytes) -> Iterator[str]:
 def _wide_encoding(start: bytes) -> str | None:
     """Recognise unmarked UTF-16 by the zero half of its delimiters, digits and Latin letters."""
     even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > 8 * min(even, odd) and max(even, odd) > max(1, len(start) // 16):
+    if max(even, odd) > _LOPSIDED * min(even, odd) and max(even, odd) > max(1, len(start) // _BYTES_PER_ZERO):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
@@ -107,7 +116,11 @@ def _from_code_page(content: bytes, first: int) -> bytes:
                 f"line {number + 1} is neither UTF-8 nor Windows-1252; name the encoding with --encoding"
             ) from None
         lines[number] = text.encode()
-    near = content[max(0, first - 15) : first + 15].decode("cp1252", errors="replace").splitlines()
+    near = (
+        content[max(0, first - _CITED_BYTES) : first + _CITED_BYTES]
+        .decode("cp1252", errors="replace")
+        .splitlines()
+    )
     warn(
         f"line {_line_at(content, first)} is not UTF-8 and was read as Windows-1252 "
         f"({quoted(next(part for part in near if not part.isascii()))}); "

@@ -19,11 +19,13 @@ from qfmc.data.names import listed, suggestion
 from qfmc.errors import InputError
 
 _CHUNK = 2**20
+"""Input is read a megabyte at a time, so that the size limit stops it early."""
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
+"""How to open each compressed stream, by a pattern for its first bytes."""
 # zipfile raises RuntimeError for a password or an unknown method, and ValueError for a bad offset.
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 

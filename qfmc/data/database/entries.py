@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qfmc.arrays import Indices, Numbers
 from qfmc.data import limits
 from qfmc.data.database.transactions import Database
 from qfmc.data.doubts import warn
@@ -15,16 +14,14 @@ from qfmc.data.limits import check_cells, check_items
 from qfmc.data.names import listed, name_of, natural_key, printable, quoted
 from qfmc.errors import InputError, LimitError
 
-Integers = NDArray[np.integer[Any]]
-
 
 @dataclass(frozen=True)
 class Entries:
     """Transaction `rows[k]` holds `labels[codes[k]]`. Entries may repeat and come in any order."""
 
     transactions: int
-    rows: Integers
-    codes: Integers
+    rows: Indices
+    codes: Indices
     labels: Sequence[Hashable]
     layout: str
 
@@ -73,7 +70,7 @@ def assemble(entries: Entries, merge_case: bool = False) -> Database:
     )
 
 
-def _spellings(names: dict[int, str], uses: Integers, merge_case: bool) -> dict[str, str]:
+def _spellings(names: dict[int, str], uses: Numbers, merge_case: bool) -> dict[str, str]:
     """Map each name to itself or, when merging, to the commonest name that differs from it in case alone."""
     counts: Counter[str] = Counter()
     for code, name in names.items():

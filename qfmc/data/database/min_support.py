@@ -11,11 +11,15 @@ from qfmc.data.names import counted, quoted
 from qfmc.errors import InputError
 
 _FORMS = "give a share such as 20% or 0.2, or a count such as 3"
+"""The fix that most errors here end with."""
 _COUNT = re.compile(r"[-+]?[0-9]{1,30}")
+"""Digits are bounded here and below, so that absurd text cannot ask for a huge number."""
 _SHARE = re.compile(
     r"[-+]?(([0-9]{1,30}\.?[0-9]{0,60}|\.[0-9]{1,60})(e[-+]?[0-9]{1,3})?|[0-9]{1,30}/[1-9][0-9]{0,30})"
 )
+"""A decimal, with or without an exponent, or a fraction."""
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
+"""A number whose comma means thousands in some countries and decimals in others."""
 
 
 def threshold(min_support: str | int | float | Fraction, transactions: int) -> int:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from qfmc.arrays import Indices, Numbers, Words
 from qfmc.data.names import counted, name_of, quoted, suggestion
 from qfmc.errors import InputError
 
@@ -28,8 +29,8 @@ class Database:
     """The objects that the items were given as, in the order of `names`."""
     layout: str
     """How the input was understood."""
-    _starts: NDArray[np.int64]
-    _members: NDArray[np.int32]
+    _starts: Indices
+    _members: Indices
 
     @property
     def description(self) -> str:
@@ -37,11 +38,11 @@ class Database:
         sizes = f"{counted(self.transactions, 'transaction')}, {counted(len(self.names), 'item')}"
         return f"{self.layout}: {sizes}"
 
-    def supports(self) -> NDArray[np.int64]:
+    def supports(self) -> Numbers:
         """Return the number of transactions that hold each item."""
         return np.diff(self._starts)
 
-    def vectors(self, items: ArrayLike) -> NDArray[np.uint64]:
+    def vectors(self, items: ArrayLike) -> Words:
         """Return a bit vector for each item number: bit `j % 64` of word `j // 64` is transaction `j`."""
         wanted = np.asarray(items, dtype=np.int64)
         words = -(-self.transactions // 64)

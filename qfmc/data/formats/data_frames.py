@@ -4,9 +4,9 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qfmc.data.database.entries import Entries, Integers
+from qfmc.arrays import Cells, Indices
+from qfmc.data.database.entries import Entries
 from qfmc.data.formats.matrices import grid_of, matrix_entries, may_be_one_hot, ones_of
 from qfmc.data.layout.conventions import Role, role
 from qfmc.data.layout.interpreting import read_columns
@@ -16,6 +16,7 @@ from qfmc.data.names import name_of
 from qfmc.data.options import ReadOptions
 
 _HEADED_ONE_HOT = f"{ONE_HOT}, with a header"
+"""How a frame of flags is described, in the same words as its file."""
 
 
 def read_pandas(frame: Any, options: ReadOptions) -> Entries:
@@ -59,7 +60,7 @@ def read_arrow(table: Any, options: ReadOptions) -> Entries:
     return _read(columns, [table.column_names[place] for place in kept], options)
 
 
-def _read(columns: list[NDArray[Any]], labels: Sequence[Hashable], options: ReadOptions) -> Entries:
+def _read(columns: list[Cells], labels: Sequence[Hashable], options: ReadOptions) -> Entries:
     if columns and may_be_one_hot(options) and not _has_ids(labels):
         members = []
         for column in columns:
@@ -94,15 +95,15 @@ def _has_ids(labels: Sequence[Hashable]) -> bool:
     return role(name_of(labels[0])) in (Role.TRANSACTION, Role.OWNER)
 
 
-def _by_column(height: int, members: Sequence[Integers], labels: Sequence[Hashable]) -> Entries:
+def _by_column(height: int, members: Sequence[Indices], labels: Sequence[Hashable]) -> Entries:
     sizes = [len(rows) for rows in members]
     check_cells(sum(sizes))
     codes = np.repeat(np.arange(len(members), dtype=np.int32), sizes)
     return Entries(height, np.concatenate(members), codes, labels, _HEADED_ONE_HOT)
 
 
-def _pandas_values(column: Any) -> NDArray[Any]:
-    values: NDArray[Any]
+def _pandas_values(column: Any) -> Cells:
+    values: Cells
     if isinstance(column.dtype, np.dtype) or (column.dtype.kind in "biuf" and not column.hasnans):
         values = column.to_numpy()
     else:  # as floats, long ids with a gap among them would lose digits
@@ -110,5 +111,5 @@ def _pandas_values(column: Any) -> NDArray[Any]:
     return values
 
 
-def _objects(values: list[Any]) -> NDArray[Any]:
+def _objects(values: list[Any]) -> Cells:
     return np.fromiter(values, dtype=object, count=len(values))

@@ -15,7 +15,17 @@ MARKS = "\t;|,"
 """The usual delimiters, the least likely to occur in a name first."""
 
 _PADDED_MARK = re.compile(r"(?:(?<!\s)\s++)?[,;|]\s*")
+"""A delimiter with the white space around it."""
 _PROSE_COMMA = re.compile(r", |(?<=[0-9]),(?=[0-9])")
+"""A comma as sentences and numbers have it."""
+_RIVAL = 0.3
+"""Another mark in this share of the lines puts the comma in doubt, since names often hold commas."""
+_STRAY_COMMAS = 0.1
+"""Commas that are not those of prose are strays if they are in less than this share of the lines."""
+_CLOSE = 0.7
+"""A mark in this share of the best mark's lines is a contender too."""
+_STEADY = 0.8
+"""A mark forms columns if this share of the lines has it equally often; the rest may be titles or slips."""
 
 
 def find_delimiter(lines: Sequence[str]) -> tuple[str, float] | None:
@@ -29,14 +39,14 @@ def find_delimiter(lines: Sequence[str]) -> tuple[str, float] | None:
     if not share:
         return None
     rival = max((share[mark] for mark in share if mark != ","), default=0)
-    if "," in share and rival >= 0.3:
+    if "," in share and rival >= _RIVAL:
         hard = sum("," in _PROSE_COMMA.sub("", line) for line in lines) / len(lines)
         # Commas that only follow a word or split a number are in cells, unless they alone form columns.
         columns = _is_steady(counts[","]) and not any(_is_steady(counts[mark]) for mark in "\t;|")
-        if hard < 0.1 and not (columns and len(lines) > 3):
+        if hard < _STRAY_COMMAS and not (columns and len(lines) > 3):
             del share[","]
     best = max(share.values())
-    close = [mark for mark in share if share[mark] >= 0.7 * best]
+    close = [mark for mark in share if share[mark] >= _CLOSE * best]
     steady = [mark for mark in close if _is_steady(counts[mark])]
     if steady or len(close) == 1 or close[0] == "\t":
         mark = max(steady, key=share.__getitem__) if steady else close[0]
@@ -55,7 +65,7 @@ def read_grid(text: bytes, delimiter: str, skipped: int) -> Grid:
 
 def _is_steady(counts: list[int]) -> bool:
     count, lines = Counter(counts).most_common(1)[0]
-    return count > 0 and lines >= 0.8 * len(counts)
+    return count > 0 and lines >= _STEADY * len(counts)
 
 
 def _records(

@@ -16,7 +16,7 @@ from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import are_flags, is_number, numbering
 from qfmc.data.layout.header_row import Verdict, judge
 from qfmc.data.layout.interpreting import read_cells
-from qfmc.data.layout.measurements import measure
+from qfmc.data.layout.measurements import ENOUGH_ROWS, MOST, SELDOM, measure
 from qfmc.data.layout.named_columns import Heading, Sheet
 from qfmc.data.layout.titles_and_totals import title_note
 from qfmc.data.names import counted
@@ -27,11 +27,23 @@ REMARK = re.compile(r"\s*([#%@](\s|$)|##|//|@(CONVERTED_FROM|ITEM=|ATTRIBUTE=|RE
 """The start of a line that is a comment even where items may be `#tags` or `@names`."""
 
 _ITEM_NAME = re.compile(r"@ITEM=([^=]+)=(.*)")
+"""SPMF's line that names an item's number."""
 _UTILITY = re.compile(r"([0-9]+(?:\s+[0-9]+)*)\s*:\s*-?[0-9.]+\s*:[-0-9.:\s]*")
+"""SPMF's line of items, their total utility and the utility of each."""
 _SEQUENCE_MARK = re.compile(r"-1|-2|<[0-9]+>|SUtility:[0-9]+")
+"""What SPMF writes between and after the itemsets of a sequence."""
 _ITEM_UTILITY = re.compile(r"\[[0-9]+\]$")
+"""The utility after an item of a sequence, as in `3[10]`."""
 _QUOTED_ITEM = re.compile(rb'(?m)^(?![#%@])([^"\n]*[ \t])?"[^"\r\n]+"(\s|$)')
-_MOST_TITLE_LINES = 5
+"""A name in quotes, which may hold spaces, on a line that is no comment."""
+MOST_TITLE_LINES = 5
+"""More lines of words above the numbers are data, not a title."""
+_SNIFFED_BYTES = 4096
+"""A file with utilities shows one in its first lines."""
+_SAMPLED_IDS = 100
+"""So many labels of one pattern are no accident."""
+_WORDS_PER_STRAY = 20
+"""Words among numbers are likely slips while they are no more than one in this many."""
 
 
 def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
@@ -96,7 +108,7 @@ def _rows(
 
 def _has_spaced_utilities(text: bytes) -> bool:
     """Tell a one-item utility line, `3:10:10`, from a time of day by the other lines."""
-    return re.search(rb"(?m)^[0-9]+( [0-9]+)+:-?[0-9.]+:", text[:4096]) is not None
+    return re.search(rb"(?m)^[0-9]+( [0-9]+)+:-?[0-9.]+:", text[:_SNIFFED_BYTES]) is not None
 
 
 def _without_comments(grid: Grid) -> tuple[Grid, int]:
@@ -131,14 +143,18 @@ def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
     words = not all(map(is_number, grid.vocabulary()))
     if shape.repeating and are_flags(body.keep_cells(body.places >= words).vocabulary()):
         return True
-    if shape.rows >= 8 and shape.repeating >= (0.15 if shape.closed else 0.5) and not _ascends(body):
+    if (
+        shape.rows >= ENOUGH_ROWS
+        and shape.repeating >= (SELDOM if shape.closed else MOST)
+        and not _ascends(body)
+    ):
         return True
     if not words:
         return False
     verdict = judge(grid, options)
     if verdict is Verdict.CERTAIN:
         return body.width == 2 or not _ascends(body)  # or else a title that has as many words as the lines
-    if (verdict is Verdict.LIKELY or options.header) and shape.rows >= 8 and not shape.mixed:
+    if (verdict is Verdict.LIKELY or options.header) and shape.rows >= ENOUGH_ROWS and not shape.mixed:
         return True
     ids, items = (grid.spell(np.unique(grid.column(place))) for place in (0, 1))
     numbered = numbering(ids) is not None and not any(text[-1].isdigit() for text in items)
@@ -156,7 +172,7 @@ def _title_lines(grid: Grid) -> int:
     """Count the lines of words above lines of nothing but numbers."""
     words = np.array([not is_number(text) for text in grid.texts])[grid.cells]
     lines = np.unique(grid.owners[words])
-    leading = len(lines) and lines[-1] == len(lines) - 1 < _MOST_TITLE_LINES
+    leading = len(lines) and lines[-1] == len(lines) - 1 < MOST_TITLE_LINES
     return len(lines) if leading and len(grid) > len(lines) + 2 else 0
 
 
@@ -173,7 +189,7 @@ def _without_ids(grid: Grid) -> tuple[Grid, list[str]]:
     """Leave out labels such as `T1:` at the starts of lines. Among numbers, a number is always an item."""
     if (
         grid.width < 2
-        or numbering(grid.spell(grid.column(0)[:100])) is None
+        or numbering(grid.spell(grid.column(0)[:_SAMPLED_IDS])) is None
         or all(map(is_number, grid.vocabulary()))
     ):
         return grid, []
@@ -183,7 +199,7 @@ def _without_ids(grid: Grid) -> tuple[Grid, list[str]]:
 
 def _warn_of_strays(grid: Grid) -> None:
     strays = np.array([not is_number(text) for text in grid.texts])[grid.cells]
-    if 0 < strays.sum() <= len(strays) // 20:
+    if 0 < strays.sum() <= len(strays) // _WORDS_PER_STRAY:
         warn(
             f"{grid.cite(int(strays.argmax()))} among numbers, and it is read as an item; "
             "if that is right, give --input-format fimi"

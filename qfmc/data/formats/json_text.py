@@ -13,7 +13,9 @@ from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError, LimitError
 
 _SPACE = re.compile(r"\s*")
+"""What may stand between two JSON values."""
 _WRAPPERS = ("transactions", "baskets", "orders", "data", "records", "rows", "results")
+"""The keys under which exports usually put their list of transactions."""
 
 
 def read_json(text: bytes, options: ReadOptions) -> Entries:

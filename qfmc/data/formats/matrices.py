@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qfmc.arrays import Cells, Mask
 from qfmc.data.database.entries import Entries
 from qfmc.data.formats.python_collections import cell_of, read_collection
 from qfmc.data.layout.coded_rows import Grid
@@ -22,17 +22,17 @@ def may_be_one_hot(options: ReadOptions) -> bool:
     return options.layout in (None, "one-hot") and not options.names_columns
 
 
-def ones_of(values: NDArray[Any], options: ReadOptions) -> NDArray[np.bool_] | None:
+def ones_of(values: Cells, options: ReadOptions) -> Mask | None:
     """Mark the cells that say "present", or return `None` if some cell says neither that nor "absent"."""
     if values.dtype.kind == "b":
         return values
     if values.dtype.kind not in "iuf" or np.any(values < 0):
         return None
-    present: NDArray[np.bool_] = values > 0  # a missing value is not
+    present: Mask = values > 0  # a missing value is not
     return present if options.layout == "one-hot" or np.all(values[present] == 1) else None
 
 
-def matrix_entries(present: NDArray[np.bool_], labels: Sequence[Hashable], layout: str) -> Entries:
+def matrix_entries(present: Mask, labels: Sequence[Hashable], layout: str) -> Entries:
     """Return the entries of a Boolean matrix, scanning it in the order that it lies in memory."""
     check_cells(int(np.count_nonzero(present)))
     if present.flags.f_contiguous:
@@ -42,7 +42,7 @@ def matrix_entries(present: NDArray[np.bool_], labels: Sequence[Hashable], layou
     return Entries(len(present), rows, codes, labels, layout)
 
 
-def read_array(array: NDArray[Any], options: ReadOptions) -> Entries:
+def read_array(array: Cells, options: ReadOptions) -> Entries:
     """Read a matrix with a row for each transaction, a record array, or a vector of baskets."""
     array = np.asarray(array.filled(0) if isinstance(array, np.ma.MaskedArray) else array)
     if array.dtype.names and array.ndim == 1:
@@ -79,7 +79,7 @@ def read_sparse(matrix: Any, options: ReadOptions) -> Entries:
     return Entries(matrix.shape[0], cells.row[present], codes, columns.tolist(), f"{ONE_HOT}, no header")
 
 
-def grid_of(columns: Sequence[NDArray[Any]]) -> Grid:
+def grid_of(columns: Sequence[Cells]) -> Grid:
     """Return the grid with these columns, all of one length."""
     height = len(columns[0]) if columns else 0
     check_cells(height * len(columns))
@@ -97,7 +97,7 @@ def grid_of(columns: Sequence[NDArray[Any]]) -> Grid:
     return Grid.coded(cells.reshape(-1), np.full(height, len(columns)), lines, values, "row")
 
 
-def _scalars(values: NDArray[Any]) -> list[Any]:
+def _scalars(values: Cells) -> list[Any]:
     if values.dtype.kind in "mM":
         texts = np.datetime_as_string(values, unit="auto") if values.dtype.kind == "M" else values.astype(str)
         return list(np.where(np.isnat(values), "", texts).tolist())

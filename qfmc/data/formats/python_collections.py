@@ -18,7 +18,9 @@ from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
 _COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
+"""The types of a cell that holds several items."""
 _END = object()
+"""Marks an empty iterable, whose first row could itself be None."""
 
 
 def read_collection(data: Iterable[Any], options: ReadOptions) -> Entries:

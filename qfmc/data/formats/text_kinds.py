@@ -7,27 +7,42 @@ from qfmc.data.bytes.decoding import lines_of, to_utf8
 from qfmc.data.bytes.unpacking import Source
 from qfmc.data.database.entries import Entries
 from qfmc.data.formats.delimited import MARKS, find_delimiter, read_grid
-from qfmc.data.formats.fimi import REMARK, read_fimi
+from qfmc.data.formats.fimi import MOST_TITLE_LINES, REMARK, read_fimi
 from qfmc.data.formats.json_text import read_json
-from qfmc.data.layout.basket_cells import are_bracketed, reuse
+from qfmc.data.layout.basket_cells import REUSED, are_bracketed, reuse
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.interpreting import read_cells
+from qfmc.data.layout.measurements import MOST
 from qfmc.data.names import quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
 from qfmc.errors import InputError
 
 _SAMPLED_BYTES = 2**18
+"""The delimiter is chosen on this much text, so that a large file is split only once."""
 _SAMPLED_LINES = 20
+"""So many lines of printed lists are no accident."""
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+"""Files that are JSON whatever they start with."""
 _CELL_SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
+"""Files whose spaces are likely within names."""
 _JSON_START = re.compile(rb'\s*(\[\s*[\[{"\]]|\{\s*["}]|\[[^\r\n\]]*\],?[ \t]*(\r|\n|$)|\[\s*[\r\n])')
+"""How JSON starts, as against an item that starts with a bracket."""
 _PRINTED_LIST = re.compile(r"\[[^\[\]{}]*\]|\{[^\[\]{}:]*\}|\([^()]*\)")
+"""One flat list, set or tuple."""
 _NOT_JSON = re.compile(r"^[{(][^})]|^\[\s*(?!null|true|false)[^\s\"0-9\]-]")
+"""What gives away a list as Python, R or SQL prints it."""
 _FENCED = re.compile(rb"```\w*(\r?\n.*)```\s*", re.DOTALL)
+"""Text that was copied with its Markdown fence."""
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+"""The first line by which Excel is told the delimiter."""
 _ARFF = re.compile(r"@relation\s", re.IGNORECASE)
+"""The line that opens one of Weka's files."""
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"')
+"""A quoted cell, in which a delimiter does not count."""
 _NUMBERS = re.compile(r"[-0-9<>\[\]: ]+(SUtility:[0-9]+)?")
+"""A line of FIMI or SPMF numbers."""
+_STRAY_MARKS = 0.2
+"""In a `.dat` file, a mark in less than this share of the lines is part of a name."""
 
 
 def read_text(source: Source, options: ReadOptions) -> Entries:
@@ -98,7 +113,11 @@ def _choose_delimiter(lines: list[str], suffix: str, options: ReadOptions) -> st
     data = [line.strip() for line in lines if line.lstrip()[0] not in "#%@"]
     numeric = [bool(_NUMBERS.fullmatch(line)) for line in data]
     title = numeric.index(True) if True in numeric else len(data)
-    if all(numeric[title:]) and title <= min(5, len(data) // 2) and any(" " in line for line in data[title:]):
+    if (
+        all(numeric[title:])
+        and title <= min(MOST_TITLE_LINES, len(data) // 2)
+        and any(" " in line for line in data[title:])
+    ):
         return None
     if not lines:
         return None
@@ -111,17 +130,17 @@ def _choose_delimiter(lines: list[str], suffix: str, options: ReadOptions) -> st
             if options.layout is None:
                 _refuse_spaced_names(lines, spaced)
             return "," if _are_quoted_lines(lines) else None
-        return "," if options.layout == "basket" or reuse(set(lines), None) < 0.5 else None
+        return "," if options.layout == "basket" or reuse(set(lines), None) < REUSED else None
     mark, share = found
     if mark == "\t" and not celled and all(_NUMBERS.fullmatch(line.replace("\t", " ")) for line in data):
         return mark if options.layout else None
-    if celled or share >= 0.5 or 2 * len(spaced) < len(lines):
+    if celled or share >= MOST or 2 * len(spaced) < len(lines):
         return mark
     # A delimiter in few lines of spaced words: names with spaces, or words with a stray comma?
     unmarked = {line for line in lines if mark not in line}
-    if reuse(unmarked, None) < 0.5:
+    if reuse(unmarked, None) < REUSED:
         return mark
-    if mark == "\t" or (share < 0.2 and suffix == ".dat"):
+    if mark == "\t" or (share < _STRAY_MARKS and suffix == ".dat"):
         return None
     raise InputError(
         f"either spaces or the {SEPARATOR_NAMES[mark]} could separate the items; choose with --delimiter"

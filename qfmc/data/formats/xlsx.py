@@ -19,6 +19,9 @@ from qfmc.errors import InputError, QfmcError
 from qfmc.extras import require
 
 _ZERO_PADDED = re.compile("0{2,}")
+"""A number format such as `00000`, whose zeros belong to the item's code."""
+_MOST_NOTE_ROWS = 20
+"""A single column of more rows is data, not a cover sheet."""
 
 
 def read_workbook(content: bytes, options: ReadOptions) -> Entries:
@@ -39,9 +42,9 @@ def read_workbook(content: bytes, options: ReadOptions) -> Entries:
     if not heights:
         raise InputError("the sheet is empty" if options.sheet is not None else "the workbook is empty")
     # A sheet with a single column of a few lines is a cover or notes.
-    data = [title for title in heights if grids[title].filled.max() > 1 or heights[title] > 20] or list(
-        heights
-    )
+    data = [
+        title for title in heights if grids[title].filled.max() > 1 or heights[title] > _MOST_NOTE_ROWS
+    ] or list(heights)
     if len(data) > 1:
         raise InputError(f"the workbook has data in the sheets {listed(data)}; choose with --sheet")
     if len(heights) > 1:

@@ -9,13 +9,24 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 
+from qfmc.data.layout.measurements import MOST
 from qfmc.data.names import quoted
 from qfmc.errors import InputError
 
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*\)", re.DOTALL)
+"""A cell in any kind of brackets."""
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
+"""A name in either kind of quotes."""
 _WITHIN_NAME = re.compile(r", |[0-9],[0-9]")
+"""A comma as names and numbers have it."""
 _SAMPLED = 2000
+"""The separator is chosen on about this many different cells, spread over the column."""
+OFTEN_MARKED = 0.3
+"""A mark in this share of the cells may separate items; baskets of one item have none."""
+REUSED = 0.5
+"""Pieces are items if this share of them recurs in other cells, as the words of names do not."""
+_SOMEWHAT_REUSED = 0.2
+"""The same for pieces between marks, which need less proof than pieces between spaces."""
 
 
 def are_bracketed(texts: Sequence[str]) -> bool:
@@ -44,10 +55,14 @@ def find_separator(texts: Sequence[str], plural: bool) -> str | None:
     # Within a name, a comma stands before a space or between digits.
     tight = not any(_WITHIN_NAME.search(text) for text in texts)
     if shares[mark] and (
-        plural or (shares[mark] >= 0.3 and (reuse(texts, mark) >= 0.2 or (tight and mark == ",")))
+        plural
+        or (
+            shares[mark] >= OFTEN_MARKED
+            and (reuse(texts, mark) >= _SOMEWHAT_REUSED or (tight and mark == ","))
+        )
     ):
         return mark
-    if shares[mark] >= 0.5:
+    if shares[mark] >= MOST:
         example = next(text for text in texts if mark in text)
         raise InputError(
             f"{quoted(example)} could be one item or several; "
@@ -55,7 +70,7 @@ def find_separator(texts: Sequence[str], plural: bool) -> str | None:
         )
     spaced = [text for text in texts if " " in text]
     if 2 * len(spaced) >= len(texts) > 0:
-        if reuse(texts, None) >= 0.5 or all(text.replace(" ", "").isdigit() for text in texts):
+        if reuse(texts, None) >= REUSED or all(text.replace(" ", "").isdigit() for text in texts):
             return " "
         if plural:
             raise InputError(

@@ -17,14 +17,28 @@ from qfmc.data.layout.conventions import (
     is_number,
     role,
 )
-from qfmc.data.layout.measurements import Shape, measure
+from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, GAPPY, MOST, SELDOM, Shape, measure
 from qfmc.data.layout.named_columns import Sheet
 from qfmc.data.names import counted, listed, quoted
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
-_ENOUGH_ROWS = 8
-"""With fewer rows, what holds of every row may hold by chance."""
+_ROWS_PER_ID = 1.5
+"""Scattered ids are those of transactions only if each has this many rows on average."""
+_MANY_ZEROS = 0.35
+"""Numbers with this share of zeros may be counts of items, since categories are seldom so often 0."""
+_FLAGS_PER_SLIP = 4
+"""With this many flags for each other cell, the others are slips in a one-hot table."""
+_HARDLY_EVER = 0.02
+"""Under named columns, repeats in more than this share of the rows already speak for a table."""
+_OFTEN = 0.3
+"""Without a header, gaps or repeats speak for a table only from this share of the rows."""
+_NEARLY_ALWAYS = 0.9
+"""Repeats in this share of the rows speak for a table even if no column has values of its own."""
+_ROAMING = 0.7
+"""Unless common values are found in this share of the columns, as the items of baskets are."""
+_NARROW = 4
+"""In a few rows of at most this width, values may keep to their columns by chance."""
 
 
 def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
@@ -78,7 +92,7 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
     repeats = bool(key) and not any(map(sheet.is_distinct, key))
     if (
         not repeats
-        and measure(sheet.body).even >= 0.8
+        and measure(sheet.body).even >= EVEN
         and (column := key_columns.list_column(sheet)) is not None
     ):
         return to_entries.long_form(sheet, [] if column in key else key, column, options)
@@ -120,7 +134,9 @@ def _are_ids(sheet: Sheet, key: list[int], options: ReadOptions) -> bool:
     column = sheet.body.column(key[0])
     ids = sheet.body.spell(np.unique(column))
     together = int(np.count_nonzero(np.diff(column))) < len(ids)
-    return all(any(map(str.isdigit, text)) for text in ids) and (together or len(column) >= 1.5 * len(ids))
+    return all(any(map(str.isdigit, text)) for text in ids) and (
+        together or len(column) >= _ROWS_PER_ID * len(ids)
+    )
 
 
 def _without_row_ids(sheet: Sheet, options: ReadOptions) -> Sheet:
@@ -161,7 +177,7 @@ def _are_answers(sheet: Sheet) -> bool:
     slots = set(_slots(sheet))
     body = sheet.without([place for place in range(len(sheet.headings)) if place not in slots]).body
     shape = measure(body)
-    return shape.repeating > 0.5 and not shape.ragged and not PADDING.intersection(body.vocabulary()) - {"0"}
+    return shape.repeating > MOST and not shape.ragged and not PADDING.intersection(body.vocabulary()) - {"0"}
 
 
 def _as_flags(sheet: Sheet) -> Sheet | None:
@@ -173,7 +189,7 @@ def _as_flags(sheet: Sheet) -> Sheet | None:
         # Without a header, short rows of 0 and 1 are baskets, unless a row says one of them twice.
         shape = measure(body)
         varied = len(texts) > 1 or shape.holed
-        return sheet if shape.even >= 0.8 and shape.repeating and varied else None
+        return sheet if shape.even >= EVEN and shape.repeating and varied else None
     if len(sheet.headings) > 2 and (len(body) > 2 or sheet.headed) and sheet.is_distinct(0):
         rest = key_columns.ignoring(sheet, [0])
         ids = [text for text in body.spell(body.column(0)[:3]) if text.isdigit() or not are_flags([text])]
@@ -194,19 +210,19 @@ def _refuse_near_flags(sheet: Sheet) -> None:
     if len(sheet.headings) < 2 or _has_slots(sheet) or not others.any():
         return
     shape = measure(body)
-    if shape.even < 0.8 or not (sheet.headed or shape.repeating > 0.5):
+    if shape.even < EVEN or not (sheet.headed or shape.repeating > MOST):
         return
     found = sheet.cite(int(others.argmax()))
     zeros = body.uses[used[[word == "0" for word in words]]].sum()
     # Empty cells amid numbers stand for zeros. At the ends of rows alone, they are the padding of baskets.
-    zeros += body.uses[0] if shape.holed > 0.2 else 0
-    if all(map(is_number, words)) and zeros >= 0.35 * len(body.cells):
+    zeros += body.uses[0] if shape.holed > GAPPY else 0
+    if all(map(is_number, words)) and zeros >= _MANY_ZEROS * len(body.cells):
         raise InputError(
             f"{found}, so this is not plainly one-hot; give --input-format one-hot if any number above 0 "
             "means present, or --input-format table if the numbers are categories"
         )
     foreign = sheet.mostly(others)
-    if not foreign and flags.sum() >= 4 * others.sum():
+    if not foreign and flags.sum() >= _FLAGS_PER_SLIP * others.sum():
         raise InputError(
             f"{found}, where a one-hot table has 0 or 1; correct it, or give --input-format table"
         )
@@ -257,21 +273,21 @@ def _is_table(sheet: Sheet) -> bool:
 
 
 def _named_is_table(shape: Shape) -> bool | None:
-    if shape.spread < 0.5:
-        return True if shape.even >= 0.8 or shape.closed else None if shape.recurring else False
-    if shape.ragged and shape.mixed and shape.holed < 0.2:
+    if shape.spread < MOST:
+        return True if shape.even >= EVEN or shape.closed else None if shape.recurring else False
+    if shape.ragged and shape.mixed and shape.holed < GAPPY:
         return False
-    if shape.closed or (shape.repeating > 0.02 and (not shape.ragged or shape.holed >= 0.2)):
+    if shape.closed or (shape.repeating > _HARDLY_EVER and (not shape.ragged or shape.holed >= GAPPY)):
         return True
     return None
 
 
 def _unnamed_is_table(sheet: Sheet, shape: Shape) -> bool | None:
-    enough = shape.rows >= _ENOUGH_ROWS
-    missing_values = shape.repeating > 0.15 and (
-        shape.holed >= 0.3 or (shape.closed > 1 and shape.spread < 0.5)
+    enough = shape.rows >= ENOUGH_ROWS
+    missing_values = shape.repeating > SELDOM and (
+        shape.holed >= _OFTEN or (shape.closed > 1 and shape.spread < MOST)
     )
-    if shape.even < 0.8 or (shape.ragged and not missing_values):
+    if shape.even < EVEN or (shape.ragged and not missing_values):
         return False
     if not shape.spread:
         # Both readings give the same itemsets. Names gain their column only where that is plainly meant.
@@ -280,14 +296,14 @@ def _unnamed_is_table(sheet: Sheet, shape: Shape) -> bool | None:
         categories = enough and shape.even == 1 and shape.width > 2 and 2 * shape.closed > shape.width
         return sheet.headed or (categories and not plain)
     columnar = shape.even == 1 and (
-        2 * shape.closed >= shape.width > 2 if enough else shape.width > 4 and shape.spread < 0.5
+        2 * shape.closed >= shape.width > 2 if enough else shape.width > _NARROW and shape.spread < MOST
     )
     if not shape.repeating:
         return None if columnar else False
-    if shape.closed and (enough or (shape.closed > 1 and shape.repeating > 0.3)):
-        return True if shape.spread < 0.5 or shape.repeating > 0.15 else None
-    if enough and shape.repeating >= 0.9 and shape.surplus > 1 and shape.coverage < 0.7:
+    if shape.closed and (enough or (shape.closed > 1 and shape.repeating > _OFTEN)):
+        return True if shape.spread < MOST or shape.repeating > SELDOM else None
+    if enough and shape.repeating >= _NEARLY_ALWAYS and shape.surplus > 1 and shape.coverage < _ROAMING:
         return True
-    seldom = shape.repeating <= 0.15 or round(shape.repeating * shape.rows) == 1
+    seldom = shape.repeating <= SELDOM or round(shape.repeating * shape.rows) == 1
     lengths_differ = not shape.holed and len(np.unique(sheet.body.filled)) > 1
     return False if lengths_differ or (seldom and not columnar) else None

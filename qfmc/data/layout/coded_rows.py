@@ -8,24 +8,23 @@ from functools import cached_property
 from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qfmc.data.database.entries import Entries, Integers
+from qfmc.arrays import Indices, Mask, Numbers
+from qfmc.data.database.entries import Entries
 from qfmc.data.limits import check_cells, check_items
 from qfmc.data.names import name_of, quoted
 
-Mask = NDArray[np.bool_]
-
 _CHECK_EVERY = 2**16
+"""The limits are checked after this many cells: soon enough to stop early, and at no cost in time."""
 
 
 @dataclass(frozen=True)
 class Grid:
     """Rows of any length. A cell is an index into `texts`, and 0 is the empty cell."""
 
-    cells: Integers
-    lengths: Integers
-    lines: Integers
+    cells: Indices
+    lengths: Numbers
+    lines: Numbers
     """Where each row stands in its source, from 1."""
     texts: list[str]
     labels: list[Hashable]
@@ -52,7 +51,7 @@ class Grid:
 
     @classmethod
     def coded(
-        cls, cells: Integers, lengths: Integers, lines: Integers, values: Iterable[Hashable], unit: str
+        cls, cells: Indices, lengths: Numbers, lines: Numbers, values: Iterable[Hashable], unit: str
     ) -> "Grid":
         """Make a grid from indices into `values`. Values with the same name become one."""
         codes = {"": 0}
@@ -70,29 +69,29 @@ class Grid:
         return len(self.lengths)
 
     @cached_property
-    def starts(self) -> Integers:
+    def starts(self) -> Indices:
         """Where each row begins in `cells`, and where the last ends."""
         return np.concatenate([[0], np.cumsum(self.lengths)])
 
     @property
-    def owners(self) -> Integers:
+    def owners(self) -> Indices:
         """The row of each cell."""
         return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
 
     @property
-    def places(self) -> Integers:
+    def places(self) -> Indices:
         """The column of each cell."""
         places = np.arange(len(self.cells), dtype=np.int32)
         places -= np.repeat(self.starts[:-1].astype(np.int32), self.lengths)
         return places
 
     @cached_property
-    def filled(self) -> Integers:
+    def filled(self) -> Numbers:
         """How many cells of each row are not empty."""
         return self._sums(self.cells != 0)
 
     @cached_property
-    def uses(self) -> Integers:
+    def uses(self) -> Numbers:
         """How many cells hold each text."""
         return np.bincount(self.cells, minlength=len(self.texts))
 
@@ -101,18 +100,18 @@ class Grid:
         """The length of the longest row."""
         return int(self.lengths.max(initial=0))
 
-    def row(self, number: int) -> Integers:
+    def row(self, number: int) -> Indices:
         """Return the cells of one row."""
         return self.cells[self.starts[number] : self.starts[number + 1]]
 
-    def column(self, place: int) -> Integers:
+    def column(self, place: int) -> Indices:
         """Return one cell for each row, empty where the row ends sooner."""
         column = np.zeros(len(self), dtype=self.cells.dtype)
         long_enough = self.lengths > place
         column[long_enough] = self.cells[self.starts[:-1][long_enough] + place]
         return column
 
-    def spell(self, cells: Integers) -> list[str]:
+    def spell(self, cells: Indices) -> list[str]:
         """Return the text of each of `cells`."""
         return [self.texts[cell] for cell in cells.tolist()]
 
@@ -160,7 +159,7 @@ class Grid:
         """Take each row as a transaction and each cell as an item."""
         return Entries(len(self), self.owners, self.cells, self.labels, layout)
 
-    def _sums(self, marks: Mask) -> Integers:
+    def _sums(self, marks: Mask) -> Numbers:
         running = np.zeros(len(marks) + 1, dtype=np.int32)
         np.cumsum(marks, out=running[1:])
         return np.diff(running[self.starts])

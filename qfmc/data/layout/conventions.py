@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 
+_LONGEST_NAME = 100
+"""No conventional name is this long, so the rest of a huge cell need not be folded."""
+
 
 class Role(Enum):
     """What a column's name says that it holds."""
@@ -18,12 +21,15 @@ class Role(Enum):
 
 
 _ID = "(id|no|nr|num|number|nummer|numero|key|code|ref)"
+"""Words for an identifier. These patterns match names that have been folded to plain lower-case letters."""
 _SALE = (
     "(sales|purchase)?(order|transaction|trans|txn|tx|trx|invoice|basket|receipt|bill|ticket|cart|session"
     "|visit|sale|purchase|bestell|bestellung|auftrags?|rechnungs?|beleg|bon|transaktions?|warenkorb"
     "|commande|facture|panier|pedido|factura|transaccion|compra|ordine|transacao|transaksi)"
 )
+"""Words for a transaction, in the languages that exports often come in."""
 _GOOD = "(item|product|prod|article|sku|artikel|produkt|produit|producto|produto|articulo|prodotto|produk)"
+"""Words for an item, likewise."""
 _ROLES = {
     Role.TRANSACTION: re.compile(f"{_SALE}{_ID}?|{_ID}(de)?{_SALE}|tid|transactions"),
     Role.OWNER: re.compile(
@@ -38,13 +44,18 @@ _ROLES = {
         f"(listof|purchased|basket)?{_GOOD}(s|sets?|s?list|ids|names|s(bought|purchased))|goods|tags"
     ),
 }
+"""The names that give a column each role. The first match counts."""
 _USUAL_NAME = re.compile(
     "name|class|label|type|category|status|age|sex|gender|colou?r|size|shape|city|country|region"
     "|year|price|quantity|qty|amount|outlook"
 )
+"""Names that columns often have, and items seldom."""
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+"""With a decimal point or a decimal comma."""
 _DECIMAL_FLAG = re.compile(r"([01])([.,]0+)?([eE][-+]?0+)?")
+"""0 or 1 as a column of floats prints it."""
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,18})[:.)]?")
+"""A stem and a number, as in `T12` or `3.`."""
 
 # Each family is the words for "present" and for "absent". A one-hot table keeps to one family.
 _FLAGS = (
@@ -57,8 +68,11 @@ _FLAGS = (
     ({"verdadero", "verdadeiro", "vero", "sí"}, {"falso", "no"}),
 )
 PRESENT = frozenset(word for present, _ in _FLAGS for word in present)
+"""The words for "present", of all families."""
 ABSENT = frozenset(word for _, absent in _FLAGS for word in absent)
+"""The words for "absent", of all families."""
 BINARY = frozenset(_FLAGS[0][0] | _FLAGS[0][1])
+"""The family that programs write, and so the only one that is trusted beside other values."""
 PADDING = frozenset({"NA", "NaN", "nan", "None", "null", "NULL", "N/A", "-", "-1", "0"})
 """What programs write to fill a short row."""
 
@@ -113,4 +127,4 @@ def counting_stem(texts: Sequence[str]) -> str | None:
 
 
 def _plain(name: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name[:100]).casefold()))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name[:_LONGEST_NAME]).casefold()))

@@ -14,12 +14,22 @@ from qfmc.data.layout.conventions import (
     numbering,
     role,
 )
-from qfmc.data.layout.measurements import measure
+from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, measure
 from qfmc.data.names import name_of
 from qfmc.data.options import ReadOptions
 
 _TYPED_ROWS = 200
+"""A column's type is judged on this many rows, so that a long file is judged as fast as a short one."""
 _TYPED_COLUMNS = 200
+"""Likewise for a wide file."""
+_UNUSUAL = 0.05
+"""In a table, a first row that data would give with less than this chance is suspect."""
+_UNUSUAL_BASKET = 0.01
+"""The same among baskets, where rare goods are ordinary."""
+_RARE = 0.001
+"""Below this chance it is a header even if its names occur in other columns."""
+_UNHEARD_OF = 1e-6
+"""Below this chance it is a header even if a few names occur in their own columns."""
 
 
 class Verdict(Enum):
@@ -59,7 +69,7 @@ def judge(grid: Grid, options: ReadOptions) -> Verdict:
     under = places < len(head)
     echoes = np.unique(places[under][(body.cells[under] == head[places[under]]) & (body.cells[under] != 0)])
     reach = int(np.flatnonzero(head)[-1]) + 1
-    wide_enough = np.mean(body.filled <= reach) >= 0.8 and 2 * len(given) >= reach
+    wide_enough = np.mean(body.filled <= reach) >= EVEN and 2 * len(given) >= reach
     if not wide_enough or 2 * len(echoes) >= len(given):
         return Verdict.DATA
     if not len(echoes) and _words_above_numbers(names, body):
@@ -111,7 +121,7 @@ def _heads_flags(names: list[str], body: Grid) -> bool:
         given = [name for name in names[skipped:] if name]
         if len(set(given)) > 1 and are_flags(flags) and not are_flags([*flags, *given]):
             # A few short rows of the items 0 and 1, or of x, are baskets.
-            return bool(np.mean(top.lengths >= len(names)) >= 0.8 or len(top) >= 8)
+            return bool(np.mean(top.lengths >= len(names)) >= EVEN or len(top) >= ENOUGH_ROWS)
     return False
 
 
@@ -138,19 +148,19 @@ def _judge_by_chance(grid: Grid, novel: bool, echoes: int, options: ReadOptions)
     tabular = options.layout not in (None, "basket") or options.names_columns
     if not tabular and grid.lengths[1:].max() < len(names):
         return Verdict.DATA
-    if not tabular and (options.layout == "basket" or shape.mixed or shape.even < 0.8):
+    if not tabular and (options.layout == "basket" or shape.mixed or shape.even < EVEN):
         # Rare goods are ordinary in baskets, so a new first row proves less here than in a table.
         if novel and any(map(is_usual_name, names)) and not shape.ragged:
             return Verdict.LIKELY
-        if not novel or chance >= 0.01:
+        if not novel or chance >= _UNUSUAL_BASKET:
             return Verdict.DATA
         if shape.ragged or options.layout == "basket":
             return Verdict.ODD_BASKET if shape.mixed or options.layout else Verdict.UNSURE
         return Verdict.LIKELY if shape.closed else Verdict.UNSURE
     if echoes:
-        return Verdict.LIKELY if chance < 1e-6 and len(names) > 3 * echoes else Verdict.DATA
-    if chance < 0.05 or (novel and any(map(is_usual_name, names))):
-        return Verdict.LIKELY if novel or chance < 0.001 else Verdict.UNSURE
+        return Verdict.LIKELY if chance < _UNHEARD_OF and len(names) > 3 * echoes else Verdict.DATA
+    if chance < _UNUSUAL or (novel and any(map(is_usual_name, names))):
+        return Verdict.LIKELY if novel or chance < _RARE else Verdict.UNSURE
     if tabular:
         return Verdict.UNSURE
     return Verdict.UNSURE if novel and shape.closed and not shape.ragged else Verdict.DATA

@@ -15,6 +15,9 @@ from qfmc.data.names import counted, listed
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
+_MOSTLY_DATA = 0.9
+"""Joined exports repeat their header seldom. If copies leave less than this share, they are data."""
+
 
 def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
     """Read rows that may have a title and a header among them."""
@@ -70,7 +73,7 @@ def _has_header(grid: Grid, options: ReadOptions) -> bool:
     verdict = judge(grid, options)
     if verdict is Verdict.DATA and 1 < len(once := _without_header_copies(grid)) < len(grid):
         again = judge(once, options)
-        if again is Verdict.CERTAIN or (again is Verdict.LIKELY and len(once) >= 0.9 * len(grid)):
+        if again is Verdict.CERTAIN or (again is Verdict.LIKELY and len(once) >= _MOSTLY_DATA * len(grid)):
             return True
     first = f"{grid.where(0)} ({listed(filter(None, grid.spell(grid.row(0))), 3)})"
     if verdict is Verdict.UNSURE:

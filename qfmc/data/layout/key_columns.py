@@ -5,18 +5,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qfmc.data.database.entries import Integers
-from qfmc.data.layout.basket_cells import are_bracketed, reuse
+from qfmc.arrays import Indices
+from qfmc.data.layout.basket_cells import OFTEN_MARKED, REUSED, are_bracketed, reuse
 from qfmc.data.layout.conventions import Role, are_flags, counting_stem, is_number, is_usual_name, numbering
+from qfmc.data.layout.measurements import ENOUGH_ROWS, MOST
 from qfmc.data.layout.named_columns import Sheet
-from qfmc.data.names import listed, name_of
+from qfmc.data.names import MOST_LISTED, listed, name_of
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
 _SAMPLED = 2000
+"""Rows, columns or texts are judged on the first so many, so that a large file takes no longer."""
 _MOST_MEAN_BASKET = 50
+"""Longer runs of one value are a category that the file is sorted by, not a transaction."""
 _ID_NAME = re.compile(r"([\W_](id|ID|Id)|[a-z](Id|ID))$")
+"""A name such as `shop_id` or `shopId`, and not `grid`."""
 _ITEM_NAME = re.compile("name|title|desc|nom", re.IGNORECASE)
+"""Of two columns for the same items, one that is named so is the one to show."""
+_LEAST_MEAN_BASKET = 1.3
+"""With fewer rows for each value, a column repeats by accident and groups nothing."""
+_SERIAL_ROWS = 10
+"""A column that counts up through this many rows numbers them; a shorter run may be data."""
+_FULL_ROWS = 0.9
+"""Long form fills every column, in at least this share of its rows."""
+_OVERLAP = 0.1
+"""Ids and items are different things if less than this share of the ids is also an item."""
+_DISTINCT_ROWS = 0.7
+"""Long form has at least this share of different rows, since a basket seldom repeats an item."""
 
 
 def given_keys(sheet: Sheet, options: ReadOptions) -> list[int]:
@@ -42,7 +57,7 @@ def without_index(sheet: Sheet) -> Sheet:
 def without_ids(sheet: Sheet) -> Sheet:
     """Leave out the columns that only label the rows."""
     if sheet.headed:
-        serial = len(sheet.body) >= 10 and counting_stem(_texts(sheet, 0)) == ""
+        serial = len(sheet.body) >= _SERIAL_ROWS and counting_stem(_texts(sheet, 0)) == ""
         ids = [
             place
             for place, heading in enumerate(sheet.headings)
@@ -115,7 +130,7 @@ def list_column(sheet: Sheet) -> int | None:
         found = [place for place in found if sheet.headings[place].role] or found
     if len(found) > 1:
         raise InputError(
-            f"the columns {', '.join(str(sheet.headings[place]) for place in found[:8])} each hold lists; "
+            f"the columns {', '.join(str(sheet.headings[place]) for place in found[:MOST_LISTED])} each hold lists; "
             "choose with --item-column, or give --input-format table"
         )
     return found[0] if found else None
@@ -124,7 +139,7 @@ def list_column(sheet: Sheet) -> int | None:
 def unnamed_long_form(sheet: Sheet) -> tuple[int, int] | None:
     """Return the key and item columns of long form that only its values reveal; refuse a doubtful one."""
     body = sheet.body
-    if len(sheet.headings) < 2 or np.mean(body.lengths == len(sheet.headings)) < 0.9:
+    if len(sheet.headings) < 2 or np.mean(body.lengths == len(sheet.headings)) < _FULL_ROWS:
         return None
     if len(sheet.headings) == 2:
         for key, item in ((0, 1), (1, 0)):
@@ -137,12 +152,12 @@ def unnamed_long_form(sheet: Sheet) -> tuple[int, int] | None:
             runs = _runs(column)
             rest = {text.rstrip("0123456789") for text in _texts(sheet, int(place == 0))}
             stems = {text.rstrip("0123456789") for text in _texts(sheet, place)}
-            apart = sheet.headed or not stems & rest or np.mean(np.isin(column, body.column(1))) < 0.1
+            apart = sheet.headed or not stems & rest or np.mean(np.isin(column, body.column(1))) < _OVERLAP
             if (
                 _has_digits(sheet, place)
                 and apart
                 and 3 <= runs == len(np.unique(column))
-                and 1.3 <= len(body) / runs <= _MOST_MEAN_BASKET
+                and _LEAST_MEAN_BASKET <= len(body) / runs <= _MOST_MEAN_BASKET
             ):
                 raise _doubt(sheet, place)
     return None
@@ -154,7 +169,7 @@ def _is_pair_key(sheet: Sheet, key: int, item: int) -> bool:
     groups = len(np.unique(keys))
     pairs = len(np.unique(keys.astype(np.int64) << 32 | items))
     # A table of two columns repeats its rows, and long form hardly does.
-    if not keys.all() or not 1 < groups < len(keys) or pairs < 0.7 * len(keys):
+    if not keys.all() or not 1 < groups < len(keys) or pairs < _DISTINCT_ROWS * len(keys):
         return False
     grouped = _runs(keys) == groups
     stems = [{text.rstrip("0123456789") for text in _texts(sheet, place)} for place in (key, item)]
@@ -168,10 +183,10 @@ def _is_pair_key(sheet: Sheet, key: int, item: int) -> bool:
             return False
         raise _doubt(sheet, key)
     # Names or numbers on both sides could as well be baskets of two, so the most they earn is a question.
-    separate = np.mean(np.isin(keys, items)) < 0.1
+    separate = np.mean(np.isin(keys, items)) < _OVERLAP
     in_runs = grouped and groups > 2 and (separate or stems[0] == {""})
     shuffled = separate and groups > len(np.unique(items)) and _has_digits(sheet, key)
-    if key == 0 and len(keys) >= max(8, 1.3 * groups) and (in_runs or shuffled):
+    if key == 0 and len(keys) >= max(ENOUGH_ROWS, _LEAST_MEAN_BASKET * groups) and (in_runs or shuffled):
         raise _doubt(sheet, key)
     return False
 
@@ -194,7 +209,7 @@ def _numbers_rows(sheet: Sheet) -> bool:
     alike = sum(numbering([text, f"{stem}1"]) is not None for text in rest[:_SAMPLED])
     if 2 * alike < len(rest[:_SAMPLED]):
         return True
-    return len(body) >= 10 and counting_stem(_texts(sheet, 0)) is not None
+    return len(body) >= _SERIAL_ROWS and counting_stem(_texts(sheet, 0)) is not None
 
 
 def _are_lists(sheet: Sheet, place: int, texts: list[str]) -> bool:
@@ -209,7 +224,7 @@ def _are_lists(sheet: Sheet, place: int, texts: list[str]) -> bool:
 
 def _splits(texts: list[str], mark: str, role: Role | None) -> bool:
     share = sum(mark in text for text in texts) / max(1, len(texts))
-    return share >= 0.3 and (role is Role.ITEMS or (share >= 0.5 and reuse(texts, mark) >= 0.5))
+    return share >= OFTEN_MARKED and (role is Role.ITEMS or (share >= MOST and reuse(texts, mark) >= REUSED))
 
 
 def _could_be_key(sheet: Sheet, place: int) -> bool:
@@ -235,7 +250,7 @@ def _has_digits(sheet: Sheet, place: int) -> bool:
     return all(any(map(str.isdigit, text)) for text in _texts(sheet, place) if text)
 
 
-def _runs(column: Integers) -> int:
+def _runs(column: Indices) -> int:
     return 1 + int(np.count_nonzero(np.diff(column)))
 
 

@@ -7,12 +7,24 @@ else turns up twice in some rows.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qfmc.arrays import Reals
 from qfmc.data.layout.coded_rows import Grid
 
 _SAMPLED_CELLS = 200_000
+"""A large grid is measured on about this many cells, which settles a share well enough."""
 _SAMPLED_ROWS = 200
+"""And on about this many rows at least, however wide they are."""
+ENOUGH_ROWS = 8
+"""With fewer rows, what holds of every row may hold by chance."""
+EVEN = 0.8
+"""Rows are of one length if this share of them is, which leaves room for titles and slips."""
+MOST = 0.5
+"""Where a share has no better dividing line, the majority decides."""
+SELDOM = 0.15
+"""Baskets repeat an item in at most this share of the rows, as when a thing is scanned twice."""
+GAPPY = 0.2
+"""Empty cells in this share of the rows are a habit of the file, and not slips."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +51,18 @@ class Shape:
     """The share of the columns that a common value is found in, on average."""
     closed: int
     """The number of columns whose values recur and are found in no other column."""
-    novelty: NDArray[np.float64]
+    novelty: Reals
     """For each column, the Good-Turing estimate of the chance that one more row holds a new value."""
 
     @property
     def ragged(self) -> bool:
         """Whether rows end at different places, as baskets do, padded or not."""
-        return self.even < 0.8 or self.short >= 0.2
+        return self.even < EVEN or self.short >= GAPPY
 
     @property
     def mixed(self) -> bool:
         """Whether values move between columns and seldom repeat in a row, as the items of baskets do."""
-        return self.spread >= 0.5 and self.repeating <= 0.15
+        return self.spread >= MOST and self.repeating <= SELDOM
 
 
 def measure(grid: Grid) -> Shape:

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from qfmc.data.database.entries import Entries, Integers
-from qfmc.data.layout.coded_rows import Grid, Mask
+from qfmc.arrays import Indices, Mask
+from qfmc.data.database.entries import Entries
+from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import Role, role
 from qfmc.data.names import listed, name_of, quoted, suggestion
 from qfmc.data.options import Column
@@ -46,7 +47,7 @@ class Sheet:
     notes: tuple[str, ...] = ()
     empty_lines: Sequence[int] = ()
     """Where rows were left out of the body that had cells, all of them empty."""
-    groups: Integers | None = None
+    groups: Indices | None = None
     """The transaction of each row, where that is not the row itself."""
 
     @cached_property
@@ -116,7 +117,7 @@ class Sheet:
         columns = " and ".join(str(self.headings[place]) for place in places)
         return replace(self, groups=keys).noting(f"transactions by column {columns}")
 
-    def entries(self, layout: str, rows: Integers, codes: Integers, labels: Sequence[Hashable]) -> Entries:
+    def entries(self, layout: str, rows: Indices, codes: Indices, labels: Sequence[Hashable]) -> Entries:
         """Return the entries that put `labels[codes[k]]` in the transaction of row `rows[k]`."""
         description = ", ".join([layout, "with a header" if self.headed else "no header", *self.notes])
         if self.groups is None:

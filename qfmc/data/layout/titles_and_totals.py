@@ -8,20 +8,28 @@ from qfmc.data.doubts import warn
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import is_number
 from qfmc.data.layout.header_row import Verdict, judge
+from qfmc.data.layout.measurements import ENOUGH_ROWS
 from qfmc.data.names import counted, quoted
 from qfmc.data.options import ReadOptions
 
 _MOST_TITLE_ROWS = 12
+"""Exports put a few rows above their header. More than this many are data."""
 _COMMENT = re.compile(r"(#|//)(\s|#)")
+"""The start of a comment, and not of a `#tag`."""
 _RULE = re.compile(r":?[-=]{3}[-=+: ]*")
+"""The line that Markdown and SQL shells draw under a header."""
 _TITLE = re.compile(
     r"\b(report|export(ed)?|generated|transactions|baskets|data ?set|data|sales|orders|source)\b|:$",
     re.IGNORECASE,
 )
+"""Words that titles have, and names of columns seldom."""
 _TOTAL = re.compile(
     r"((grand )?totals?|sum|summe|gesamt)\b:?|\(?[0-9,]+ (rows|records)( affected| selected)?\)?",
     re.IGNORECASE,
 )
+"""How a spreadsheet's sum or an SQL shell's count of rows starts."""
+_JUDGED_ROWS = 2000
+"""Each row that may be the header is judged on this many, so that trying a dozen stays quick."""
 
 
 def trim(grid: Grid, options: ReadOptions) -> tuple[Grid, list[str]]:
@@ -52,7 +60,7 @@ def _title_rows(grid: Grid, options: ReadOptions) -> int:
         return 0
     steps = np.diff(grid.lines)
     gaps = steps > steps.min()  # some files have a blank line after every row
-    top = grid.between(0, 2000)
+    top = grid.between(0, _JUDGED_ROWS)
     if (
         grid.filled[0] >= max(2, grid.width)
         and not _TITLE.search(_opening(grid, 0))
@@ -76,7 +84,7 @@ def _title_rows(grid: Grid, options: ReadOptions) -> int:
             return _guess(grid, rows)
         warn(f"{quoted(_opening(grid, 0))} is read as a transaction; if it is a title, give --skip-rows")
     rest = grid.filled[lone:]
-    if len(rest) >= 8 and rest.min() == rest.max() > 2 and grid.filled[:lone].max() == 1:
+    if len(rest) >= ENOUGH_ROWS and rest.min() == rest.max() > 2 and grid.filled[:lone].max() == 1:
         return _guess(grid, lone)
     prose = next((row for row in range(lone) if not _is_prose(grid, row)), lone)
     return _guess(grid, prose) if prose else 0

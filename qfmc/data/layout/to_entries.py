@@ -9,7 +9,7 @@ import numpy as np
 
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
-from qfmc.data.layout.basket_cells import are_bracketed, find_separator, unbracket
+from qfmc.data.layout.basket_cells import OFTEN_MARKED, are_bracketed, find_separator, unbracket
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import ABSENT, PRESENT, Role, flag_word, is_number
 from qfmc.data.layout.named_columns import Sheet
@@ -19,8 +19,10 @@ from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
 from qfmc.errors import InputError
 
 ONE_HOT = "one-hot table"
+"""How a table of flags is described, whatever it was read from."""
 
 _WHOLE = re.compile(r"[0-9]+(\.0)?")
+"""A whole number, perhaps as a column of floats prints it."""
 
 
 def baskets(sheet: Sheet, options: ReadOptions) -> Entries:
@@ -54,7 +56,7 @@ def long_form(sheet: Sheet, keys: list[int], item: int, options: ReadOptions) ->
         return _listed(sheet, options, "long form", plural)
     texts = body.vocabulary()
     lists = [text for text in texts if set(text) & set(",;|")]
-    if plural and lists and len(lists) >= 0.3 * len(texts):
+    if plural and lists and len(lists) >= OFTEN_MARKED * len(texts):
         warn(f"{quoted(lists[0])} is read as one item; if it is several, give --item-separator")
     return sheet.entries("long form", body.owners, body.cells, body.labels)
 

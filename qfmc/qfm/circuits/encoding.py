@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from qfmc.arrays import Indices, Words
 from qfmc.data import Database
 from qfmc.ir import Table
-from qfmc.ir.gates import Array
 from qfmc.ir.table import Weights
 from qfmc.passes.blocks.panels import distinct_columns
 from qfmc.passes.lowering.carry_save import digits
@@ -17,13 +17,14 @@ from qfmc.passes.lowering.carry_save import digits
 class Encoding:
     """The vectors of the frequent items. A column stands for `weights` transactions, or for one."""
 
-    items: Array
+    items: Indices
     """The items' numbers in the database, ascending."""
     table: Table
     weights: tuple[int, ...] | None = None
 
     @staticmethod
-    def of(database: Database, items: Array) -> "Encoding":
+    def of(database: Database, items: Indices) -> "Encoding":
+        """The vectors of `items`, with one column for each transaction."""
         return Encoding(items, Table(database.vectors(items), database.transactions))
 
     def compacted(self) -> "Encoding":
@@ -44,9 +45,10 @@ class Encoding:
 
     @cached_property
     def weighting(self) -> Weights:
+        """The weights in the form that sums packed vectors fast."""
         return Weights(np.ones(self.table.columns, np.int64) if self.weights is None else self.weights)
 
-    def vectors(self, itemsets: Array) -> Array:
+    def vectors(self, itemsets: Indices) -> Words:
         """The words of each itemset's vector."""
         rows = np.searchsorted(self.items, itemsets)
         words = self.table.words.take(rows[:, 0], axis=0)

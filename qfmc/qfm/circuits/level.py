@@ -4,12 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
+from qfmc.arrays import Indices, Numbers
 from qfmc.ir import Table
-from qfmc.ir.gates import Array
 from qfmc.ir.pairs import Pairs
 from qfmc.qfm.circuits.encoding import Encoding
 
 _WORDS_AT_ONCE = 1 << 16
+"""Vectors are combined half a megabyte at a time, so that the temporaries stay in cache."""
 
 
 class Level:
@@ -18,7 +19,7 @@ class Level:
     Parents that share a prefix with no other are left out, since they join in no candidate.
     """
 
-    def __init__(self, encoding: Encoding, parents: Array, threshold: int) -> None:
+    def __init__(self, encoding: Encoding, parents: Indices, threshold: int) -> None:
         self.encoding, self.threshold = encoding, threshold
         self.size = parents.shape[1] + 1
         new_prefix = np.ones(len(parents), bool)
@@ -29,6 +30,7 @@ class Level:
 
     @property
     def vector_bytes(self) -> int:
+        """The size of `table`, known before it is built."""
         return self.pairs.rows * self.encoding.table.words[:1].nbytes
 
     @cached_property
@@ -39,18 +41,18 @@ class Level:
             words[1:][chunk] = self.encoding.vectors(self.parents[chunk])
         return Table(words, self.encoding.table.columns)
 
-    def candidates(self, indices: Array) -> Array:
+    def candidates(self, indices: Indices) -> Indices:
         """The items of the candidate at each index."""
         left, right = self.pairs.at(indices)
         return np.column_stack([self.parents[left - 1], self.parents[right - 1, -1]])
 
-    def index_of(self, items: Array) -> int | None:
+    def index_of(self, items: Indices) -> int | None:
         """The index of the candidate made of the sorted `items`, if there is one."""
         halves = items[:-1], np.delete(items, -2)
         left, right = (np.flatnonzero((self.parents == half).all(axis=1)) for half in halves)
         return self.pairs.index_of(int(left[0]) + 1, int(right[0]) + 1) if len(left) and len(right) else None
 
-    def check(self, indices: Array) -> Array:
+    def check(self, indices: Indices) -> Numbers:
         """The exact support of each candidate, from its two parents. The compile path never calls this."""
         supports = np.empty(len(indices), np.int64)
         left, right = self.pairs.at(indices)

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from math import pi
 
+from qfmc.arrays import Words
 from qfmc.ir import Bits, Builder, Program, Table
-from qfmc.ir.gates import Array
 from qfmc.ir.table import unpack
 from qfmc.qfm.circuits.level import Level
 
@@ -31,10 +31,11 @@ def frequent(level: Level, excluded: Sequence[int] = ()) -> Marking:
 
 
 def listed(indices: Sequence[int]) -> Marking:
+    """Marks exactly `indices`."""
     return lambda builder, index: [builder.exclude(index, indices)]
 
 
-def contains(vectors: Array, transactions: int) -> Marking:
+def contains(vectors: Words, transactions: int) -> Marking:
     """The counting oracle |j, b> -> |j, b xor X(i, j)> for each item's vector; all must be 1."""
     tables = [Table.of_bits(vector[:, None]) for vector in unpack(vectors, transactions)]
     return lambda builder, index: [builder.load(index, table, "") for table in tables]
@@ -49,6 +50,7 @@ def oracle(marking: Marking, width: int, phase: bool = False) -> Program:
 
 
 def reflection(width: int) -> Program:
+    """The reflection about the even superposition of `width` qubits, as a program of its own."""
     builder = Builder()
     builder.reflect(builder.input("index", width))
     return builder.build()

@@ -23,16 +23,22 @@ from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.mining.itemset_text import quoted_if
 
 REPORT_VERSION = 1
+"""Of `Compiled.report`; it rises when a key changes its meaning."""
 DEFAULT_SHOTS = 1000
+"""Enough to read a share to about three points, and within every built-in device's limits."""
 _LISTED_IN_COMMENTS = 64
+"""With more candidates the list would bury the circuit, so it is left to the report."""
 
 
 def target_by_suffix(path: PathLike) -> str | None:
+    """The target that a file's suffix implies, if it implies one."""
     return {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}.get(Path(path).suffix.lower())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Compiled:
+    """A circuit from `qfmc.compile`, ready to emit, verify and decode."""
+
     kind: str
     """`search`, `oracle`, `count` or `check`."""
     circuit: Circuit
@@ -52,6 +58,7 @@ class Compiled:
 
     @property
     def cost(self) -> Cost:
+        """The circuit's qubits, depth and gate counts, before any routing."""
         return self.circuit.cost
 
     @property
@@ -70,6 +77,7 @@ class Compiled:
 
     @property
     def default_target(self) -> str:
+        """OpenQASM 3, or the first target that the device takes."""
         return "qasm3" if self.placed is None else self.placed.targets[0]
 
     def emit(self, target: str) -> Any:
@@ -140,6 +148,7 @@ class Compiled:
         return assess(self.placed, max(least, min(most, DEFAULT_SHOTS)) if shots is None else shots)
 
     def summary(self) -> str:
+        """What the circuit is for and what it costs, in a line."""
         return f"{self._title()}: {self.circuit.summary()}"
 
     def report(self, shots: int | None = None) -> dict[str, Any]:

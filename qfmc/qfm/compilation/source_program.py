@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from qfmc.arrays import Indices
 from qfmc.data import Database, printable, threshold
 from qfmc.errors import InputError
 from qfmc.ir import Program
-from qfmc.ir.gates import Array
 from qfmc.ir.pairs import index_width
 from qfmc.qfm.arguments import required_threshold, sampled, whole
 from qfmc.qfm.circuits import linking, programs
@@ -22,6 +22,7 @@ from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.pruning import pruning_precision
 
 _DEFAULT_PRECISION = 5
+"""The phase qubits of a count that has no threshold to size them by: 31 oracle calls."""
 _MOST_PRECISION = 24
 """Each phase qubit doubles the oracle calls, and this many already take 16 million."""
 _MISSED_PARENT = 1e-12
@@ -121,7 +122,7 @@ def _level(database: Database, sigma: int, size: int, options: CircuitOptions) -
     return level
 
 
-def _numbers(database: Database, items: Items) -> Array:
+def _numbers(database: Database, items: Items) -> Indices:
     if isinstance(items, str):
         try:
             items = [name.strip() for name in next(csv.reader([items], skipinitialspace=True), [])]
@@ -133,7 +134,7 @@ def _numbers(database: Database, items: Items) -> Array:
     return numbers
 
 
-def _index(database: Database, level: Level, items: Array) -> int:
+def _index(database: Database, level: Level, items: Indices) -> int:
     index = level.index_of(items) if len(items) == level.size else None
     if index is None:
         names = printable(", ".join(database.names[number] for number in items))

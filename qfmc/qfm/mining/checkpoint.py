@@ -15,10 +15,13 @@ from qfmc.qfm.accounting import LevelReport
 from qfmc.qfm.mining.level_loop import Found
 
 FORMAT_VERSION = 1
+"""A file of a later version is refused, and never overwritten."""
 _KIND = "qfmc checkpoint"
+"""Tells a checkpoint from any other NumPy archive."""
 
 
 def save(path: PathLike, settings: dict[str, Any], levels: Sequence[Found]) -> None:
+    """Replace the file at `path`, atomically, by one that holds `levels`."""
     reports = [level.report.as_dict() for level in levels]
     header = {"kind": _KIND, "format_version": FORMAT_VERSION, "settings": settings, "levels": reports}
     arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}

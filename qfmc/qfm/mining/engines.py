@@ -7,12 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
+from qfmc.arrays import Indices, Mask, Numbers
 from qfmc.backends import Runner
 from qfmc.cluster import Mapper
 from qfmc.data import Database
 from qfmc.errors import BudgetError, LimitError
 from qfmc.ir import Circuit, Cost, Program
-from qfmc.ir.gates import Array
 from qfmc.ir.pairs import index_width
 from qfmc.passes.options import Options
 from qfmc.qfm.circuits import linking, programs
@@ -23,9 +23,12 @@ from qfmc.sim import marks
 from qfmc.sim.sampling import Amplifier, sample_estimates
 
 EMBEDDED = ("gates", "blocks")
+"""The engines that need no SDK."""
 
 _COUNTING_AS_GATES = 1 << 16
-"""Counting oracles are built and run while itemsets * (transactions + 1024) is at most this."""
+"""Counting oracles are built and run while itemsets * (transactions + overhead) is at most this."""
+_ORACLE_OVERHEAD = 1024
+"""The fixed work of building a counting oracle, in transactions."""
 
 
 @dataclass(frozen=True)
@@ -33,24 +36,30 @@ class Counting:
     """Itemsets whose supports are to be estimated."""
 
     database: Database
-    itemsets: Array
-    ones: Callable[[Array], Array]
+    itemsets: Indices
+    ones: Callable[[Indices], Numbers]
     """The exact supports at some positions: what a simulator marks, and what a survivor is counted by."""
 
     @property
     def width(self) -> int:
+        """The qubits that index a transaction."""
         return index_width(self.database.transactions)
 
     def marking(self, position: int) -> programs.Marking:
+        """Marks the transactions that contain the itemset at `position`."""
         return programs.contains(self.database.vectors(self.itemsets[position]), self.database.transactions)
 
 
 class Engine(Protocol):
-    @property
-    def name(self) -> str: ...
+    """All that the level loop may ask of whatever runs its circuits."""
 
     @property
-    def noisy(self) -> bool: ...
+    def name(self) -> str:
+        """As `--engine` and the report spell it."""
+
+    @property
+    def noisy(self) -> bool:
+        """Whether outcomes may be wrong, so that no estimate can be trusted to prune."""
 
     def admit(self, level: Callable[[], Level]) -> None:
         """Refuse, before anything runs, if the circuits of a level would not fit."""
@@ -76,13 +85,17 @@ class Embedded:
         """Any width fits."""
 
     def estimator(self, counting: Counting, random: np.random.Generator) -> tuple[Estimator, Cost | None]:
+        """Samples the outcomes of amplitude estimation from the number that each oracle marks."""
+
         def oracle(position: int) -> Program:
             return programs.oracle(counting.marking(position), counting.width)
 
         # A counting oracle is one lookup, so what it marks is its table. Thousands are not built to show that.
-        small = len(counting.itemsets) * (counting.database.transactions + 1024) <= _COUNTING_AS_GATES
+        small = (
+            len(counting.itemsets) * (counting.database.transactions + _ORACLE_OVERHEAD) <= _COUNTING_AS_GATES
+        )
 
-        def estimate(positions: Array, precision: int, shots: int) -> Array:
+        def estimate(positions: Indices, precision: int, shots: int) -> Numbers:
             if small:
                 ones = np.array([marks(self._runnable(oracle(position))).sum() for position in positions])
             else:
@@ -92,6 +105,7 @@ class Embedded:
         return estimate, self._cost(oracle(0)) if self.with_costs and len(counting.itemsets) else None
 
     def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+        """Runs the level's oracle on every index, and samples searches from what it marks."""
         oracle = self._runnable(programs.oracle(programs.frequent(level), level.pairs.index_width))
         cost = oracle.cost if isinstance(oracle, Circuit) else self._cost(oracle) if self.with_costs else None
         return Amplifier(marks(oracle, mapper=self.mapper), random), cost
@@ -115,13 +129,16 @@ class OnSdk:
 
     @property
     def name(self) -> str:
+        """The runner's name."""
         return self.runner.name
 
     @property
     def noisy(self) -> bool:
+        """Whether the runner has noise."""
         return self.runner.noisy
 
     def lower(self, program: Program) -> Circuit:
+        """The circuit of `program`, within the qubits that the runner holds."""
         budget = min(self.options.max_qubits or self.runner.max_qubits, self.runner.max_qubits)
         try:
             return replace(self.options, max_qubits=budget).lower(program)
@@ -134,11 +151,14 @@ class OnSdk:
             ) from None
 
     def admit(self, level: Callable[[], Level]) -> None:
+        """Compile the level's oracle, so that one that is too wide is refused before any task is paid for."""
         if (first := level()).pairs.count:
             self.lower(programs.oracle(programs.frequent(first), first.pairs.index_width, phase=True))
 
     def estimator(self, counting: Counting, random: np.random.Generator) -> tuple[Estimator, Cost | None]:
-        def estimate(positions: Array, precision: int, shots: int) -> Array:
+        """Runs one circuit of amplitude estimation for each itemset."""
+
+        def estimate(positions: Indices, precision: int, shots: int) -> Numbers:
             each = (programs.estimation(counting.marking(at), counting.width, precision) for at in positions)
             return np.array([self.runner.run(self.lower(program), shots) for program in each])
 
@@ -147,6 +167,7 @@ class OnSdk:
         return estimate, self.lower(programs.oracle(counting.marking(0), counting.width)).cost
 
     def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+        """Runs whole searches; the runner makes the random draws."""
         searcher = SdkSearcher(self, level)
         return searcher, searcher.oracle.cost
 
@@ -167,13 +188,15 @@ class SdkSearcher:
         return [self._engine.lower(program)] if self._excluded else []
 
     def circuit(self, rounds: int) -> Circuit:
+        """A search of `rounds` rounds that leaves the excluded indices unmarked."""
         if rounds not in self._circuits:
             self._circuits[rounds] = linking.amplification(
                 [self.oracle, *self._exclusion, self._reflection], rounds
             )
         return self._circuits[rounds]
 
-    def search(self, rounds: Array) -> Array:
+    def search(self, rounds: Numbers) -> Indices:
+        """One shot for each entry of `rounds`. Those with equal rounds share a task."""
         outcomes = np.empty(len(rounds), np.int64)
         for count in np.unique(rounds).tolist():
             outcomes[rounds == count] = self._engine.runner.run(
@@ -181,17 +204,20 @@ class SdkSearcher:
             )
         return outcomes
 
-    def exclude(self, indices: Array) -> None:
+    def exclude(self, indices: Indices) -> None:
+        """Stop marking `indices`, and drop the circuits that still do."""
         self._excluded += indices.tolist()
         self._circuits.clear()
         vars(self).pop("_exclusion", None)
 
-    def count(self, precision: int, shots: int) -> Array:
+    def count(self, precision: int, shots: int) -> Numbers:
+        """Measured values of the phase register of quantum counting."""
         return self._engine.runner.run(
             self._engine.lower(programs.estimation(self._marking, self._width, precision)), shots
         )
 
-    def probe(self, indices: Array) -> Array:
+    def probe(self, indices: Indices) -> Mask:
+        """The measured flag after one oracle call on each index."""
         oracle = self._engine.lower(programs.oracle(self._marking, self._width))
         return np.array(
             [self._engine.runner.run(linking.at_index(oracle, index), 1)[0] == 1 for index in indices]

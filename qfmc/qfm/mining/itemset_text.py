@@ -12,11 +12,15 @@ from qfmc.files import PathLike
 from qfmc.qfm.arguments import one_of
 
 _FORMULA = re.compile(r"\s*[=+@\uff1d\uff0b\uff0d\uff20-]|[\t\r]")
+"""How a cell starts that a spreadsheet would run, full-width signs included."""
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+"""A signed number starts like a formula, and is harmless."""
 
 
 @dataclass(frozen=True)
 class Listing:
+    """What a writer needs of a result. `largest` is the size of its largest itemset."""
+
     names: Sequence[str]
     rows: Callable[[Sequence[str]], Iterator[tuple[tuple[str, ...], int]]]
     """Given a spelling for each name: each itemset in those spellings, with its support."""
@@ -39,6 +43,7 @@ def _table(listing: Listing) -> Iterator[str]:
 
 
 def csv_cell(name: str) -> str:
+    """`name` as one cell of CSV, safe to open in a spreadsheet."""
     if _FORMULA.match(name) and not _NUMBER.fullmatch(name):  # a spreadsheet would run it
         name = f"'{name}"
     name = "\n".join(map(printable, name.split("\n")))
@@ -66,6 +71,7 @@ def _spmf(listing: Listing) -> Iterator[str]:
 
 
 WRITERS = {"table": _table, "csv": _csv, "json": _json, "spmf": _spmf}
+"""By the name that `--output-format` takes."""
 
 
 def choose_format(name: str | None, path: PathLike | None, formats: Collection[str] = WRITERS) -> str:

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from qfmc.arrays import Indices, Numbers
 from qfmc.data import Database
 from qfmc.errors import LimitError
 from qfmc.ir import Cost
-from qfmc.ir.gates import Array
 from qfmc.ir.table import row_keys
 from qfmc.qfm import pruning
 from qfmc.qfm.accounting import Calls, LevelReport
@@ -27,13 +27,15 @@ _BYTES_PER_CANDIDATE = 1000
 class Found:
     """The frequent itemsets of one size, in sorted order."""
 
-    itemsets: Array
-    supports: Array
+    itemsets: Indices
+    supports: Numbers
     report: LevelReport
 
 
 @dataclass(frozen=True)
 class Miner:
+    """Finds the frequent itemsets level by level, from what its engine measures."""
+
     database: Database
     threshold: int
     engine: Engine
@@ -60,7 +62,7 @@ class Miner:
             yield last
 
     @cached_property
-    def _supports(self) -> Array:
+    def _supports(self) -> Numbers:
         return self.database.supports()
 
     def _level_two(self) -> Level:
@@ -131,6 +133,7 @@ class Miner:
 
 
 def require_room(level: Level, max_candidates: int) -> None:
+    """Refuse a level whose candidates or vectors are past the limit, before either is built."""
     room = _BYTES_PER_CANDIDATE * max(max_candidates, MAX_CANDIDATES)
     if level.pairs.count > max_candidates:
         excess = f"has {level.pairs.count:,} candidates, past the limit of {max_candidates:,}"

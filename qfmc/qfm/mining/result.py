@@ -16,10 +16,16 @@ from qfmc.qfm.mining import itemset_text
 from qfmc.qfm.mining.level_loop import Found
 
 REPORT_VERSION = 1
+"""Of `Itemsets.report`; it rises when a key changes its meaning."""
 _SHOWN = 20
+"""The itemsets that a prompt or a notebook shows: about a screenful."""
+_ROWS_AT_ONCE = 1 << 14
+"""Itemsets become Python objects this many at a time, so that writing millions takes little memory."""
 
 
 class Itemset(NamedTuple):
+    """Items, as the objects that they were given as, and the number of transactions that hold them all."""
+
     items: tuple[Hashable, ...]
     support: int
 
@@ -39,14 +45,17 @@ class Itemsets:
 
     @property
     def engine(self) -> str:
+        """The name of what ran the circuits."""
         return str(self.settings["engine"])
 
     @property
     def levels(self) -> list[LevelReport]:
+        """What each level took, from the single items up."""
         return [level.report for level in self.found]
 
     @property
     def by_size(self) -> list[int]:
+        """How many itemsets there are of each size, from 1."""
         return [len(level.itemsets) for level in self.found if len(level.itemsets)]
 
     def __len__(self) -> int:
@@ -56,6 +65,7 @@ class Itemsets:
         return map(Itemset._make, self._rows(self.database.labels))
 
     def to_dict(self) -> dict[frozenset[Hashable], int]:
+        """The support of each itemset."""
         return {frozenset(items): support for items, support in self._rows(self.database.labels)}
 
     def to_pandas(self) -> Any:
@@ -111,6 +121,7 @@ class Itemsets:
         return lines
 
     def report(self) -> dict[str, Any]:
+        """The settings and each level's accounting, as JSON values."""
         return {
             "format_version": REPORT_VERSION,
             "kind": "mine",
@@ -127,8 +138,8 @@ class Itemsets:
     def _rows(self, names: Sequence[Any]) -> Iterator[tuple[tuple[Any, ...], int]]:
         table = np.fromiter(names, object, len(names))
         for level in self.found:
-            for start in range(0, len(level.itemsets), 1 << 14):
-                rows = slice(start, start + (1 << 14))
+            for start in range(0, len(level.itemsets), _ROWS_AT_ONCE):
+                rows = slice(start, start + _ROWS_AT_ONCE)
                 yield from zip(
                     map(tuple, table[level.itemsets[rows]].tolist()),
                     level.supports[rows].tolist(),

@@ -19,9 +19,13 @@ TRACED_GATES = 20_000_000
 VERIFIED_WORK = 1 << 38
 """The most gates times basis states for one input, at which the page still waits for the verifier."""
 _LISTED_CANDIDATES = 32
+"""About a screenful; the JSON report lists them all."""
+_SHOWN_AS_DIFFERENCE = 1000
+"""A larger change is easier to read as a percentage."""
 
 
 def circuit_page(compiled: Compiled, shots: int | None) -> str:
+    """The HTML report on a circuit, with `shots` for the task on its device."""
     circuit = compiled.circuit
     model = (
         "X, CX, CCX and one-qubit gates" if circuit.gate_set == "toffoli" else f"gate set {circuit.gate_set}"
@@ -116,7 +120,7 @@ def _change(before: int | None, after: int | None) -> Child:
     if ratio >= 2:
         text = f"\N{MULTIPLICATION SIGN}{ratio:,.{int(ratio < 10)}f}"
     else:
-        text = f"{after - before:+,}" if abs(after - before) < 1000 else f"{ratio - 1:+.1%}"
+        text = f"{after - before:+,}" if abs(after - before) < _SHOWN_AS_DIFFERENCE else f"{ratio - 1:+.1%}"
         text = text.replace("-", "\N{MINUS SIGN}")
     return [f"{after:,}", element("small", text, class_="good" if after < before else "open")]
 

@@ -21,6 +21,7 @@ from qfmc.workbench.pictures.svg import as_svg
 from qfmc.workbench.pictures.terminal import NARROWEST, as_text
 
 _FORMATS = ("text", "svg")
+"""The values of `--output-format`."""
 _FILE_WIDTH = 160
 """Of text that goes to a file, which must not depend on the terminal that it was made in."""
 
@@ -48,6 +49,7 @@ class Diagram:
         return as_text(self.layout, printable(self.title), whole("--width", width, NARROWEST))
 
     def svg(self) -> str:
+        """A whole SVG document."""
         return f"{as_svg(self.layout, self.title)}\n"
 
     def write(self, path: PathLike, output_format: str | None = None, width: int | None = None) -> None:

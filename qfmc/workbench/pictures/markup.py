@@ -6,7 +6,9 @@ from html import escape
 from qfmc.data import printable
 
 INK, MUTED, FAINT, ACCENT = "#1d2939", "#667085", "#d0d5dd", "#2563eb"
+"""The colours that all pictures and pages share: text, notes, idle lines and what is to be seen first."""
 _VOID = ("meta", "link")
+"""The elements that HTML gives no closing tag."""
 
 
 class Markup(str):
@@ -14,6 +16,7 @@ class Markup(str):
 
 
 Child = str | Iterable["Child"]
+"""Text to escape, markup, or any nesting of those."""
 
 
 def element(tag: str, /, *children: Child, **attributes: str | float) -> Markup:
@@ -26,6 +29,7 @@ def element(tag: str, /, *children: Child, **attributes: str | float) -> Markup:
 
 
 def picture(width: float, height: float, title: str, *children: Child, **attributes: str | float) -> Markup:
+    """An `svg` element of the given size, with a title for screen readers."""
     size = {"width": width, "height": height, "viewBox": f"0 0 {_value(width)} {_value(height)}"}
     return element("svg", element("title", title), children, role="img", **size, **attributes)  # type: ignore[arg-type]
 

@@ -10,9 +10,11 @@ from qfmc.workbench.pictures.markup import Markup, element
 from qfmc.workbench.pictures.page import bar, figures, itemset, page, section, table
 
 _LISTED_ITEMSETS = 20
+"""About a screenful; the command's output lists them all."""
 
 
 def mining_page(result: Itemsets) -> str:
+    """The HTML report on a mining run."""
     levels = result.levels
     settings = ", ".join(
         f"{name.replace('_', ' ')} {value}" for name, value in result.settings.items() if value is not None

@@ -6,11 +6,12 @@ from math import log10
 import numpy as np
 
 import qfmc
-from qfmc.ir.gates import Array
+from qfmc.arrays import Numbers
 from qfmc.qfm.mining.itemset_text import quoted_if
 from qfmc.workbench.pictures.markup import ACCENT, FAINT, INK, MUTED, Child, Markup, element, picture
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+"""Has the browser refuse every script and download, whatever a name in the data holds."""
 _STYLE = f"""
 body {{ margin: 0; background: #f5f6f8; color: {INK}; font: 15px/1.5 system-ui, sans-serif; }}
 main {{ max-width: 1180px; margin: 0 auto; padding: 28px 16px; overflow-wrap: anywhere; }}
@@ -48,12 +49,15 @@ td:has(.bar) {{ width: 38%; padding-left: 24px; }}
 .bad {{ color: #b42318; }}
 .open {{ color: #b54708; }}
 """
+"""Inline, so that a report is one file."""
 _FITS = 1700
 """The widest picture whose text can still be read once it is shrunk to the page."""
 _CHART_WIDTH, _CHART_HEIGHT, _CHART_STEPS = 1100, 280, 500
+"""A chart's pixels, which fill the page's column, and its steps, of about two pixels each."""
 
 
 def page(title: str, *parts: Child) -> str:
+    """A whole HTML document, with `title` as its heading."""
     head = element(
         "head",
         element("meta", charset="utf-8"),
@@ -68,15 +72,19 @@ def page(title: str, *parts: Child) -> str:
 
 
 def section(name: str, heading: str, *parts: Child) -> Markup:
+    """A headed part of a page, which `#name` links to."""
     return Markup(element("section", element("h2", heading), parts, id=name) + "\n")
 
 
 def figures(values: Mapping[str, int]) -> Markup:
+    """A row of cards, each with a name and a number."""
     cards = (element("div", element("dt", name), element("dd", f"{n:,}")) for name, n in values.items())
     return element("dl", cards)
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[Child | int]]) -> Markup:
+    """A table that scrolls sideways when the page is too narrow."""
+
     def cell(value: Child | int) -> Markup:
         return element("td", f"{value:,}" if isinstance(value, int) else value)
 
@@ -86,10 +94,12 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Child | int]]) -> Mar
 
 
 def itemset(names: Sequence[str], items: Iterable[int]) -> str:
+    """The names of `items`, quoted where they have commas of their own."""
     return ", ".join(quoted_if(names[item], ",") for item in items)
 
 
 def bar(share: float) -> Markup:
+    """A bar that is filled to `share`, from 0 to 1."""
     return element("span", element("span", style=f"width: {share:.1%}"), class_="bar")
 
 
@@ -101,7 +111,7 @@ def framed(svg: Markup) -> Markup:
     )
 
 
-def area_chart(values: Array, x_name: str, y_name: str) -> Markup:
+def area_chart(values: Numbers, x_name: str, y_name: str) -> Markup:
     """`values` against their positions. Where several share a step of the chart, it shows their greatest."""
     left, right, top, bottom = 78, _CHART_WIDTH - 36, 12, _CHART_HEIGHT - 44
     starts = np.unique(np.arange(_CHART_STEPS) * len(values) // _CHART_STEPS)

@@ -9,11 +9,17 @@ from qfmc.workbench.pictures.markup import ACCENT, FAINT, INK, MUTED, Markup, el
 # In a fixed-width font the size of a label is known without measuring it.
 _FONT = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace"
 _SIZE, _SMALL = 13, 10
+"""The font sizes of labels and of details, in pixels."""
 _ADVANCE = 0.61
+"""A character's width over its font size, rounded up for the widest of these fonts."""
 _ROW, _BOX, _BRACKET, _GAP, _BORDER = 44, 34, 24, 10, 16
+"""In pixels: between wires, a box's height, a bracket's height, between columns, and around the picture."""
 _FILLS = {False: "#e4edff", True: "#f2f4f7"}
+"""By whether a block uncomputes, which is drawn in grey."""
 _STROKES = {False: ACCENT, True: MUTED}
+"""Likewise."""
 _REPEAT = "#b54708"
+"""The colour of a repeat, which no block has."""
 
 
 def as_svg(layout: Layout, title: str, standalone: bool = True) -> Markup:

@@ -7,11 +7,17 @@ from textwrap import wrap
 from qfmc.workbench.pictures.layout import Column, Layout, Mark, Wire, clipped
 
 NARROWEST = 40
+"""The least width that holds the wires' names and one box."""
 _SYMBOLS = {"dot": "●", "plus": "⊕"}
+"""A control and a target, as circuits are usually drawn."""
 _CONTINUES = "»"
+"""Marks a wire that goes on in the next fold."""
+_LONGEST_NAME = 24
+"""A longer name of a wire is clipped, since every fold repeats it."""
 
 
 def as_text(layout: Layout, title: str, width: int) -> str:
+    """The diagram under its title, in lines of at most `width` characters."""
     margin = _margin(layout.wires, width // 2)
     room = width - len(margin[0]) - 2
     widths = [min(room, _width(layout, position)) for position in range(len(layout.columns))]
@@ -27,7 +33,7 @@ def _margin(wires: tuple[Wire, ...], most: int) -> list[str]:
     """For each wire: its name, its width, and whether it starts in |0>."""
     sizes = [f"/{wire.register.width:,}" for wire in wires]
     size_room = max(map(len, sizes))
-    names = [clipped(wire.register.name, min(24, most - size_room - 6)) for wire in wires]
+    names = [clipped(wire.register.name, min(_LONGEST_NAME, most - size_room - 6)) for wire in wires]
     name_room = max(map(len, names))
     starts = ["|0>" if wire.register.role == "work" else "───" for wire in wires]
     return [

@@ -26,8 +26,10 @@ from qfmc.workbench.sweeps.sweep import Sweep
 
 T = TypeVar("T")
 Several: TypeAlias = Iterable[T] | T | None
+"""One value, many, or None for the default."""
 
 _DIED = Result("failed", "its worker process died, also when it ran alone; it may need more memory")
+"""The result of a point whose worker never answered."""
 
 
 def explore(

@@ -15,10 +15,13 @@ from qfmc.qfm.arguments import MinSupport, required_threshold, sampled, whole
 from qfmc.workbench.sweeps.points import Problem, Setting
 
 STEPS = 24
+"""Budgets often span a factor of a thousand, and this many steps are then about a third apart."""
 _BEYOND = 16
 """Without a budget the search stops at a sensible width. This many times as much finds what lies past it."""
 _LARGEST_BUDGET = 10**9
+"""Keeps the last rung within what a 32-bit qubit number can hold."""
 _GUESSED_LEAST, _GUESSED_RANGE = 8, 1024
+"""Stand in for an end of the ladder that has no circuit: its least qubits, and its top over its bottom."""
 
 
 def several(option: str, given: Any) -> list[Any]:
@@ -73,6 +76,7 @@ def _pins(lowering: Any) -> tuple[tuple[str, str], ...]:
 
 
 def with_budgets(bases: Sequence[Setting], objectives: Sequence[str], budgets: Any) -> list[Setting]:
+    """Each of `bases` under each objective and each budget."""
     given = [None if n is None else whole("--max-qubits", n, 1) for n in several("--max-qubits", budgets)]
     return [
         replace(base, objective=objective, max_qubits=budget)

@@ -13,10 +13,13 @@ from qfmc.qfm.compilation.options import CompileOptions
 from qfmc.workbench.sweeps.points import Setting, Status
 
 _REGISTRIES: dict[str, Registry[Any]] = {registry.kind: registry for registry in (LOWERINGS, PASSES)}
+"""The registries whose plug-ins are sent to workers, and watched by the checkpoint."""
 
 
 @dataclass(frozen=True)
 class Result:
+    """What came of one setting, as a worker returns it and a checkpoint keeps it."""
+
     status: Status
     note: str
     cost: Cost | None = None
@@ -44,12 +47,14 @@ class Job:
     """The user's own lowerings and passes, which a worker does not know if a script registered them."""
 
     def keywords(self, setting: Setting) -> dict[str, Any]:
+        """The keyword arguments of `qfmc.compile` that build the circuit of `setting`."""
         problem = setting.problem
         asked = {"min_support": problem.min_support, "transaction_ratio": problem.transaction_ratio}
         return asked | self.options | setting.tuning()
 
 
 def evaluate(job: Job, setting: Setting) -> Result:
+    """Compile and verify one setting. Whatever goes wrong is a result, so that the sweep goes on."""
     for (kind, name), entry in job.plugins.items():
         _REGISTRIES[kind].register(name, entry)
     cost = plan = None

@@ -14,8 +14,11 @@ from qfmc.workbench.sweeps.points import Point, costly_gates
 _UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 """For each format, the metadata that keeps the time of writing out of the file."""
 _STYLE = {"svg.hashsalt": "qfmc", "text.parse_math": False, "font.size": 10, "axes.edgecolor": "#667085"}
+"""The salt makes the same points give the same bytes, and a `$` in a name must not start a formula."""
 _COLOURS = ("#2563eb", "#d97706", "#059669", "#db2777", "#7c3aed", "#0891b2", "#78350f")
+"""One for each series, in turn."""
 _MARKERS = "osD^vP"
+"""One fewer than the colours, so that a pair of the two comes again only after 42 series."""
 
 
 def plot_format(path: PathLike) -> str:
@@ -28,6 +31,7 @@ def plot_format(path: PathLike) -> str:
 
 
 def write_plot(points: Sequence[Point], path: PathLike) -> None:
+    """Plot the verified points, in the format of the path's suffix."""
     kind = plot_format(path)
     verified = [point for point in points if point.verified]
     if not verified:

@@ -8,6 +8,7 @@ from qfmc.ir import Cost
 from qfmc.passes import Pipeline
 
 Status = Literal["verified", "wrong", "refused", "failed"]
+"""What came of a setting; see `Point.status`."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,12 @@ class Setting:
 
     @property
     def pins(self) -> str:
+        """The pinned choices, as `--lowering` takes them."""
         return ",".join(f"{name}={value}" for name, value in self.lowering)
 
     @property
     def pipeline(self) -> str:
+        """The pipeline, as `--passes` takes it."""
         return f"O{self.optimization}" if self.passes is None else str(self.passes)
 
     def tuning(self) -> dict[str, Any]:
@@ -60,6 +63,8 @@ class Setting:
 
 @dataclass(frozen=True)
 class Point:
+    """A setting with its result, and whether that is on the Pareto front."""
+
     setting: Setting
     command: str
     """The `qfmc compile` command that rebuilds the circuit."""
@@ -74,6 +79,7 @@ class Point:
 
     @property
     def verified(self) -> bool:
+        """Whether there is a circuit, and the verifier found no fault in it."""
         return self.status == "verified"
 
     @property

@@ -24,9 +24,11 @@ P = TypeVar("P")
 R = TypeVar("R")
 
 _NO_WORKERS = "use --jobs 0, which needs no worker"
+"""The way round any trouble with workers."""
 
 
 def cores() -> int:
+    """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -53,6 +55,7 @@ class Processes:
             yield from ((sent[future], future.result()) for future in as_completed(sent))
 
     def close(self) -> None:
+        """End the workers at once, also in the middle of their work."""
         with self._lock:
             self._closed = True
             for worker in self._workers.values():

@@ -17,7 +17,9 @@ from qfmc.workbench.sweeps.plot import write_plot
 from qfmc.workbench.sweeps.points import Point, costly_gates
 
 FORMAT_VERSION = 1
+"""Of the results as CSV and JSON; it rises when a field changes its meaning."""
 FORMATS = ("table", "csv", "json")
+"""The values of `--output-format`."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +32,7 @@ class Sweep:
 
     @property
     def front(self) -> list[Point]:
+        """The verified points that no other point of the same problem beats."""
         return [point for point in self.points if point.on_front]
 
     @property
@@ -77,6 +80,7 @@ class Sweep:
         write_plot(self.points, path)
 
     def summary(self) -> str:
+        """How many points have each status, in a line."""
         statuses = Counter(point.status for point in self.points)
         counts = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
         return f"{counted(len(self), 'point')}: {counts}; {len(self.front):,} on the Pareto front"
