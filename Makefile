@@ -1,7 +1,7 @@
 # Each target makes the environment that it needs. PYTHON must be 3.11 or later.
 PYTHON ?= python3
 
-.PHONY: demo test bench paper clean
+.PHONY: demo test test-lowest bench paper clean
 
 demo: .venv-demo/ready
 	.venv-demo/bin/qfmc compile example:tic-tac-toe --circuit oracle --target braket -o .venv-demo/oracle.qasm
@@ -15,6 +15,10 @@ test: .venv/ready
 	.venv/bin/lint-imports
 	.venv/bin/pytest -q -n auto --maxprocesses 4
 
+# The tests, with every dependency at the minimum that pyproject.toml states. Those have wheels for Python 3.11.
+test-lowest: .venv-lowest/ready
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4
+
 bench: .venv-bench/ready .venv-peers/ready
 	.venv-bench/bin/python -m benchmarks --peers-python .venv-peers/bin/python
 
@@ -22,12 +26,14 @@ paper: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks.paper
 
 clean:
-	rm -rf .venv .venv-demo .venv-bench .venv-peers
+	rm -rf .venv .venv-demo .venv-lowest .venv-bench .venv-peers
 
 .venv/ready: PACKAGES = -e '.[dev]'
 .venv-demo/ready: PACKAGES = -e '.[braket]'
+.venv-lowest/ready: PACKAGES = -e '.[dev]' $$($(PYTHON) tests/lowest_versions.py)
 .venv-bench/ready: PACKAGES = -e '.[all]' -r benchmarks/requirements.txt
 .venv-peers/ready: PACKAGES = -r benchmarks/peers/requirements.txt
+.venv-lowest/ready: tests/lowest_versions.py
 .venv-bench/ready: benchmarks/requirements.txt
 .venv-peers/ready: benchmarks/peers/requirements.txt
 

@@ -37,7 +37,7 @@ class ProgramError(InputError):
 
 
 class MissingExtraError(QfmcError, ImportError):
-    """An optional package is needed and not installed."""
+    """An optional package is needed, and is not installed or fails on import."""
 
 
 class VerificationError(QfmcError):

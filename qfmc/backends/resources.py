@@ -91,7 +91,8 @@ def fault_tolerant(
     }
     if max(counts.values()) > _MAX_COUNT:
         raise LimitError(f"the estimator counts up to {_MAX_COUNT:.0e} gates; estimate one level at a time")
-    os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # read once, on import
+    # Read once, on import. The second is its name in releases before the one that qfmc asks for.
+    os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
     estimator = require("qdk.estimator", "qdk")
     try:
         logical = estimator.LogicalCounts({name: int(count) for name, count in counts.items()})
