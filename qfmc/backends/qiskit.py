@@ -12,23 +12,35 @@ from qfmc.ir.circuit import Circuit
 
 __all__ = ["BACKEND", "build_circuit", "sample"]
 
-# A register with one of these names would not survive Qiskit's export to OpenQASM 2 or 3.
 _RESERVED = """
     angle array barrier bit bool box break cal case complex const continue creg ctrl def default defcal
     defcalgrammar delay duration durationof else end euler extern false float for gate gphase if im in include
-    input int inv let measure mutable negctrl opaque output pi pow pragma qreg qubit readonly reset return
+    input int inv let measure mutable negctrl nop opaque output pi pow pragma qreg qubit readonly reset return
     sizeof stretch switch tau true uint void while cos exp ln sin sqrt tan acos asin atan
     c3sqrtx c3x c4x ccx ch cp cphase crx cry crz cswap csx cu cu1 cu3 cx cy cz h id p phase rc3x rccx rx rxx
     ry rz rzz s sdg swap sx sxdg t tdg u u0 u1 u2 u3 x y z result unand work
 """
+"""A register with one of these names would not survive Qiskit's export to OpenQASM 2 or 3."""
 
 
-def build_circuit(gates: Rows, registers: dict[str, int], measured: list[int], cleared: list[int]) -> Any:
-    """A QuantumCircuit that measures into `result`; `cleared` are the qubits uncomputed by measurement."""
-    from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+def build_circuit(
+    gates: Rows,
+    registers: dict[str, int],
+    measured: list[int],
+    cleared: list[int],
+    ancillas: str | None = None,
+) -> Any:
+    """A QuantumCircuit that measures into `result`; `cleared` are the qubits uncomputed by measurement.
+
+    The register named by `ancillas` is an AncillaRegister.
+    """
+    from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister
 
     result, unand = ClassicalRegister(len(measured), "result"), ClassicalRegister(len(cleared), "unand")
-    quantum = [QuantumRegister(size, name) for name, size in registers.items()]
+    quantum = [
+        (AncillaRegister if name == ancillas else QuantumRegister)(size, name)
+        for name, size in registers.items()
+    ]
     circuit = QuantumCircuit(*(register for register in [*quantum, result, unand] if register), name="qfmc")
     bits = dict(zip(cleared, unand, strict=True))
     for name, qubits, angles in gates:
@@ -80,7 +92,14 @@ def _arguments(circuit: Circuit) -> dict[str, Any]:
             name += "_"
         registers[name] = len(qubits)
     registers["work"] = circuit.width - circuit.first_work_qubit
-    return {"registers": registers, "measured": list(circuit.measured), "cleared": unand_targets(circuit)}
+    arguments = {
+        "registers": registers,
+        "measured": list(circuit.measured),
+        "cleared": unand_targets(circuit),
+    }
+    # A phase oracle has one register and no measurement. `grover_operator` reflects over all but ancillas.
+    is_phase_oracle = len(circuit.registers) == 1 and not circuit.measured
+    return arguments | {"ancillas": "work"} if is_phase_oracle else arguments
 
 
 BACKEND = Backend(source, build, suffix=".py", formats={".qpy": save_qpy}, feed_forward=True)

@@ -5,8 +5,12 @@ from dataclasses import replace
 import cirq
 import pennylane as qml
 import pytest
+from braket.default_simulator import StateVectorSimulator
 from braket.devices import LocalSimulator
 from braket.ir.openqasm import Program
+from braket.ir.openqasm import ProgramSet as ProgramSetText
+from braket.program_sets import ProgramSet
+from braket.tasks import GateModelQuantumTaskResult
 from qiskit.primitives import StatevectorSampler
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
@@ -110,6 +114,8 @@ def test_plain_counts_of_all_qubits_need_the_sdk(certain):
         ({"0011": -1}, "number of shots"),
         ({"0011": "1"}, "number of shots"),
         ({"milk": 1}, "not a measured outcome"),
+        ([[0, [1], {}]], "not a measured outcome"),
+        ({"0011": [1, [2]]}, "number of shots"),
         ({-1: 1}, "not a measured outcome"),
         ([0.25, 0.75], "not a measured outcome"),
         ({"0011": 1, 3: 1}, "mix"),
@@ -135,3 +141,89 @@ def test_other_refusals(certain, coins):
         read_counts(cancelled, certain)
     with pytest.raises(InputError, match="lacks"):
         read_counts(LocalSimulator().run(emit(coins, "braket"), shots=1), certain)
+
+
+def through_json(counts):
+    return json.loads(json.dumps(counts))
+
+
+def test_numbers_that_went_through_json(certain):
+    histogram = cirq.Simulator().run(emit(certain, "cirq"), repetitions=4).histogram(key="result")
+    sampled = StatevectorSampler().run([emit(certain, "qiskit")], shots=4).result()
+    for counts in histogram, sampled[0].data.result.get_int_counts():
+        assert through_json(counts) == {"3": 4}
+        assert read_counts(through_json(counts), certain) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("counts", "options", "values"),
+    [
+        ({"5": 1, "10": 2, "11": 3}, {}, {5: 1, 10: 2, 11: 3}),
+        ({"0": 1, "1": 2}, {}, {0: 1, 1: 2}),
+        (["5", "10", "5"], {}, {5: 2, 10: 1}),
+        ({"1010": 1}, {}, {10: 1}),
+        ({"10": 1, "1": 2}, {"keys": "decimal"}, {1: 2, 10: 1}),
+        ({"10": 1, "1": 2}, {"keys": "bits"}, {1: 2, 2: 1}),
+        ({"10": 1}, {"sdk": "cirq"}, {10: 1}),
+        ({"40": 4}, {"sdk": "cirq"}, EXPECTED),
+    ],
+)
+def test_text_that_can_mean_one_thing(counts, options, values, certain):
+    assert read_counts(counts, certain, **options) == values
+
+
+@pytest.mark.parametrize(
+    ("counts", "options", "message"),
+    [
+        ({"10": 1}, {}, "--keys decimal or --keys bits"),
+        ({"1": 1, "11": 1}, {}, "--keys decimal or --keys bits"),
+        ({"101": 1}, {}, "another circuit"),
+        ({"40": 1}, {}, "sdk="),
+        ({"64": 1}, {}, "another circuit"),
+        ({"5": 1, "0011": 1}, {}, "not a measured outcome"),
+        ({"5": 1}, {"keys": "bits"}, "not a measured outcome"),
+        ({"0011": 1}, {"keys": "decimal"}, "not a number"),
+        ({"0011": 1}, {"keys": "hex"}, "bits, decimal"),
+    ],
+)
+def test_text_that_can_mean_two_things_or_none(counts, options, message, certain):
+    with pytest.raises(InputError, match=message):
+        read_counts(counts, certain, **options)
+
+
+def test_brakets_program_sets_and_documents(certain):
+    program, simulator = Program(source="".join(source(certain, "braket"))), StateVectorSimulator()
+    one = LocalSimulator().run(ProgramSet([emit(certain, "braket")], 4), shots=4).result()
+    task, in_a_set = (
+        json.loads(simulator.run(each, shots=4).json())
+        for each in (program, ProgramSetText(programs=[program]))
+    )
+    for form in one, one[0], one[0][0], task, in_a_set, in_a_set["programResults"][0]["executableResults"][0]:
+        assert read_counts(form, certain) == EXPECTED
+    with pytest.raises(InputError, match="2 circuits"):
+        read_counts(LocalSimulator().run(ProgramSet([emit(certain, "braket")] * 2, 1), shots=2), certain)
+
+
+def test_a_reply_of_probabilities_is_rounded_as_the_sdk_rounds_it(coins):
+    reply = json.loads(
+        StateVectorSimulator().run(Program(source="".join(source(coins, "braket"))), shots=100).json()
+    )
+    reply |= {"measurements": None, "measurementProbabilities": dict.fromkeys(["001", "010", "110"], 1 / 3)}
+    for form in reply, GateModelQuantumTaskResult.from_string(json.dumps(reply)):
+        assert read_counts(form, coins) == {1: 33, 2: 33, 6: 33}
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        ({"taskMetadata": {"shots": 1}}, "no 'measuredQubits'"),
+        ({"measuredQubits": [0, 1, 2], "measurements": [[0, 1]]}, "is it whole"),
+        ({"measuredQubits": [0, 1, 2], "measurements": [[0, [1], {}]]}, "not the result of a Braket task"),
+        ({"measuredQubits": [0, 1, 2], "measurementProbabilities": {"000": 1}}, "no number of shots"),
+        ({"taskMetadata": "metadata.json", "programResults": ["programs/0/results.json"]}, "one executable"),
+        ({"braketSchemaHeader": {}, "failureMetadata": {"failureReason": "too deep"}}, "too deep"),
+    ],
+)
+def test_a_braket_document_without_shots_is_refused(document, message, coins):
+    with pytest.raises(InputError, match=message):
+        read_counts(document, coins)

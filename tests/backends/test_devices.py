@@ -46,7 +46,7 @@ def test_profiles_agree_with_the_published_documents(name, file, public_data):
     assert profile.usable_couplers.keys() == published.usable_couplers.keys()
     assert set(profile.operations) <= set(published.operations)
     assert set(profile.native_gates) <= set(published.native_gates)
-    for field in "date", "shots", "max_gates", "shot_price", "durations":
+    for field in "date", "shots", "max_gates", "shot_price", "durations", "program_sets":
         assert getattr(profile, field) == getattr(published, field)
     for figure in "one_qubit_error", "two_qubit_error", "readout_error":
         assert profile.as_dict()[figure] == pytest.approx(published.as_dict()[figure], rel=0.03)

@@ -4,6 +4,7 @@ import cirq
 import numpy as np
 import pennylane as qml
 import pytest
+from braket.circuits import Circuit as BraketCircuit
 from braket.devices import LocalSimulator
 from braket.emulation.local_emulator import LocalEmulator
 from braket.schema_common import BraketSchemaBase
@@ -13,10 +14,13 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
 from qfmc.backends import ENGINES, Noise, Runner, runner
-from qfmc.backends.devices import PROFILES
+from qfmc.backends.devices import PROFILES, emulator
 from qfmc.backends.runners import DEFAULT_MAX_TASKS
 from qfmc.backends.runners.on_device import on_device
+from qfmc.backends.runners.packing import pack
+from qfmc.backends.runners.qiskit import aer
 from qfmc.backends.runners.qiskit import engine as qiskit_engine
+from qfmc.backends.runners.repeats import repeats_draws
 from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.ir.circuit import Circuit, Loop
 from qfmc.ir.gates import Op
@@ -73,10 +77,93 @@ def test_the_users_own_simulator(make, certain):
     assert (made.tasks, made.max_tasks, made.noisy) == (1, None, False)
 
 
-@pytest.mark.parametrize("sampler", [StatevectorSampler, SamplerV2])
-def test_a_sampler_with_a_fixed_seed_still_gives_fresh_shots(sampler, coins):
-    made = runner(sampler(seed=7), seed=1)
+class SeededInside(SamplerV2):
+    """A user's sampler, whose seed is in no option at all."""
+
+    def run(self, pubs, *, shots=None):
+        return StatevectorSampler(seed=3).run(pubs, shots=shots)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: StatevectorSampler(seed=7),
+        lambda: SamplerV2(seed=7),
+        lambda: SamplerV2(options={"backend_options": {"seed_simulator": 1}}),
+        lambda: SamplerV2(options={"run_options": {"seed_simulator": 1}}),
+        lambda: BackendSamplerV2(backend=AerSimulator(seed_simulator=1)),
+        lambda: BackendSamplerV2(backend=AerSimulator(), options={"seed_simulator": 1}),
+        lambda: AerSimulator(seed_simulator=1),
+        lambda: cirq.Simulator(seed=1),
+        lambda: qml.device("default.qubit", seed=1),
+        SeededInside,
+    ],
+)
+def test_a_sampler_with_a_fixed_seed_still_gives_fresh_shots(make, coins):
+    made = runner(make(), seed=1)
     assert len({int(made.run(coins, 1)[0]) for _ in range(12)}) > 3
+    assert made.tasks == 12
+
+
+def test_only_a_sampler_that_repeats_is_asked_for_a_pool():
+    assert repeats_draws(qiskit_engine(StatevectorSampler(seed=7)))
+    assert not repeats_draws(qiskit_engine(StatevectorSampler()))
+
+
+def test_a_task_that_comes_back_short_is_kept(certain):
+    whole = aer(None)
+    short = replace(
+        whole, prepare=lambda circuit: lambda shots, seed: whole.prepare(circuit)(shots - 1, seed)
+    )
+    with pytest.warns(QfmcWarning, match="returned 99 of 100 shots"):
+        assert Runner(short, 1, None).run(certain, 100).tolist() == [0b0011] * 99
+    with pytest.raises(LimitError, match="no shots"):
+        Runner(replace(whole, prepare=lambda circuit: lambda shots, seed: {}), 1, None).run(certain, 1)
+
+
+def test_circuits_share_a_program_set_where_the_device_takes_one(gates):
+    circuits = [Circuit(2, {}, (gates((Op.X, qubit)),), measured=(0, 1)) for qubit in (0, 1, 0)]
+    for name, tasks, shots in ("iqm-garnet", 1, 30), ("ionq-forte", 3, 100):
+        made = runner(emulator(name), seed=1, device=name)
+        outcomes = made.run_all(circuits, [30, 20, 25])
+        assert [(len(each), np.bincount(each).argmax()) for each in outcomes] == [
+            (shots, 1),
+            (shots, 2),
+            (shots, 1),
+        ]
+        assert made.tasks == len(made.plan([30, 20, 25])) == tasks
+
+
+@pytest.mark.parametrize(
+    ("shots", "sizes", "tasks"),
+    [
+        ([1] * 101, [0] * 101, [(100, 1), (1, 1)]),
+        ([20_000] * 11, [0] * 11, [(10, 20_000), (1, 20_000)]),
+        ([30_000], [0], [(1, 20_000), (1, 10_000)]),
+        ([1000, 900, 0, 1], [0] * 4, [(2, 1000), (1, 1)]),  # 999 more shots would cost more than a task
+        ([1] * 3, [2_000_000] * 3, [(2, 1), (1, 1)]),
+    ],
+)
+def test_program_sets_keep_to_the_limits_and_never_cost_more(shots, sizes, tasks):
+    garnet = PROFILES["iqm-garnet"]
+    assert [(len(task.circuits), task.shots) for task in pack(shots, garnet.shots, garnet, sizes)] == tasks
+
+
+def test_no_circuit_is_submitted_if_a_later_one_is_rejected(certain, tangle):
+    made = runner("qiskit", seed=1, device=replace(PROFILES["ionq-forte"], max_gates=20))
+    made.check(certain)
+    with pytest.raises(LimitError, match="limit of 20"):
+        made.run_all([certain, tangle], [1, 1])
+    assert made.tasks == 0
+
+
+def test_an_emulator_of_a_profile_holds_to_its_couplers():
+    garnet = emulator("iqm-garnet")
+    garnet.validate(BraketCircuit().add_verbatim_box(BraketCircuit().cz(1, 2)))
+    with pytest.raises(Exception, match="not connected"):
+        garnet.validate(BraketCircuit().add_verbatim_box(BraketCircuit().cz(1, 20)))
+    with pytest.raises(InputError, match="cannot stand in for ibm-fez"):
+        emulator("ibm-fez")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,9 @@ from braket.circuits import Circuit as BraketCircuit
 from braket.devices import LocalSimulator
 from braket.ir.openqasm import Program
 from cirq.contrib.qasm_import import circuit_from_qasm
+from openqasm3.parser import qasm3Lexer
 from qiskit import qasm2, qasm3, qpy
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
 
@@ -26,6 +28,7 @@ from qfmc.backends import (
     write,
 )
 from qfmc.errors import InputError, LimitError, MissingExtraError
+from qfmc.extras import require
 from qfmc.ir.circuit import CHUNK, Circuit, Loop, Mirror
 from qfmc.ir.gates import Gates, Op
 
@@ -170,6 +173,20 @@ def test_qiskit_register_names_survive_export(gates):
     assert [register.name for register in qasm3.loads(qasm3.dumps(built)).qregs] == expected
 
 
+def test_no_word_of_openqasm_breaks_an_export(gates):
+    words = {name.strip("'") for name in qasm3Lexer.literalNames} | set(get_standard_gate_name_mapping())
+    words |= {each.name for each in qasm2.LEGACY_CUSTOM_INSTRUCTIONS}
+    words |= {"sin", "cos", "tan", "asin", "acos", "atan", "exp", "ln", "sqrt", "opaque"}  # OpenQASM 2
+    # The grammar matches the first three by patterns. The others are its constants, units and functions.
+    words |= {"true", "false", "pragma", "pi", "tau", "euler", "dt", "ns", "us", "ms", "arccos", "popcount"}
+    names = sorted(filter(str.isidentifier, words))
+    assert "nop" in names
+    registers = {name: (qubit,) for qubit, name in enumerate(names)}
+    built = emit(Circuit(len(names), registers, (gates((Op.X, 1)),), measured=(1,)), "qiskit")
+    assert qasm2.loads(qasm2.dumps(built)) == built
+    assert qasm3.loads(qasm3.dumps(built)).qregs == built.qregs
+
+
 def test_pennylane_function_moves_to_other_wires(certain):
     function = emit(certain, "pennylane").on("abcdef")
     node = qml.QNode(lambda: function() or qml.counts(wires=function.measured), qml.device("default.qubit"))
@@ -221,6 +238,21 @@ def test_a_missing_sdk_gives_the_install_command(target, module, certain, monkey
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(MissingExtraError, match=rf"pip install 'qfmc\[{target}\]'"):
         emit(certain, target)
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("import os; os.NumpyMimic", "AttributeError: module 'os'"),
+        ("import a_lost_dependency", "a_lost_dependency"),
+        ("raise ImportError('built for\\nanother NumPy')", "built for another NumPy"),
+    ],
+)
+def test_a_broken_package_is_reported_in_one_line(code, cause, tmp_path, monkeypatch):
+    (tmp_path / "broken.py").write_text(code)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(MissingExtraError, match=rf"\Abroken is installed but .*{cause}.*'qfmc\[cirq\]'.*\Z"):
+        require("broken", "cirq")
 
 
 def test_text_loads_no_sdk():

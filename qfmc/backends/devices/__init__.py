@@ -2,6 +2,7 @@
 
 from qfmc.backends.devices.assessment import NOISE_BELOW, Assessment, assess
 from qfmc.backends.devices.device import Device
+from qfmc.backends.devices.emulation import emulator
 from qfmc.backends.devices.load import load_device
 from qfmc.backends.devices.placed import Placed
 from qfmc.backends.devices.placement import MAX_PLACED_GATES, place
@@ -15,6 +16,7 @@ __all__ = [
     "Device",
     "Placed",
     "assess",
+    "emulator",
     "load_device",
     "place",
 ]

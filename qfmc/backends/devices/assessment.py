@@ -89,7 +89,7 @@ def assess(placed: Placed, shots: int) -> Assessment:
     """What to expect of running `placed` for `shots` shots. It raises nothing: see `fits` and `is_noise`."""
     device, native = placed.device, placed.native
     gates, pairs = max(len(placed.program.gates), len(native.gates)), native.two_qubit_gates
-    size = sum(map(len, placed.source(placed.targets[0]))) if device.max_program_bytes else 0
+    size = placed.program_bytes if device.max_program_bytes else 0
     problems = [
         f"{used:,} {what} are past its limit of {limit:,}; use less data or fewer --iterations"
         for used, limit, what in (
@@ -124,9 +124,7 @@ def assess(placed: Placed, shots: int) -> Assessment:
         error_free_chance=chance,
         workable_two_qubit_gates=workable,
         shot_seconds=device.shot_seconds(native.gates),
-        price_usd=None
-        if device.shot_price is None
-        else round(device.task_price + shots * device.shot_price, 6),
+        price_usd=device.price(1, shots),
         problems=tuple(problems),
     )
 

@@ -55,6 +55,8 @@ class Device:
     shot_price: float | None = None
     """In US dollars, like `task_price`."""
     task_price: float = 0.0
+    program_sets: tuple[int, int] | None = None
+    """The most circuits, and the most shots in all, of one task; None if a task is always one circuit."""
 
     @cached_property
     def usable(self) -> tuple[int, ...]:
@@ -115,6 +117,12 @@ class Device:
                 end = max(clock.get(qubit, 0.0) for qubit in qubits) + self.durations[len(qubits) - 1]
                 clock.update(dict.fromkeys(qubits, end))
         return max(clock.values(), default=0.0) + self.durations[2]
+
+    def price(self, tasks: int, shots: int) -> float | None:
+        """US dollars for `tasks` tasks with `shots` shots between them; None if its source gives no price."""
+        return (
+            None if self.shot_price is None else round(tasks * self.task_price + shots * self.shot_price, 6)
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """A summary for listings and reports, with medians in place of the figures for each qubit."""

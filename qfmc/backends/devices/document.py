@@ -43,6 +43,7 @@ def _read(document: dict[str, Any], name: str, source: str) -> Device:
 
     gate_errors, readout_errors = _qubit_errors(document, qubits)
     timing, cost = _part(document, "provider", "timing"), service.get("deviceCost") or {}
+    sets = _part(document, "action", "braket.ir.openqasm.program_set")
     least, most = map(int, service["shotsRange"])
     if most < max(least, 1):
         raise ValueError("its range of shots is empty")
@@ -63,6 +64,7 @@ def _read(document: dict[str, Any], name: str, source: str) -> Device:
         durations=(float(timing["1Q"]), float(timing["2Q"]), float(timing["readout"])) if timing else None,
         shot_price=float(cost["price"]) if cost.get("unit") == "shot" else None,
         task_price=quotas.BRAKET_TASK_PRICE,
+        program_sets=(int(sets["maximumExecutables"]), int(sets["maximumTotalShots"])) if sets else None,
     )
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import pi
 from typing import Any
 
@@ -45,6 +46,18 @@ class Placed:
         """The number of each native gate."""
         return dict(sorted(Counter(gate.name for gate in self.native.gates).items()))
 
+    @property
+    def all_qubits(self) -> list[int]:
+        """What a measurement of all qubits reads: on Braket those in use, on Qiskit the whole device."""
+        return (
+            self.program.qubits if self.device.sdk == "braket" else list(range(len(self.device.gate_errors)))
+        )
+
+    @cached_property
+    def program_bytes(self) -> int:
+        """The size of the text that is submitted."""
+        return sum(map(len, self.source(self.targets[0])))
+
     def emit(self, target: str) -> Any:
         """The SDK's own circuit object, or a string for `qasm3`."""
         self._check(target)
@@ -78,10 +91,9 @@ class Placed:
         self._check(target)
         save(target, path, lambda: self.emit(target), lambda: self.source(target, comments))
 
-    def read_counts(self, counts: Any, sdk: str | None = None) -> dict[int, int]:
+    def read_counts(self, counts: Any, sdk: str | None = None, keys: str | None = None) -> dict[int, int]:
         """As `qfmc.backends.read_counts` for the circuit that was placed, following the final layout."""
-        qubits = self.program.qubits if self.device.sdk == "braket" else range(len(self.device.gate_errors))
-        return read_qubits(counts, self.program.measured, qubits, sdk or self.device.sdk)
+        return read_qubits(counts, self.program.measured, self.all_qubits, sdk or self.device.sdk, keys)
 
     def as_circuit(self) -> Circuit:
         """The routed circuit back in the gate IR, on the qubits that it uses, for any simulator to run."""

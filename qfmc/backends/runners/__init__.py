@@ -1,5 +1,6 @@
 """Run circuits on an SDK's simulator, or on a sampler or device that the user hands over."""
 
+from dataclasses import replace
 from typing import Any
 
 from qfmc.backends.counts import sdk_of
@@ -47,6 +48,7 @@ def runner(
         found = qiskit.aer(noise) if own is None else qiskit.engine(own)
     else:
         found = {"braket": braket.engine, "cirq": cirq.engine, "pennylane": pennylane.engine}[sdk](own)
+    found = replace(found, takes_seed=own is None)
     chip = found.device if device is None else load_device(device)
     if chip is not None:
         found = on_device(found, sdk, chip, allow_noise)

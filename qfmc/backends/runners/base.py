@@ -1,13 +1,18 @@
 """Shots from an engine, within its limits and the cap on tasks."""
 
-from functools import lru_cache
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from warnings import warn
 
 import numpy as np
 
 from qfmc.arrays import Numbers
 from qfmc.backends.devices.routing import SEEDS
 from qfmc.backends.runners.engine import Engine
-from qfmc.errors import InputError, LimitError
+from qfmc.backends.runners.packing import Submission, pack
+from qfmc.backends.runners.repeats import pool_size, repeats_draws
+from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.ir.circuit import Circuit
 
 __all__ = ["DEFAULT_MAX_TASKS", "Runner"]
@@ -30,37 +35,99 @@ class Runner:
         self.max_qubits = engine.max_qubits
         self.noisy = engine.noisy
         """Whether outcomes can stray from the circuit's own distribution."""
+        self.local = engine.local
+        """Whether it is known to run on this machine, where tasks cost nothing."""
+        self.device = engine.device
+        """The QPU that it is or imitates, if any."""
         self.max_tasks = DEFAULT_MAX_TASKS if max_tasks is None and not engine.local else max_tasks
         self.tasks = 0
         """The tasks submitted so far."""
 
     def run(self, circuit: Circuit, shots: int) -> Numbers:
-        """int64[shots] outcomes in random order; bit i is what qubit `circuit.measured[i]` read."""
-        if shots < 0:
-            raise InputError(f"cannot run {shots} shots; give 0 or more")
+        """int64[shots] outcomes in random order; bit i is what qubit `circuit.measured[i]` read.
+
+        If a task comes back short, so do the outcomes, with a warning.
+        """
+        return self.run_all([circuit], [shots])[0][:shots]
+
+    def run_all(self, circuits: Sequence[Circuit], shots: Sequence[int]) -> list[Numbers]:
+        """`run` for each circuit, in program sets where the device takes them.
+
+        All are checked before the first is submitted. Each gets every shot that was paid for, which is more
+        than `shots` where the device takes no fewer.
+        """
+        if len(circuits) != len(shots):
+            raise InputError(
+                f"{len(circuits)} circuits have {len(shots)} numbers of shots; give one for each"
+            )
+        if min(shots, default=0) < 0:
+            raise InputError(f"cannot run {min(shots)} shots; give 0 or more")
+        for circuit in circuits:
+            self._require_width(circuit)
+        needed = [count if circuit.measured else 0 for circuit, count in zip(circuits, shots, strict=True)]
+        pooled = any(needed) and self._repeats
+        asked = [pool_size(count, self._engine.shots[1]) for count in needed] if pooled else needed
+        drawn = self._draw(circuits, asked)
+        if missing := sum(max(0, count - len(got)) for count, got in zip(needed, drawn, strict=True)):
+            warn(
+                f"{self.name} returned {sum(needed) - missing:,} of {sum(needed):,} shots; those are kept",
+                QfmcWarning,
+                stacklevel=3,
+            )
+        return [
+            (got[:count] if pooled else got) if circuit.measured else np.zeros(count, np.int64)
+            for circuit, count, got in zip(circuits, shots, drawn, strict=True)
+        ]
+
+    def check(self, circuit: Circuit) -> None:
+        """Raise what `run` would raise for `circuit` before submitting it. It submits nothing."""
+        self._require_width(circuit)
+        self._prepare(circuit)
+
+    def plan(self, shots: Sequence[int]) -> list[Submission]:
+        """The tasks that `run_all` takes for small circuits with these shots."""
+        return pack(shots, self._engine.shots, self.device, [0] * len(shots))
+
+    @cached_property
+    def _repeats(self) -> bool:
+        """The trial is free on this machine. Elsewhere it could be billed, and those engines count as noisy."""
+        return self.local and not self._engine.takes_seed and repeats_draws(self._engine)
+
+    def _require_width(self, circuit: Circuit) -> None:
         if circuit.width > self.max_qubits:
             raise LimitError(
                 f"the circuit has {circuit.width:,} qubits and {self.name} holds {self.max_qubits}; "
                 f"narrow it with --max-qubits {self.max_qubits}, or use --engine gates, which runs any width"
             )
-        if not shots or not circuit.measured:
-            return np.zeros(shots, np.int64)
-        least, most = self._engine.shots
-        sizes = [max(least, min(most, shots - done)) for done in range(0, shots, most)]
-        if self.max_tasks is not None and self.tasks + len(sizes) > self.max_tasks:
+
+    def _draw(self, circuits: Sequence[Circuit], shots: Sequence[int]) -> list[Numbers]:
+        sets = self._engine.program_sets
+        prepared = {at: self._prepare(circuits[at]) for at, count in enumerate(shots) if count}
+        sizes = [sets.size(circuit) if sets and at in prepared else 0 for at, circuit in enumerate(circuits)]
+        tasks = pack(shots, self._engine.shots, self.device, sizes)
+        if self.max_tasks is not None and self.tasks + len(tasks) > self.max_tasks:
             raise LimitError(
-                f"{len(sizes)} more after {self.tasks} would pass the cap of {self.max_tasks} tasks on "
+                f"{len(tasks)} more after {self.tasks} would pass the cap of {self.max_tasks} tasks on "
                 f"{self.name}; raise max_tasks if you accept the cost"
             )
-        task, outcomes = self._prepare(circuit), []
-        for size in sizes:
+        tallies: list[Counter[int]] = [Counter() for _ in circuits]
+        for positions, size in tasks:
             self.tasks += 1  # first, because a task that fails may still be billed
-            counts = task(size, int(self._random.integers(SEEDS)))
-            outcomes.append(np.repeat(np.array(list(counts), np.int64), list(counts.values())))
-        drawn = np.concatenate(outcomes)
-        if len(drawn) < shots:
-            raise LimitError(f"{self.name} returned {len(drawn):,} of {shots:,} shots; run it again")
-        return self._random.permutation(drawn)[:shots]
+            seed = int(self._random.integers(SEEDS))
+            if sets is None or len(positions) == 1:
+                results = [prepared[positions[0]](size, seed)]
+            else:
+                results = sets.run([circuits[at] for at in positions], size, seed)
+            for at, counts in zip(positions, results, strict=True):
+                tallies[at].update(counts)
+        if tasks and not any(tallies):
+            raise LimitError(f"{self.name} returned no shots; see its last task for the reason")
+        return [
+            self._random.permutation(np.repeat(np.array(list(tally), np.int64), list(tally.values())))
+            if tally
+            else np.zeros(0, np.int64)
+            for tally in tallies
+        ]
 
     def __repr__(self) -> str:
         return f"<Runner: {self.name}, {self.tasks} tasks so far>"

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from qfmc.backends.counts import read_counts
+from qfmc.backends.braket_results import has_failed
+from qfmc.backends.counts import read_counts, result_of
 from qfmc.backends.devices import load_device
 from qfmc.backends.runners.engine import SIMULATOR_QUBITS, Engine, Task
 from qfmc.backends.targets import emit, source
@@ -29,6 +30,11 @@ def engine(own: Any) -> Engine:
     def submit(built: Any, shots: int, _: int) -> Any:
         return own.run(built, shots=shots)
 
+    def submit_set(built: list[Any], shots: int) -> list[Any]:
+        programs = require("braket.program_sets", "braket").ProgramSet(built, shots)
+        entries = [program[0] for program in result_of(own.run(programs, shots=programs.total_shots))]
+        return [None if has_failed(entry) else entry for entry in entries]
+
     def prepare(circuit: Circuit) -> Task:
         built = emit(circuit, "braket")
         return lambda shots, seed: read_counts(submit(built, shots, seed), circuit)
@@ -38,10 +44,14 @@ def engine(own: Any) -> Engine:
     local = emulated or isinstance(own, devices.LocalSimulator)
     paradigm = _paradigm(own)
     if emulated and paradigm is None:
-        return Engine(name, _needs_device, _DENSITY_MATRIX_QUBITS, True, local, submit=submit)
+        return Engine(
+            name, _needs_device, _DENSITY_MATRIX_QUBITS, True, local, submit=submit, submit_set=submit_set
+        )
     if hasattr(paradigm, "nativeGateSet"):
         holds = _DENSITY_MATRIX_QUBITS if emulated else paradigm.qubitCount
-        return Engine(name, prepare, holds, True, local, device=load_device(own), submit=submit)
+        return Engine(
+            name, prepare, holds, True, local, device=load_device(own), submit=submit, submit_set=submit_set
+        )
     if paradigm is None:
         raise InputError(f"{name} states no capabilities; pass a gate-based Braket device")
     least, most = own.properties.service.shotsRange

@@ -35,6 +35,9 @@ def engine(device: Any) -> Engine:
         return task
 
     if device is None:
+        require(
+            "pennylane_lightning.lightning_qubit", "pennylane"
+        )  # a package of its own, which can break alone
         return Engine("pennylane", prepare)
     if not isinstance(device, qml.devices.Device):
         raise InputError(f"{type(device).__name__} cannot run circuits; pass a device from qml.device")

@@ -17,9 +17,6 @@ __all__ = ["aer", "engine"]
 
 _LOCAL_PACKAGES = ("qiskit.", "qiskit_aer.", "qiskit_ibm_runtime.fake_provider.")
 
-_SEEDED_SHOTS = 4096
-"""A sampler with a fixed seed repeats its draws in every job, so the runner picks its own from this many."""
-
 
 def aer(noise: Noise | None) -> Engine:
     """An engine on a seeded Aer simulator."""
@@ -62,8 +59,6 @@ def engine(own: Any) -> Engine:
         return lambda shots, seed: read_counts(submit(built, shots, seed), circuit)
 
     options = getattr(own, "options", None)
-    seeds = getattr(own, "seed", None), getattr(options, "seed_simulator", None)
-    repeats = is_sampler and local and any(isinstance(seed, int) for seed in seeds)
     noise_models = (
         getattr(getattr(backend, "options", None), "noise_model", None),
         (getattr(options, "run_options", None) or {}).get("noise_model"),
@@ -76,7 +71,6 @@ def engine(own: Any) -> Engine:
         ),
         noisy=is_qpu or not local or any(model is not None for model in noise_models),
         local=local,
-        shots=(_SEEDED_SHOTS if repeats else 1, sys.maxsize),
         device=load_device(backend) if is_qpu else None,
         submit=submit if is_qpu or not local else None,
     )
