@@ -14,6 +14,9 @@ from qfmc.qfm.pruning import median_angle
 BOUNDARIES = ("doubling", "counting")
 """The ways to learn how many rounds to run: grow them until shots hit, or count the marked first."""
 
+LOST = -1
+"""In place of the index of a shot that a device did not return. It is neither a hit nor a miss."""
+
 _COUNTING_SHOTS = 3
 """The fewest whose median outvotes one stray shot. A poor count costs calls, never an itemset."""
 _LARGEST_BATCH = 1 << 18
@@ -36,7 +39,7 @@ class Searcher(Protocol):
     """All that listing may know of a level's circuits: what they measure."""
 
     def search(self, rounds: Numbers) -> Indices:
-        """One measured index for each entry of `rounds`, after that many rounds of amplification."""
+        """One measured index for each entry of `rounds`, after that many rounds of amplification, or `LOST`."""
 
     def exclude(self, indices: Indices) -> None:
         """Stop marking `indices`, which have been found frequent."""
@@ -88,6 +91,11 @@ def full_reach(states: int) -> int:
     return ceil(states / (2 * sqrt(states - 1)))
 
 
+def most_rounds(states: int, boundary: str) -> int:
+    """The most rounds that `list_by_search` can ask for in one shot, whatever it measures."""
+    return max(full_reach(states) - 1, _best_rounds(1, states) if boundary == "counting" else 0)
+
+
 def patience(found: int, failure: float) -> int:
     """How many misses in a row at full reach end the level. Over all `found`, the risks sum to `failure`."""
     return ceil((log((found + 1) * (found + 2)) - log(failure)) / log(4 / 3))
@@ -117,7 +125,9 @@ def list_by_search(
         at_full = reach >= full
         rounds = random.integers(0, ceil(reach), min(batch, left) if at_full else batch)
         first = boundary == "doubling" and not listing.found
-        new, hits = _shoot(listing, searcher, rounds)
+        new, hits, rounds = _shoot(listing, searcher, rounds)
+        if not len(rounds):
+            continue
         if hits:
             calls.estimation += since_hit * first
             calls.listing += since_hit * (not first) + int(rounds.sum())
@@ -140,12 +150,19 @@ def list_in_turn(listing: Listing, searcher: Searcher) -> None:
     listing.calls.listing = listing.calls.shots = listing.candidates
 
 
-def _shoot(listing: Listing, searcher: Searcher, rounds: Numbers) -> tuple[int, int]:
-    new, hits = listing.take(searcher.search(rounds))
-    listing.calls.shots += len(rounds)
+def _shoot(listing: Listing, searcher: Searcher, rounds: Numbers) -> tuple[int, int, Numbers]:
+    """How many candidates were new and frequent, the shots that gave one, and the rounds of all that came."""
+    measured = searcher.search(rounds)
+    came = measured != LOST
+    new, hits = listing.take(measured[came])
+    listing.calls.shots += int(came.sum())
     if hits:
         searcher.exclude(new)
-    return len(new), hits
+    return len(new), hits, rounds[came]
+
+
+def _best_rounds(marked: int, states: int) -> int:
+    return int(pi / (4 * asin(sqrt(marked / states))))
 
 
 def _list_as_counted(listing: Listing, searcher: Searcher, states: int) -> None:
@@ -156,8 +173,6 @@ def _list_as_counted(listing: Listing, searcher: Searcher, states: int) -> None:
     listing.calls.shots += _COUNTING_SHOTS
     expected, empty = min(listing.candidates, round(states * float(np.sin(angle)) ** 2)), 0
     while empty < _POOR_BATCHES and (left := expected - listing.found) > 0:
-        rounds = np.full(
-            min(_LARGEST_BATCH, max(1, left // _LEFT_PER_SHOT)), int(pi / (4 * asin(sqrt(left / states))))
-        )
+        rounds = np.full(min(_LARGEST_BATCH, max(1, left // _LEFT_PER_SHOT)), _best_rounds(left, states))
         listing.calls.listing += int(rounds.sum())
         empty = 0 if _shoot(listing, searcher, rounds)[1] > len(rounds) // _POOR_BATCH else empty + 1

@@ -1,5 +1,5 @@
 """From a database to its frequent itemsets.
 
 `driver` takes the `options`, runs the `level_loop` on one of the `engines`, keeps a `checkpoint`, and gives the
-`result`, which `itemset_text` writes out.
+`result`, which `itemset_text` writes out. On a device, a `rehearsal` comes first.
 """

@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 from typing import Any
+from warnings import warn
 
 from qfmc import backends, cluster
 from qfmc.data import Database
-from qfmc.errors import InputError, LimitError
+from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.qfm.arguments import one_of, required_threshold, sampled
 from qfmc.qfm.mining import checkpoint
 from qfmc.qfm.mining.engines import EMBEDDED, Embedded, Engine, OnSdk
 from qfmc.qfm.mining.level_loop import Miner
 from qfmc.qfm.mining.options import MiningOptions
+from qfmc.qfm.mining.rehearsal import rehearse
 from qfmc.qfm.mining.result import Itemsets
 
 
@@ -34,6 +36,11 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
         found = checkpoint.load(path, identity) if path else []
         if found:
             say(f"resuming after level {len(found)}, from {path}")
+        if isinstance(engine, OnSdk) and not (engine.runner.local and engine.runner.device is None):
+            quote = rehearse(database, threshold, engine, options, found)
+            if options.progress is None and quote.is_billed:
+                warn(str(quote), QfmcWarning, stacklevel=3)
+            say(str(quote))
         try:
             for level in Miner(database, threshold, engine, options).levels(tuple(found)):
                 found.append(level)
@@ -67,9 +74,10 @@ def _engine(options: MiningOptions, mapper: cluster.Mapper) -> Engine:
         device=options.device,
         allow_noise=options.allow_noise,
     )
-    # A state vector doubles with each qubit; a noisy run suffers from each two-qubit gate.
-    gate_set = "cx" if runner.noisy else "toffoli"
-    aim = tuning.objective or ("cx" if runner.max_tasks is not None else "qubits")
+    # A state vector doubles with each qubit; a device or a noisy run suffers from each two-qubit gate.
+    on_device = runner.device is not None
+    gate_set = "cx" if runner.noisy or on_device else "toffoli"
+    aim = tuning.objective or ("cx" if runner.max_tasks is not None or on_device else "qubits")
     return OnSdk(runner, replace(tuning, objective=aim, gate_set=gate_set))
 
 

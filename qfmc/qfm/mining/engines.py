@@ -18,6 +18,7 @@ from qfmc.passes.options import Options
 from qfmc.qfm.circuits import linking, programs
 from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.listing import Searcher
+from qfmc.qfm.mining.spare_shots import SpareShots
 from qfmc.qfm.pruning import Estimator
 from qfmc.sim import marks
 from qfmc.sim.sampling import Amplifier, sample_estimates
@@ -59,7 +60,11 @@ class Engine(Protocol):
 
     @property
     def noisy(self) -> bool:
-        """Whether outcomes may be wrong, so that no estimate can be trusted to prune."""
+        """Whether outcomes may be wrong, so that the bound on missed itemsets does not hold."""
+
+    @property
+    def prunes(self) -> bool:
+        """Whether estimates are taken, to prune on. Under noise they have no confidence interval."""
 
     def admit(self, level: Callable[[], Level]) -> None:
         """Refuse, before anything runs, if the circuits of a level would not fit."""
@@ -80,6 +85,7 @@ class Embedded:
     mapper: Mapper
     with_costs: bool
     noisy = False
+    prunes = True
 
     def admit(self, level: Callable[[], Level]) -> None:
         """Any width fits."""
@@ -137,6 +143,11 @@ class OnSdk:
         """Whether the runner has noise."""
         return self.runner.noisy
 
+    @property
+    def prunes(self) -> bool:
+        """A simulator that imitates a device runs what the device would be sent, and so no estimates."""
+        return not self.noisy and self.runner.device is None
+
     def lower(self, program: Program) -> Circuit:
         """The circuit of `program`, within the qubits that the runner holds."""
         budget = min(self.options.max_qubits or self.runner.max_qubits, self.runner.max_qubits)
@@ -160,7 +171,12 @@ class OnSdk:
 
         def estimate(positions: Indices, precision: int, shots: int) -> Numbers:
             each = (programs.estimation(counting.marking(at), counting.width, precision) for at in positions)
-            return np.array([self.runner.run(self.lower(program), shots) for program in each])
+            # A lost shot reads as the greatest support, so that it never helps to prune.
+            outcomes = np.full((len(positions), shots), 1 << precision - 1)
+            drawn = self.runner.run_all(list(map(self.lower, each)), [shots] * len(positions))
+            for row, came in zip(outcomes, drawn, strict=True):
+                row[: len(came)] = came[:shots]
+            return outcomes
 
         if not len(counting.itemsets):
             return estimate, None
@@ -181,6 +197,7 @@ class SdkSearcher:
         self._reflection = engine.lower(programs.reflection(self._width))
         self._excluded: list[int] = []
         self._circuits: dict[int, Circuit] = {}
+        self._spare = SpareShots(self._draw)
 
     @cached_property
     def _exclusion(self) -> list[Circuit]:
@@ -196,29 +213,33 @@ class SdkSearcher:
         return self._circuits[rounds]
 
     def search(self, rounds: Numbers) -> Indices:
-        """One shot for each entry of `rounds`. Those with equal rounds share a task."""
-        outcomes = np.empty(len(rounds), np.int64)
-        for count in np.unique(rounds).tolist():
-            outcomes[rounds == count] = self._engine.runner.run(
-                self.circuit(count), int((rounds == count).sum())
-            )
-        return outcomes
+        """One shot for each entry of `rounds`. Those with equal rounds share a circuit."""
+        return self._spare.take(rounds)
 
     def exclude(self, indices: Indices) -> None:
-        """Stop marking `indices`, and drop the circuits that still do."""
+        """Stop marking `indices`, and drop the circuits that still do, with their spare shots."""
         self._excluded += indices.tolist()
         self._circuits.clear()
+        self._spare.drop_amplified()
         vars(self).pop("_exclusion", None)
 
     def count(self, precision: int, shots: int) -> Numbers:
         """Measured values of the phase register of quantum counting."""
-        return self._engine.runner.run(
-            self._engine.lower(programs.estimation(self._marking, self._width, precision)), shots
-        )
+        return self._engine.runner.run(self.counting(precision), shots)
 
     def probe(self, indices: Indices) -> Mask:
-        """The measured flag after one oracle call on each index."""
+        """The measured flag after one oracle call on each index. A lost shot leaves it to the exact check."""
+        flags = self._engine.runner.run_all(self.probes(indices), [1] * len(indices))
+        return np.array([not len(came) or came[0] == 1 for came in flags])
+
+    def counting(self, precision: int) -> Circuit:
+        """The circuit of `count`."""
+        return self._engine.lower(programs.estimation(self._marking, self._width, precision))
+
+    def probes(self, indices: Indices) -> list[Circuit]:
+        """The circuits of `probe`."""
         oracle = self._engine.lower(programs.oracle(self._marking, self._width))
-        return np.array(
-            [self._engine.runner.run(linking.at_index(oracle, index), 1)[0] == 1 for index in indices]
-        )
+        return [linking.at_index(oracle, index) for index in indices]
+
+    def _draw(self, shots: dict[int, int]) -> list[Numbers]:
+        return self._engine.runner.run_all(list(map(self.circuit, shots)), list(shots.values()))

@@ -101,7 +101,7 @@ class Miner:
         (count, size), states = counting.itemsets.shape, 1 << counting.width
         kept, calls = np.arange(count), Calls()
         cost: Cost | None = None
-        if prune and not self.engine.noisy:  # under noise an estimate has no confidence interval
+        if prune and self.engine.prunes:
             choose = (
                 pruning.deciding_precision if self.options.variant == "qarm" else pruning.pruning_precision
             )
