@@ -17,8 +17,9 @@ from qfmc.errors import (
 if TYPE_CHECKING:
     from qfmc import workbench as workbench
     from qfmc.data import Database, read
-    from qfmc.qfm.api import compile, mine
+    from qfmc.qfm.api import compile, decode, mine
     from qfmc.qfm.compilation.result import Compiled
+    from qfmc.qfm.decoding.result import Decoded, Reading
     from qfmc.qfm.mining.driver import MiningStopped
     from qfmc.qfm.mining.result import Itemset, Itemsets
     from qfmc.qfm.resource_estimate import Estimate, estimate
@@ -29,6 +30,7 @@ __all__ = [
     "BudgetError",
     "Compiled",
     "Database",
+    "Decoded",
     "Estimate",
     "InputError",
     "Itemset",
@@ -39,8 +41,10 @@ __all__ = [
     "ProgramError",
     "QfmcError",
     "QfmcWarning",
+    "Reading",
     "VerificationError",
     "compile",
+    "decode",
     "estimate",
     "mine",
     "read",
@@ -49,7 +53,8 @@ __all__ = [
 _HOMES = {
     "data": ("Database", "read"),
     "qfm.compilation.result": ("Compiled",),
-    "qfm.api": ("compile", "mine"),
+    "qfm.api": ("compile", "decode", "mine"),
+    "qfm.decoding.result": ("Decoded", "Reading"),
     "qfm.resource_estimate": ("Estimate", "estimate"),
     "qfm.mining.result": ("Itemset", "Itemsets"),
     "qfm.mining.driver": ("MiningStopped",),

@@ -10,6 +10,7 @@ import typer
 import qfmc
 from qfmc.cli import console
 from qfmc.cli.compile import compile_command
+from qfmc.cli.decode import decode_command
 from qfmc.cli.devices import devices_command
 from qfmc.cli.draw import draw_command
 from qfmc.cli.estimate import estimate_command
@@ -33,6 +34,7 @@ _PIPE_CLOSED = 141
 """The status that a shell gives when the reader has gone: 128 + SIGPIPE."""
 for command in (
     compile_command,
+    decode_command,
     mine_command,
     verify_command,
     opt_command,

@@ -78,7 +78,7 @@ def compile_command(
     else:
         with console.working("writing"):
             compiled.write(output, target)
-    console.say(compiled.summary(), *notes)
+    console.say(compiled.summary(), *compiled.notes(), *notes)
     views.show(compiled.outcome, compiled.circuit, **shown)
     if report is not None:
         with console.working("reporting"):

@@ -38,7 +38,8 @@ _SWEPT = [
 _FIXED = [
     option("steps", int | None, None, "The steps of the ladder of budgets. [default: 24]", metavar="N"),
     option("circuit", str | None, None, "oracle or search. [default: oracle]", metavar="KIND"),
-    *(each for each in shared.CIRCUIT if each.name in ("level", "iterations", "max_candidates")),
+    *(each for each in shared.CIRCUIT if each.name in ("level", "max_candidates")),
+    option("iterations", int | None, None, "For search: rounds of amplification. [default: 1]", metavar="N"),
     option(
         "samples",
         int | None,

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,9 @@ def keywords(*groups: Chosen) -> Chosen:
     given = {name: value for group in groups for name, value in group.items() if value not in (None, [])}
     if "lowering" in given:
         given["lowering"] = parse_options(" ".join(given["lowering"]))
+    if "iterations" in given:
+        with suppress(ValueError):  # the library takes `auto`, and refuses any other word
+            given["iterations"] = int(given["iterations"])
     return given
 
 

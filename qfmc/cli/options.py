@@ -156,8 +156,14 @@ TRANSACTION_RATIO = option(
 
 CIRCUIT = [
     option("level", int | None, None, "The size of the candidates. [default: 2]", metavar="K"),
-    option("circuit", str | None, None, "search, oracle, count or check.", metavar="KIND"),
-    option("iterations", int | None, None, "For search: rounds of amplification. [default: 1]", metavar="N"),
+    option("circuit", str | None, None, "search, oracle, phase-oracle, count or check.", metavar="KIND"),
+    option(
+        "iterations",
+        str | None,
+        None,
+        "For search: rounds of amplification; auto chooses them by a simulated count. [default: 1]",
+        metavar="N|auto",
+    ),
     option(
         "exclude", list[str] | None, None, "A candidate to leave unmarked; may be repeated.", metavar="A,B"
     ),

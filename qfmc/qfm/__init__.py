@@ -2,4 +2,5 @@
 
 `api` reads the data once and hands a database and one value of options to `compilation` or to `mining`. Both build on
 `circuits`. `pruning` and `listing` are the classical halves of the two quantum stages, and see measurements alone.
+`decoding` turns a circuit's counts back into itemsets.
 """

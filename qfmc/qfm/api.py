@@ -1,16 +1,20 @@
-"""`qfmc.compile` and `qfmc.mine`: gather the keywords into one value, and read the data once."""
+"""`qfmc.compile`, `qfmc.mine` and `qfmc.decode`: gather the keywords into one value, and read the data once."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 from qfmc import backends
 from qfmc.data import DEFAULT_EXAMPLE, read
+from qfmc.errors import InputError
 from qfmc.files import PathLike
 from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm.arguments import MinSupport, own_threshold
 from qfmc.qfm.compilation.driver import compile_database
 from qfmc.qfm.compilation.options import CompileOptions, Items
 from qfmc.qfm.compilation.result import Compiled
+from qfmc.qfm.decoding.driver import decode_values, matching, read_values
+from qfmc.qfm.decoding.result import Decoded
+from qfmc.qfm.decoding.saved_report import load_report
 from qfmc.qfm.mining.driver import mine_database
 from qfmc.qfm.mining.options import FAILURE_PROBABILITY, MAX_CANDIDATES, MiningOptions
 from qfmc.qfm.mining.result import Itemsets
@@ -22,7 +26,7 @@ def compile(
     *,
     level: int | None = None,
     circuit: str = "search",
-    iterations: int | None = None,
+    iterations: int | str | None = None,
     exclude: Iterable[Items] = (),
     candidate: Items | None = None,
     item: Hashable | None = None,
@@ -112,7 +116,8 @@ def mine(
     `engine` is `gates`, `blocks`, the name of an SDK, or the user's own sampler or device. No listed itemset
     is ever false; without noise, the chance of missing any is at most `failure_probability`. The other
     options are those of `qfmc mine`. `circuit_costs` compiles circuits for the report even where the engine
-    has no need of them, and `progress` is called with a line for each level.
+    has no need of them, and `progress` is called with a line for each level. Before a device gets its first
+    task, the expected tasks, shots and price go to `progress`, or without it to a `QfmcWarning`.
     """
     options = MiningOptions(
         min_support=own_threshold(data, min_support),
@@ -139,3 +144,32 @@ def mine(
         progress=progress,
     )
     return mine_database(read(data, **read_options), options)
+
+
+def decode(
+    result: Any,
+    report: PathLike | Mapping[str, Any],
+    data: Any = None,
+    *,
+    sdk: str | None = None,
+    keys: str | None = None,
+    transaction_ratio: float | None = None,
+    seed: int | None = None,
+    **read_options: Any,
+) -> Decoded:
+    """List what a circuit measured, from its `result` and the `report` that was saved when it was compiled.
+
+    `result` is the path of a JSON file of counts or of a Braket task's results.json, or anything that
+    `Compiled.decode` takes. With the `data` that was compiled, each itemset gets its exact support. The other
+    options are those of `qfmc decode`.
+    """
+    saved = load_report(report)
+    values = read_values(result, saved, sdk, keys)
+    if data is not None:
+        return decode_values(
+            values, saved, matching(read(data, **read_options), saved, transaction_ratio, seed)
+        )
+    if read_options or transaction_ratio is not None or seed is not None:
+        given = next(iter(read_options), "seed" if transaction_ratio is None else "transaction_ratio")
+        raise InputError(f"--{given.replace('_', '-')} is about the data; give --data, or leave it out")
+    return decode_values(values, saved, None)

@@ -32,9 +32,12 @@ def compile_database(database: Database, options: CompileOptions) -> Compiled:
     gates = outcome.circuit if source.index is None else linking.at_index(outcome.circuit, source.index)
     written, optimized = source.finished(source.program), source.finished(outcome.program)
     placed = None if chip is None else place(gates, chip, options.verbatim, whole("--seed", options.seed, 0))
+    sample = None
+    if source.database is not database:
+        sample = float(options.transaction_ratio or 1), whole("--seed", options.seed, 0)
     return Compiled(
         source.kind, gates, written, optimized, outcome, source.database, source.threshold, source.level,
-        source.details, placed,
+        source.details, placed, sample,
     )  # fmt: skip
 
 

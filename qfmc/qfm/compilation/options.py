@@ -12,17 +12,17 @@ from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm.arguments import MinSupport, Progress, one_of
 from qfmc.qfm.mining.options import MAX_CANDIDATES
 
-CIRCUITS = ("search", "oracle", "count", "check")
+CIRCUITS = ("search", "oracle", "count", "check", "phase-oracle")
 """The values of `--circuit`."""
 LOCAL_QUBITS = 16
 """The budget of a check, and of the example when no data is given: every local simulator runs it in a moment."""
 _TAKEN_BY = {
     "iterations": ("search",),
-    "exclude": ("search", "oracle"),
+    "exclude": ("search", "oracle", "phase-oracle"),
     "candidate": ("check",),
     "item": ("count",),
     "precision": ("count",),
-    "level": ("search", "oracle", "check"),
+    "level": ("search", "oracle", "phase-oracle", "check"),
 }
 """The circuits that each option means something for. With any other it is refused, not ignored."""
 
@@ -37,7 +37,7 @@ class CircuitOptions:
     min_support: MinSupport | None = None
     circuit: str = "search"
     level: int | None = None
-    iterations: int | None = None
+    iterations: int | str | None = None
     exclude: Iterable[Items] = ()
     candidate: Items | None = None
     item: Hashable | None = None

@@ -1,10 +1,8 @@
 """The result of compiling: a circuit, with what its indices and its measurements mean."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from html import escape
-from math import pi, sin
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +18,11 @@ from qfmc.ir import Circuit, Cost, Program
 from qfmc.passes import Outcome, Verdict, critical_path, verify
 from qfmc.passes.verifier import SAMPLES
 from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.compilation import rounds
+from qfmc.qfm.decoding import meaning
+from qfmc.qfm.decoding.saved_report import REPORT_VERSION
 from qfmc.qfm.mining.itemset_text import quoted_if
 
-REPORT_VERSION = 1
-"""Of `Compiled.report`; it rises when a key changes its meaning."""
 DEFAULT_SHOTS = 1000
 """Enough to read a share to about three points, and within every built-in device's limits."""
 _LISTED_IN_COMMENTS = 64
@@ -40,7 +39,7 @@ class Compiled:
     """A circuit from `qfmc.compile`, ready to emit, verify and decode."""
 
     kind: str
-    """`search`, `oracle`, `count` or `check`."""
+    """`search`, `oracle`, `phase-oracle`, `count` or `check`."""
     circuit: Circuit
     source_program: Program
     """The blocks before any pass: the paper's circuit."""
@@ -55,6 +54,8 @@ class Compiled:
     """The options that only this kind of circuit has."""
     placed: Placed | None = None
     """The circuit as the device takes it, if one was given."""
+    sample: tuple[float, int] | None = None
+    """The ratio and the seed by which `database` was drawn from the data, if it was."""
 
     @property
     def cost(self) -> Cost:
@@ -104,32 +105,47 @@ class Compiled:
         else:
             backends.write(self.circuit, path, target, self._comments())
 
-    def decode(self, counts: Any, sdk: str | None = None) -> dict[Any, int]:
+    def decode(self, counts: Any, sdk: str | None = None, keys: str | None = None) -> dict[Any, int]:
         """Turn any SDK's result, counts or samples into shots by meaning, the most frequent first.
 
-        The keys are itemsets for `search` (padded indices are left out), the estimated support for `count`,
-        and whether the candidate is frequent for `check`.
+        The keys are itemsets for `search` (padded indices are left out, with a warning if they had most
+        shots), the estimated support for `count`, and whether the candidate is frequent for `check`.
+        `sdk` and `keys` are those of `qfmc.backends.read_counts`.
         """
-        if self.kind == "oracle":
-            raise InputError("an oracle measures nothing; compile --circuit search or check to get counts")
-        placed = self.placed
-        values = (
-            backends.read_counts(counts, self.circuit, sdk)
-            if placed is None
-            else placed.read_counts(counts, sdk)
+        meaning.require_measurement(self.kind)
+        if self.placed is None:
+            values = backends.read_counts(counts, self.circuit, sdk, keys)
+        else:
+            values = self.placed.read_counts(counts, sdk, keys)
+        if self.kind == "check":
+            return {bool(flag): shots for flag, shots in meaning.most_first(values)}
+        if self.level is None:
+            width, precision = (len(self.circuit.registers[name]) for name in ("index", "phase"))
+            return dict(
+                meaning.most_first(meaning.by_support(values, width, precision, self.database.transactions))
+            )
+        labels, level = self.database.labels, self.level
+        return {
+            tuple(labels[item] for item in level.candidates(np.array([index]))[0]): shots
+            for index, shots in meaning.most_first(meaning.on_candidates(values, level.pairs.count))
+        }
+
+    def notes(self) -> list[str]:
+        """What to know of a search's rounds: how `auto` chose them, or what a fixed number risks."""
+        if self.kind != "search" or self.level is None:
+            return []
+        iterations, candidates = (
+            self.details["iterations"],
+            self.level.pairs.count - len(self.details.get("excluded", ())),
         )
-        shots: Counter[Any] = Counter()
-        for value, count in sorted(values.items()):
-            if self.kind == "check":
-                shots[bool(value)] += count
-            elif self.level is None:
-                states, size = (1 << len(self.circuit.registers[name]) for name in ("index", "phase"))
-                shots[min(self.database.transactions, round(states * sin(pi * value / size) ** 2))] += count
-            elif value < self.level.pairs.count:
-                shots[
-                    tuple(self.database.labels[i] for i in self.level.candidates(np.array([value]))[0])
-                ] += count
-        return dict(shots.most_common())
+        if "counting" in self.details:
+            frequent = min(candidates, self.details["counting"]["estimated_frequent"])
+            return [
+                f"a simulated counting run suggests {frequent:,} frequent of {counted(candidates, 'candidate')}, "
+                f"so the search has {counted(iterations, 'round')}"
+            ]
+        caution = rounds.caution(iterations, candidates, 1 << self.level.pairs.index_width)
+        return [] if caution is None else [caution]
 
     def verify(self, *, samples: int = SAMPLES, seed: int = 0, scheduler: Any = None) -> Verdict:
         """Check the gates against the blocks before any pass."""
@@ -153,6 +169,9 @@ class Compiled:
 
     def report(self, shots: int | None = None) -> dict[str, Any]:
         """Everything about the circuit, as JSON values. It has no times, so the same input gives the same."""
+        data: dict[str, Any] = {"fingerprint": self.database.fingerprint()}
+        if self.sample is not None:
+            data["transaction_ratio"], data["seed"] = self.sample
         report = {
             "format_version": REPORT_VERSION,
             "kind": "compile",
@@ -161,6 +180,7 @@ class Compiled:
             "threshold": self.threshold,
             "level": 1 if self.level is None else self.level.size,
             **self.details,
+            "data": data,
             "cost_model": self.circuit.gate_set,
             "cost": self.cost.as_dict(),
             "plan": str(self.outcome.plan),
@@ -172,6 +192,8 @@ class Compiled:
             layout = {
                 "final_layout": list(self.placed.program.final),
                 "measured": list(self.placed.program.measured),
+                "all_qubits": self.placed.all_qubits,
+                "sdk": self.placed.device.sdk,
             }
             report["device"] = self.assess(shots).as_dict() | layout
         return report | {"candidates": list(map(list, self._candidates(self.database.names)))}

@@ -1,7 +1,7 @@
 """From a database and the choice of a circuit to its program, block for block as in the paper."""
 
 import csv
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,14 @@ from qfmc.qfm.arguments import required_threshold, sampled, whole
 from qfmc.qfm.circuits import linking, programs
 from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.compilation import rounds
 from qfmc.qfm.compilation.options import CircuitOptions, Items
 from qfmc.qfm.mining.driver import mine_database
 from qfmc.qfm.mining.level_loop import require_room
 from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.pruning import pruning_precision
+from qfmc.sim import marks
+from qfmc.sim.sampling import Amplifier
 
 _DEFAULT_PRECISION = 5
 """The phase qubits of a count that has no threshold to size them by: 31 oracle calls."""
@@ -61,15 +64,28 @@ def build(database: Database, options: CircuitOptions) -> Source:
     marking, width = programs.frequent(level, excluded), level.pairs.index_width
     details: dict[str, Any] = {"excluded": excluded} if excluded else {}
     if options.circuit == "search":
-        iterations = 1 if options.iterations is None else options.iterations
-        details["iterations"] = whole("--iterations", iterations, 0)
+        details |= _rounds(marking, width, options)
         program = programs.search(marking, width, details["iterations"])
     else:
-        program = programs.oracle(marking, width)
+        program = programs.oracle(marking, width, phase=options.circuit == "phase-oracle")
     index = None
     if named is not None:
         details["candidate_index"] = index = _index(database, level, named)
     return Source(options.circuit, program, database, sigma, level, details, index)
+
+
+def _rounds(marking: programs.Marking, width: int, options: CircuitOptions) -> dict[str, Any]:
+    """The details that give a search's `iterations`, and for `auto` the `counting` run that chose them."""
+    iterations = 1 if options.iterations is None else options.iterations
+    if not isinstance(iterations, str):
+        return {"iterations": whole("--iterations", iterations, 0)}
+    if iterations != rounds.AUTO:
+        raise InputError(
+            f"--iterations must be a whole number, 0 or more, or {rounds.AUTO}, not {iterations!r}"
+        )
+    random = np.random.default_rng(whole("--seed", options.seed, 0))
+    count = rounds.count_marked(Amplifier(marks(programs.oracle(marking, width)), random), width)
+    return {"iterations": rounds.best_rounds(count.estimated_frequent, 1 << width), "counting": asdict(count)}
 
 
 def _count(database: Database, options: CircuitOptions) -> Source:

@@ -1,0 +1,80 @@
+"""Decode one result: read its counts, name them by the report, and check them against the data."""
+
+import os
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from qfmc.backends.counts import read_qubits
+from qfmc.data import Database
+from qfmc.data.names import counted
+from qfmc.errors import InputError
+from qfmc.qfm.arguments import sampled
+from qfmc.qfm.decoding import meaning
+from qfmc.qfm.decoding.json_files import read_json
+from qfmc.qfm.decoding.result import Decoded, Reading
+from qfmc.qfm.decoding.saved_report import SavedReport
+
+_WANTED = """counts as JSON, such as {"011": 40, "101": 60}, or a Braket task's results.json"""
+"""What an error asks for."""
+
+
+def read_values(result: Any, report: SavedReport, sdk: str | None, keys: str | None) -> dict[int, int]:
+    """{measured value: shots} from a file, or from anything that `read_counts` takes."""
+    is_file = isinstance(result, str | os.PathLike)
+    counts = read_json(result, _WANTED) if is_file else result
+    if isinstance(counts, dict) and "format_version" in counts:
+        raise InputError(f"the result is a file of qfmc's own; give {_WANTED}")
+    values = read_qubits(counts, report.measured, report.all_qubits, sdk or report.sdk, keys)
+    if not values:
+        raise InputError(f"the result holds no shots; give {_WANTED}")
+    return values
+
+
+def matching(database: Database, report: SavedReport, ratio: float | None, seed: int | None) -> Database:
+    """The transactions that the circuit was compiled from, or an error if `database` does not give them."""
+    ratio = report.transaction_ratio if ratio is None else ratio
+    database = sampled(database, ratio, report.seed if seed is None else seed)
+    if database.transactions != report.transactions:
+        why = f"it has {counted(database.transactions, 'transaction')} and the report {report.transactions:,}"
+    elif report.fingerprint not in (None, database.fingerprint()):
+        why = "its items or transactions differ"
+    else:
+        return database
+    raise InputError(
+        f"this is not the data that the circuit was compiled from: {why}; give the same file, "
+        "with the same reading options and any --transaction-ratio and --seed"
+    )
+
+
+def decode_values(values: dict[int, int], report: SavedReport, database: Database | None) -> Decoded:
+    """The readings of `values`. With the `database` that `matching` gave, each has its exact support."""
+
+    def reading(position: int, shots: int, read: bool | int | None = None) -> Reading:
+        names = report.itemsets[position]
+        if database is None:
+            return Reading(names, shots, read, None, None)
+        numbers = [database.find(name) for name in names]
+        support = int(np.bitwise_count(np.bitwise_and.reduce(database.vectors(numbers))).sum())
+        items: tuple[Hashable, ...] = tuple(database.labels[number] for number in numbers)
+        return Reading(
+            items, shots, read, support, None if report.threshold is None else support >= report.threshold
+        )
+
+    if report.kind == "search":
+        kept = meaning.on_candidates(values, len(report.itemsets))
+        readings = [reading(index, shots) for index, shots in meaning.most_first(kept)]
+    elif report.kind == "check":
+        readings = [reading(0, shots, bool(flag)) for flag, shots in meaning.most_first(values)]
+    else:
+        estimates = meaning.by_support(values, report.index_width, len(report.measured), report.transactions)
+        readings = [reading(0, shots, support) for support, shots in meaning.most_first(estimates)]
+    return Decoded(
+        report.kind,
+        tuple(readings),
+        sum(values.values()),
+        report.transactions,
+        report.threshold,
+        database is not None,
+    )
