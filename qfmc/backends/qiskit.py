@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 from qfmc.backends.backend import Backend
 from qfmc.backends.script import Rows, rows, script, table
 from qfmc.backends.text import unand_targets
+from qfmc.errors import InputError
 from qfmc.extras import require
 from qfmc.ir.circuit import Circuit
 
@@ -21,6 +22,8 @@ _RESERVED = """
     ry rz rzz s sdg swap sx sxdg t tdg u u0 u1 u2 u3 x y z result unand work
 """
 """A register with one of these names would not survive Qiskit's export to OpenQASM 2 or 3."""
+_QPY_KEEPS_ANCILLAS = (2, 6)
+"""Before this version of Qiskit, ancillas come back from QPY as plain qubits, or the file fails to load."""
 
 
 def build_circuit(
@@ -80,6 +83,12 @@ def build(circuit: Circuit) -> Any:
 
 def save_qpy(built: Any, stream: BinaryIO) -> None:
     """Write a `QuantumCircuit` in Qiskit's binary format."""
+    version = require("qiskit", "qiskit").__version__
+    if built.num_ancillas and tuple(map(int, version.split(".")[:2])) < _QPY_KEEPS_ANCILLAS:
+        raise InputError(
+            f"Qiskit {version} loses the AncillaRegister of a phase oracle in a .qpy file; "
+            "write a .py file, or upgrade Qiskit"
+        )
     require("qiskit.qpy", "qiskit").dump(built, stream)
 
 

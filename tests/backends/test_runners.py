@@ -4,10 +4,12 @@ import cirq
 import numpy as np
 import pennylane as qml
 import pytest
+import qiskit_aer
 from braket.circuits import Circuit as BraketCircuit
 from braket.devices import LocalSimulator
 from braket.emulation.local_emulator import LocalEmulator
 from braket.schema_common import BraketSchemaBase
+from packaging.version import Version
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit_aer import AerSimulator
@@ -90,7 +92,12 @@ class SeededInside(SamplerV2):
         lambda: StatevectorSampler(seed=7),
         lambda: SamplerV2(seed=7),
         lambda: SamplerV2(options={"backend_options": {"seed_simulator": 1}}),
-        lambda: SamplerV2(options={"run_options": {"seed_simulator": 1}}),
+        pytest.param(
+            lambda: SamplerV2(options={"run_options": {"seed_simulator": 1}}),
+            marks=pytest.mark.skipif(
+                Version(qiskit_aer.__version__) < Version("0.18.2"), reason="this Aer cannot run it"
+            ),
+        ),
         lambda: BackendSamplerV2(backend=AerSimulator(seed_simulator=1)),
         lambda: BackendSamplerV2(backend=AerSimulator(), options={"seed_simulator": 1}),
         lambda: AerSimulator(seed_simulator=1),

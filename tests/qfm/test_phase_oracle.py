@@ -4,6 +4,8 @@ import runpy
 
 import numpy as np
 import pytest
+import qiskit
+from packaging.version import Version
 from qiskit import AncillaRegister, QuantumCircuit, qpy
 from qiskit.circuit.library import grover_operator
 from qiskit.quantum_info import Statevector
@@ -35,13 +37,14 @@ def test_it_flips_the_sign_of_the_frequent_and_nothing_else(options, marked):
 def test_qiskits_grover_operator_takes_the_object_the_module_and_the_file(tmp_path):
     compiled = qfmc.compile("example:shop", **OPTIONS)
     compiled.write(tmp_path / "oracle.py")
-    compiled.write(tmp_path / "oracle.qpy")
-    with (tmp_path / "oracle.qpy").open("rb") as stream:
-        forms = [
-            compiled.emit("qiskit"),
-            runpy.run_path(tmp_path / "oracle.py")["circuit"],
-            *qpy.load(stream),
-        ]
+    forms = [compiled.emit("qiskit"), runpy.run_path(tmp_path / "oracle.py")["circuit"]]
+    if Version(qiskit.__version__) < Version("2.6"):
+        with pytest.raises(qfmc.InputError, match="loses the AncillaRegister"):
+            compiled.write(tmp_path / "oracle.qpy")
+    else:
+        compiled.write(tmp_path / "oracle.qpy")
+        with (tmp_path / "oracle.qpy").open("rb") as stream:
+            forms += qpy.load(stream)
     for oracle in forms:
         assert isinstance(oracle.qregs[-1], AncillaRegister)
         chances = superposition(oracle).evolve(grover_operator(oracle)).probabilities()
