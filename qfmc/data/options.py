@@ -45,6 +45,10 @@ class ReadOptions:
     """The sheet of a workbook, by name or number from 1."""
     merge_case: bool = False
     """Whether items that differ only in letter case are one item."""
+    weight_column: Column | None = None
+    """The column that says how many times each transaction counts."""
+    utilities: bool | None = None
+    """Whether the file must be in SPMF's utility format, with a sound utility for every item."""
 
     def __post_init__(self) -> None:
         if self.input_format is not None:
@@ -66,6 +70,15 @@ class ReadOptions:
                 ) from None
         if self.item_column is not None and self.layout in ("one-hot", "table"):
             raise InputError(f"--item-column does not go with --input-format {self.layout}; drop one of them")
+        if self.utilities and (
+            self.input_format not in (None, "fimi", "spmf")
+            or self.names_columns
+            or self.weight_column is not None
+        ):
+            raise InputError(
+                "utilities are read from SPMF's utility format, which has no columns; "
+                "drop --input-format and the options that name a column"
+            )
 
     @property
     def layout(self) -> str | None:

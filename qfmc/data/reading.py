@@ -24,6 +24,10 @@ from qfmc.errors import InputError, LimitError
 
 _LONGEST_SHOWN_PATH = 300
 """Anything longer is likely data that was passed in place of a path, and would flood the message."""
+_NO_COLUMNS = (
+    "this data has no columns for --weight-column to name; use a table, or Database.weighted in Python"
+)
+"""An option that would be ignored is refused, since every support would be wrong."""
 
 
 def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Database:
@@ -39,16 +43,19 @@ def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Dat
     for name in overrides.keys() - known:
         raise TypeError(f"there is no option {quoted(name)}{suggestion(name, known)}")
     options = replace(options or ReadOptions(), **overrides)
+    example = None if isinstance(data, Database) else find_example(data)
+    if options.weight_column is not None and (example is not None or isinstance(data, Database)):
+        raise InputError(_NO_COLUMNS)
     if isinstance(data, Database):
         return data
-    if (example := find_example(data)) is not None:
+    if example is not None:
         return example.build()
     if isinstance(data, str | os.PathLike):
         return _read_path(data, options)
     if hasattr(data, "read") and hasattr(data, "readline") and not hasattr(data, "shape"):
         return _read_source(load_stream(data, str(getattr(data, "name", ""))), options)
     try:
-        return assemble(_read_object(data, options), options.merge_case)
+        return _assembled(_read_object(data, options), options)
     except RecursionError:
         raise LimitError("the data is nested too deeply; give each transaction as a flat list") from None
 
@@ -81,8 +88,14 @@ def _read_source(source: Source, options: ReadOptions) -> Database:
             entries = read_text(source, options)
     except RecursionError:
         raise LimitError("the data is nested too deeply; give each transaction as a flat list") from None
-    database = assemble(entries, options.merge_case)
+    database = _assembled(entries, options)
     return replace(database, labels=database.names)
+
+
+def _assembled(entries: Entries, options: ReadOptions) -> Database:
+    if options.weight_column is not None and entries.weights is None:
+        raise InputError(_NO_COLUMNS)
+    return assemble(entries, options.merge_case)
 
 
 def _read_object(data: Any, options: ReadOptions) -> Entries:

@@ -24,6 +24,12 @@ class Entries:
     codes: Indices
     labels: Sequence[Hashable]
     layout: str
+    weights: Numbers | None = None
+    """One for each transaction."""
+    utilities: Numbers | None = None
+    """One for each entry. Those of an entry that repeats add up."""
+    utility_fault: str = ""
+    """Why the utilities that the file has are left out."""
 
     def noting(self, *notes: str) -> "Entries":
         """Return these entries with more said on how they were read."""
@@ -54,20 +60,26 @@ def assemble(entries: Entries, merge_case: bool = False) -> Database:
     item_of[list(names)] = [numbers[spelling[name]] for name in names.values()]
     keys = (item_of << 32)[entries.codes]
     keys |= entries.rows
+    utilities = None
+    if entries.utilities is not None:
+        utilities = np.bincount(np.unique(keys, return_inverse=True)[1], entries.utilities).astype(np.int64)
     keys.sort()
     fresh = np.concatenate([[True], keys[1:] != keys[:-1]])
     if not fresh.all():
         keys = keys[fresh]
     starts = np.searchsorted(keys, np.arange(len(order) + 1, dtype=np.int64) << 32)
     members = keys[: starts[-1]].astype(np.int32)
-    return Database(
+    database = Database(
         entries.transactions,
         tuple(order),
         tuple(labels[name] for name in order),
         printable(entries.layout),
         starts,
         members,
+        _utilities=None if utilities is None else utilities[: len(members)],
+        _utility_fault=entries.utility_fault,
     )
+    return database if entries.weights is None else database.weighted(entries.weights)
 
 
 def _spellings(names: dict[int, str], uses: Numbers, merge_case: bool) -> dict[str, str]:

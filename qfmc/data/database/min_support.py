@@ -1,4 +1,4 @@
-"""Minimum support, from the way people write it to a count of transactions."""
+"""Minimum support and minimum utility, from the way people write them to whole numbers."""
 
 import math
 import re
@@ -56,6 +56,23 @@ def threshold(min_support: str | int | float | Fraction, transactions: int) -> i
     if isinstance(min_support, float) and count > 1 and (count - 1) / transactions == min_support:
         return count - 1
     return count
+
+
+def utility_threshold(min_utility: str | int | float | Fraction, total: int) -> int:
+    """Return the least utility of a high-utility itemset: an amount, or a percentage of the `total`."""
+    text = str(min_utility).strip()
+    number = text.removesuffix("%").strip().lower()
+    if isinstance(min_utility, bool) or not _SHARE.fullmatch(number) or (value := Fraction(number)) <= 0:
+        raise InputError(
+            f"--min-utility cannot be {quoted(text)}; give an amount above 0, such as 130, or a share, such as 1%"
+        )
+    if text.endswith("%"):
+        value = value * total / 100
+    elif value < 1:
+        raise InputError(f"--min-utility {text} is below 1; for a share, write {float(100 * value):g}%")
+    if value > total:
+        raise InputError(f"--min-utility {text} is more than all the data's utility, {total:,}; give less")
+    return math.ceil(value)
 
 
 def _parse(text: str) -> int | Fraction:

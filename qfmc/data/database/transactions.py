@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qfmc.arrays import Indices, Numbers, Words
+from qfmc.data.database.amounts import require_total, weights_of
 from qfmc.data.names import counted, name_of, quoted, suggestion
 from qfmc.errors import InputError
 
@@ -19,7 +20,8 @@ class Database:
     """Transactions over named items; `qfmc.data.read` makes one.
 
     Each item keeps the sorted numbers of its transactions, so memory follows the ones of the table.
-    Two databases are equal when they hold the same names in the same transactions.
+    Two databases are equal when they hold the same names in the same transactions, with the same weights
+    and utilities.
     """
 
     transactions: int
@@ -31,16 +33,52 @@ class Database:
     """How the input was understood."""
     _starts: Indices
     _members: Indices
+    weights: Numbers | None = None
+    """How many times each transaction counts, if not once each; see `weighted`."""
+    _utilities: Numbers | None = None
+    """The utility of each entry of `_members`."""
+    _utility_fault: str = ""
+    """Why the utilities that the file had could not be used."""
 
     @property
     def description(self) -> str:
         """One line on how the input was read, safe for a terminal."""
         sizes = f"{counted(self.transactions, 'transaction')}, {counted(len(self.names), 'item')}"
-        return f"{self.layout}: {sizes}"
+        weight = "" if self.weights is None else f", total weight {self.total_weight:,}"
+        return f"{self.layout}: {sizes}{weight}"
+
+    @cached_property
+    def total_weight(self) -> int:
+        """What a support is a share of: the sum of the weights or, without any, the transactions."""
+        return self.transactions if self.weights is None else int(self.weights.sum())
+
+    def weighted(self, weights: ArrayLike) -> "Database":
+        """Return the same transactions, each counting as many times as its weight, a whole number from 0 up."""
+        return replace(self, weights=weights_of(weights, self.transactions))
 
     def supports(self) -> Numbers:
-        """Return the number of transactions that hold each item."""
-        return np.diff(self._starts)
+        """Return the number of transactions that hold each item or, with weights, their total weight."""
+        if self.weights is None:
+            return np.diff(self._starts)
+        running = np.zeros(len(self._members) + 1, np.int64)
+        np.cumsum(
+            self.weights[self._members], out=running[1:]
+        )  # if it wraps, the differences are still right
+        return np.diff(running[self._starts])
+
+    def transaction_utilities(self) -> Numbers:
+        """Return the utility of each transaction: that of all its items, times its weight."""
+        totals = np.bincount(self._members, self._required_utilities(), self.transactions)
+        if self.weights is not None:
+            totals *= self.weights
+            require_total(totals.sum(), "weighted utilities")
+        return totals.astype(np.int64)
+
+    def utilities(self, items: Indices, transactions: Indices) -> Numbers:
+        """Return the utility of each item number in the transaction beside it, or 0 where it is absent."""
+        wanted = items.astype(np.int64) << 32 | transactions
+        places = np.minimum(np.searchsorted(self._keys, wanted), len(self._keys) - 1)
+        return np.where(self._keys[places] == wanted, self._required_utilities()[places], 0)
 
     def vectors(self, items: ArrayLike) -> Words:
         """Return a bit vector for each item number: bit `j % 64` of word `j // 64` is transaction `j`."""
@@ -76,19 +114,25 @@ class Database:
         renumbered[chosen] = np.arange(size)
         members = renumbered[self._members]
         kept = np.flatnonzero(members >= 0)
+        if self.weights is not None and not self.weights[chosen].any():
+            raise InputError("every transaction of the sample has weight 0; take a larger one")
         return replace(
             self,
             transactions=size,
             layout=f"{self.layout}, sampled from {self.transactions:,}",
             _starts=np.searchsorted(kept, self._starts),
             _members=members[kept],
+            weights=None if self.weights is None else self.weights[chosen],
+            _utilities=None if self._utilities is None else self._utilities[kept],
         )
 
     def fingerprint(self) -> str:
-        """Return a hash of the names and transactions, the same for every layout and machine."""
+        """Return a hash of the names, transactions and weights, the same for every layout and machine."""
         digest = hashlib.sha256(json.dumps([self.transactions, self.names]).encode())
         digest.update(np.ascontiguousarray(self._starts, dtype="<i8").data)
         digest.update(np.ascontiguousarray(self._members, dtype="<i4").data)
+        if self.weights is not None:
+            digest.update(np.ascontiguousarray(self.weights, dtype="<i8").data)
         return digest.hexdigest()
 
     def rows(self) -> list[list[str]]:
@@ -99,12 +143,30 @@ class Database:
                 rows[row].append(name)
         return rows
 
+    def _required_utilities(self) -> Numbers:
+        if self._utilities is None:
+            raise InputError(
+                self._utility_fault
+                or "the data has no utilities; give a file in SPMF's utility format, with lines such as 1 3:9:4 5"
+            )
+        return self._utilities
+
+    @cached_property
+    def _keys(self) -> Numbers:
+        """Each entry's item and transaction as one number, in ascending order."""
+        keys: Numbers = np.repeat(np.arange(len(self.names)) << 32, np.diff(self._starts)) | self._members
+        return keys
+
     @cached_property
     def _numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.names)}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Database) and self.fingerprint() == other.fingerprint()
+        if not isinstance(other, Database) or self.fingerprint() != other.fingerprint():
+            return False
+        if self._utilities is None or other._utilities is None:
+            return self._utilities is other._utilities
+        return np.array_equal(self._utilities, other._utilities)
 
     def __hash__(self) -> int:
         return hash((self.transactions, self.names))

@@ -11,6 +11,7 @@ from qfmc.data.bytes.decoding import lines_of
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.formats.delimited import read_grid
+from qfmc.data.formats.spmf_utilities import with_utilities
 from qfmc.data.layout import key_columns
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import are_flags, is_number, numbering
@@ -49,31 +50,37 @@ _WORDS_PER_STRAY = 20
 def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
     """Read a transaction a line, unless the lines are plainly the rows of a table."""
     names: dict[str, str] = {}
-    found: set[str] = set()
-    if b'"' in text and _QUOTED_ITEM.search(text):
+    tails: dict[int, str] = {}
+    if not options.utilities and b'"' in text and _QUOTED_ITEM.search(text):
         grid = read_grid(text.replace(b"\t", b" "), " ", skipped)
         grid = grid.keep_cells(grid.cells != 0)
     else:
-        grid = Grid.of(_rows(text, skipped, names, found))
+        grid = Grid.of(_rows(text, skipped, names, tails, bool(options.utilities)))
     grid, comments = _without_comments(grid.keep_rows(grid.filled > 0))
     notes = [f"{counted(comments, 'comment line')} skipped"] * bool(comments)
     if not len(grid):
         raise InputError("the data is empty")
 
-    detecting = options.input_format not in ("fimi", "spmf")
+    if options.utilities and not tails.keys() & set(grid.lines.tolist()):
+        raise InputError("the data has no utilities; SPMF's utility format has lines such as 1 3:9:4 5")
+    if options.weight_column is not None and not tails and not names:
+        return read_cells(grid, _as_weighted_lines(grid, options), "space-separated", *notes)
+
+    detecting = options.input_format not in ("fimi", "spmf") and not options.utilities
     open_layout = detecting and not names and options.layout != "basket"
     if open_layout and (options.layout or options.names_columns or _is_tabular(grid, options)):
         return read_cells(grid, options, "space-separated", *notes)
     if options.header:
         grid = grid.between(1)
-    elif options.header is None and options.skip_rows is None and (title := _title_lines(grid)):
+    elif options.header is None and options.skip_rows is None and (title := _title_lines(grid, tails)):
         notes.append(title_note(grid))
         grid = grid.between(title)
 
     layout = "SPMF" if names else "FIMI"
-    if "utility" in found:
+    if tails:
         layout = "SPMF utility file"
-        warn("this is an SPMF utility file; its items are read and its utilities are ignored")
+        if not options.utilities:
+            warn("this is an SPMF utility file; its utilities count only with --min-utility")
     elif _is_sequences(grid):
         layout = "SPMF sequence file"
         warn("this is an SPMF sequence file; each sequence is read as the unordered set of its items")
@@ -85,25 +92,36 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         _warn_of_strays(grid)
     if names:
         grid = replace(grid, labels=[names.get(str(label), label) if label else "" for label in grid.labels])
-    return grid.entries(layout).noting("with a header" if options.header else "no header", *notes)
+    entries = grid.entries(layout).noting("with a header" if options.header else "no header", *notes)
+    return with_utilities(entries, grid, tails, bool(options.utilities)) if tails else entries
 
 
 def _rows(
-    text: bytes, skipped: int, names: dict[str, str], found: set[str]
+    text: bytes, skipped: int, names: dict[str, str], tails: dict[int, str], has_utilities: bool
 ) -> Iterator[tuple[int, list[str]]]:
-    """Yield the words of each line; put SPMF's item names in `names`, and note utilities in `found`."""
+    """Yield the words of each line; put SPMF's item names in `names`, and its utilities in `tails`."""
     for number, line in enumerate(islice(lines_of(text), skipped, None), skipped + 1):
         if "@" in line and (named := _ITEM_NAME.match(line.strip())):
             names[named[1].strip()] = named[2]
-        elif (
-            ":" in line
-            and (utility := _UTILITY.fullmatch(line.strip()))
-            and (" " in utility[1] or found or _has_spaced_utilities(text))
+        elif ":" in line and (
+            has_utilities
+            or (
+                (utility := _UTILITY.fullmatch(line.strip()))
+                and (" " in utility[1] or tails or _has_spaced_utilities(text))
+            )
         ):
-            found.add("utility")
-            yield number, utility[1].split()
+            items, _, tails[number] = line.partition(":")
+            yield number, items.split()
         else:
             yield number, line.split()
+
+
+def _as_weighted_lines(grid: Grid, options: ReadOptions) -> ReadOptions:
+    """Lines that start with their weight are still baskets without a header, unless they are plainly a table."""
+    if options.layout or options.names_columns or not all(map(is_number, grid.spell(grid.row(0)))):
+        return options
+    is_table = options.input_format is None and _is_tabular(grid, options)
+    return options if is_table else replace(options, input_format="basket", header=bool(options.header))
 
 
 def _has_spaced_utilities(text: bytes) -> bool:
@@ -168,8 +186,10 @@ def _ascends(grid: Grid) -> bool:
     return bool(np.all(matrix[:, 1:] >= matrix[:, :-1]))
 
 
-def _title_lines(grid: Grid) -> int:
+def _title_lines(grid: Grid, tails: dict[int, str]) -> int:
     """Count the lines of words above lines of nothing but numbers."""
+    if grid.lines[0] in tails:
+        return 0
     words = np.array([not is_number(text) for text in grid.texts])[grid.cells]
     lines = np.unique(grid.owners[words])
     leading = len(lines) and lines[-1] == len(lines) - 1 < MOST_TITLE_LINES

@@ -19,7 +19,7 @@ from qfmc.errors import InputError
 
 def may_be_one_hot(options: ReadOptions) -> bool:
     """Tell whether the options let every column be an item."""
-    return options.layout in (None, "one-hot") and not options.names_columns
+    return options.layout in (None, "one-hot") and not options.names_columns and options.weight_column is None
 
 
 def ones_of(values: Cells, options: ReadOptions) -> Mask | None:
@@ -63,6 +63,8 @@ def read_array(array: Cells, options: ReadOptions) -> Entries:
 
 def read_sparse(matrix: Any, options: ReadOptions) -> Entries:
     """Read a SciPy matrix as a one-hot table, without making it dense."""
+    if options.weight_column is not None:
+        raise InputError("a sparse matrix has no weight column; give the weights to Database.weighted")
     if len(matrix.shape) != 2 or not may_be_one_hot(options):
         raise InputError(
             "a sparse matrix is read as one-hot: a row for each transaction, a column for each item"

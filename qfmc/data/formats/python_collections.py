@@ -70,6 +70,8 @@ def _read_rows(rows: Iterator[Any], options: ReadOptions) -> Entries:
     grid = Grid.of(_numbered(rows, options), "row").between(options.skip_rows or 0)
     if options.layout not in (None, "basket") or options.names_columns or options.header:
         return read_cells(grid, replace(options, skip_rows=0))
+    if options.weight_column is not None:
+        return read_cells(grid, replace(options, skip_rows=0))
     if options.layout is None and _is_matrix(grid):
         entries = read_columns(grid, [], replace(options, input_format="one-hot"))
         return replace(entries, labels=range(grid.width))
@@ -175,6 +177,8 @@ def _as_columns(data: Mapping[Any, Any], options: ReadOptions) -> list[list[Any]
     if len({len(column) for column in columns}) > 1:
         return None
     names = [name_of(key) for key in data]
+    if options.weight_column is not None:
+        return columns
     if options.layout == "basket" and not options.names_columns:
         return None
     flags = len(columns[0]) > 1 and are_flags({name_of(cell) for column in columns for cell in column})

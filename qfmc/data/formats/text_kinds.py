@@ -50,6 +50,8 @@ def read_text(source: Source, options: ReadOptions) -> Entries:
     text = to_utf8(source.content, options.encoding)
     if fenced := _FENCED.fullmatch(text):
         text = fenced[1]
+    if options.utilities:
+        return read_fimi(text, options, min(options.skip_rows or 0, len(text)))
     if options.input_format in ("json", "jsonl"):
         return read_json(text, options)
     if options.input_format not in ("fimi", "spmf", "csv") and options.delimiter is None:

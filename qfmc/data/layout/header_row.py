@@ -50,7 +50,8 @@ def judge(grid: Grid, options: ReadOptions) -> Verdict:
     head, body = grid.row(0), grid.between(1)
     names = grid.spell(head)
     given = [name for name in names if name]
-    wanted = {name_of(column).casefold() for column in (options.item_column, options.transaction_column)}
+    columns = options.item_column, options.transaction_column, options.weight_column
+    wanted = {name_of(column).casefold() for column in columns}
     if any(name.casefold() in wanted and not name.isdigit() for name in given):
         return Verdict.CERTAIN
     novel = not body.uses[head[head != 0]].any()

@@ -49,6 +49,8 @@ def read_columns(grid: Grid, labels: Sequence[Hashable], options: ReadOptions) -
 
 
 def _read(sheet: Sheet, options: ReadOptions) -> Entries:
+    if options.weight_column is not None:
+        sheet = sheet.weighted(sheet.find(options.weight_column, "--weight-column"))
     body = sheet.body
     heights = np.bincount(body.places[body.cells != 0], minlength=len(sheet.headings))
     unused = [place for place in np.flatnonzero(heights == 0).tolist() if not sheet.headings[place].name]

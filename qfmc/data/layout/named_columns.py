@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qfmc.arrays import Indices, Mask
+from qfmc.arrays import Indices, Mask, Numbers
+from qfmc.data.database.amounts import amount_of
 from qfmc.data.database.entries import Entries
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import Role, role
@@ -49,6 +50,8 @@ class Sheet:
     """Where rows were left out of the body that had cells, all of them empty."""
     groups: Indices | None = None
     """The transaction of each row, where that is not the row itself."""
+    weights: Numbers | None = None
+    """The weight of each row's transaction, where a column gave it."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -102,6 +105,19 @@ class Sheet:
         headings = [heading for heading, kept in zip(self.headings, keep, strict=True) if kept]
         return replace(self, body=self.body.keep_cells(keep[self.body.places]), headings=headings)
 
+    def weighted(self, place: int) -> "Sheet":
+        """Take a column out of the sheet, as the weights of the transactions."""
+        body, heading = self.body, self.headings[place]
+        if len(self.headings) == 1:
+            raise InputError("there is no column beside the weight column; check --delimiter")
+        _, firsts, codes = np.unique(column := body.column(place), return_index=True, return_inverse=True)
+        amounts = np.empty(len(firsts), np.int64)
+        for code in np.argsort(firsts).tolist():  # the first fault in the file is the one reported
+            where = f"{body.where(firsts[code])}, column {heading},"
+            amounts[code] = amount_of(body.texts[column[firsts[code]]], "weight", where)
+        sheet = replace(self.without([place]), weights=amounts[codes], empty_lines=())
+        return sheet.noting(f"weights from column {heading}")
+
     def grouped(self, places: Sequence[int]) -> "Sheet":
         """Make one transaction of the rows that agree in some columns, in order of first appearance."""
         keys = np.zeros(len(self.body), dtype=np.int64)
@@ -121,8 +137,19 @@ class Sheet:
         """Return the entries that put `labels[codes[k]]` in the transaction of row `rows[k]`."""
         description = ", ".join([layout, "with a header" if self.headed else "no header", *self.notes])
         if self.groups is None:
-            return Entries(len(self.body), rows, codes, labels, description)
-        return Entries(int(self.groups.max()) + 1, self.groups[rows], codes, labels, description)
+            return Entries(len(self.body), rows, codes, labels, description, self.weights)
+        weights = None if self.weights is None else self._shared(self.weights, self.groups)
+        return Entries(int(self.groups.max()) + 1, self.groups[rows], codes, labels, description, weights)
+
+    def _shared(self, weights: Numbers, groups: Indices) -> Numbers:
+        """Return the one weight that the rows of each transaction agree on."""
+        firsts = np.unique(groups, return_index=True)[1]
+        for row in np.flatnonzero(weights != weights[firsts[groups]])[:1].tolist():
+            raise InputError(
+                f"{self.body.where(firsts[groups[row]])} and {self.body.where(row)} are of one transaction and "
+                "differ in weight; --weight-column weighs whole transactions, so give its rows the same"
+            )
+        return weights[firsts]
 
     def cite(self, cell: int) -> str:
         """Say for a message where the `cell`th cell is and what it holds."""
