@@ -1,12 +1,13 @@
 """Spread independent pieces of work, in this process or on a Dask cluster, with the same results."""
 
 import logging
+import os
 import pickle
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -16,7 +17,7 @@ import qfmc
 from qfmc.errors import InputError, LimitError, QfmcError, QfmcWarning
 from qfmc.extras import require
 
-__all__ = ["Cluster", "Mapper", "connect", "open_cluster", "packed", "serially"]
+__all__ = ["Cluster", "Mapper", "connect", "on_threads", "open_cluster", "packed", "serially"]
 
 S = TypeVar("S")
 P = TypeVar("P")
@@ -28,6 +29,8 @@ _POLL_SECONDS = 0.005
 """Short beside a piece of work, and long enough that waiting takes no core."""
 _TILES_AHEAD = 1024
 """Enough to keep a large cluster busy, and few enough that a check which fails early wastes little."""
+_MOST_THREADS = 4
+"""Each holds a piece in memory, and more would mostly wait for the interpreter's lock."""
 
 
 class Mapper(Protocol):
@@ -40,6 +43,27 @@ class Mapper(Protocol):
 def serially(work: Callable[[S, P], R], shared: S, pieces: Sequence[P]) -> Iterable[R]:
     """The `Mapper` that does each piece in this process, when its result is asked for."""
     return (work(shared, piece) for piece in pieces)
+
+
+def on_threads(work: Callable[[S, P], R], shared: S, pieces: Sequence[P]) -> Iterator[R]:
+    """The `Mapper` that uses this machine's cores, or `NUMBA_NUM_THREADS` of them. Kernels run side by side."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    wanted = os.environ.get("NUMBA_NUM_THREADS", "")
+    threads = min(len(pieces), int(wanted) if wanted.isdecimal() else min(cores, _MOST_THREADS))
+    if threads < 2:
+        yield from serially(work, shared, pieces)
+        return
+    pool = ThreadPoolExecutor(threads)
+    started: deque[Future[R]] = deque()
+    try:
+        for piece in pieces:
+            started.append(pool.submit(work, shared, piece))
+            if len(started) > 2 * threads:  # one spare piece a thread keeps it busy behind a slow one
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager

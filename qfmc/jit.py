@@ -23,6 +23,11 @@ _SMALL_CALL = 30_000
 _PATIENCE = 0.25
 """The seconds that a kernel may spend interpreted, or a quarter of them once Numba is loaded anyway."""
 
+BIT_FINDER = np.uint64(0x03F79D71B4CB0A89)
+"""A de Bruijn sequence: times a word with a single one, its top six bits differ for each place of that one."""
+BIT_AT = np.argsort(BIT_FINDER << np.arange(64, dtype=np.uint64) >> np.uint64(58))
+"""The place of the one, by those six bits. Kernels have no instruction for it."""
+
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Mark `function` as a hot loop."""

@@ -83,7 +83,9 @@ class Builder:
     def popcount(self, bits: Bits, weights: Iterable[int] | None = None, into: Bits | str = "") -> Bits:
         """The number of ones in `bits`, or their total weight."""
         self._scope.use(bits)
-        listed = None if weights is None else tuple(whole_number("a weight", weight) for weight in weights)
+        listed = None if weights is None else tuple(weights)
+        if listed and (set(map(type, listed)) != {int} or min(listed) < 0):  # plain ones need no call each
+            listed = tuple(whole_number("a weight", weight) for weight in listed)
         target = self._target(into, "count", (len(bits) if listed is None else sum(listed) or 1).bit_length())
         self.add(Popcount((bits,), (target,), listed))
         return target

@@ -4,10 +4,11 @@ from copy import copy
 
 import numpy as np
 
-from qfmc.ir import Allocate, Bits, Block, Gate, Op, Program, Reflect, Release, Repeat, Within
+from qfmc.ir import Allocate, Bits, Block, Gate, Op, Program, Reflect, Release, Repeat, Tally, Within
 from qfmc.ir.statements import Body, blocks_of, inverse, touched
 from qfmc.ir.table import unpack
 from qfmc.ir.values import Values
+from qfmc.sim import tallies
 from qfmc.sim.states import DirtyQubit, hadamard, input_of
 
 
@@ -55,6 +56,8 @@ class _Run:
             self.hadamards(block.targets[0])
         elif isinstance(block, Gate) and block.op == Op.CLEAN:
             self.require_clean(block.targets[0])
+        elif isinstance(block, Tally) and tallies.is_sparse(block):
+            tallies.act(block, self.values)
         else:
             block.act(self.values)
             if isinstance(block, Gate) and block.op == Op.UNAND:

@@ -13,6 +13,8 @@ from qfmc.sim.states import INPUT, DirtyQubit, hadamard, input_of
 
 _CCX, _UNAND = int(Op.CCX), int(Op.UNAND)
 """Plain numbers, which a kernel can read."""
+_LINE_WORDS = 8
+"""The words of a cache line. Vector instructions that straddle two lines run at a fraction of their speed."""
 
 
 def run_circuit(circuit: Circuit, start: Values) -> Values:
@@ -51,10 +53,10 @@ def last_writer(circuit: Circuit, qubit: int, before: Gates | None = None) -> st
 class _State:
     def __init__(self, width: int, inputs: Words, amplitudes: Amplitudes) -> None:
         self.inputs, self.amplitudes = inputs, amplitudes
-        self.words = np.zeros((width + 1, word_count(len(inputs))), np.uint64)
+        self.words = _aligned(width + 1, word_count(len(inputs)))
         """A row for each qubit, then a row that is 1 in every lane, which an absent control reads."""
         self.busy = np.zeros(width + 1, bool)
-        """Whether each row has a 1. Select lines mostly have none, and their gates are skipped."""
+        """Whether each row has a 1. Most have none, and their gates are skipped and their words never read."""
         self.set(np.array([width]), np.ones((len(inputs), 1), np.uint64))
 
     def set(self, qubits: Qubits, by_lane: Words) -> None:
@@ -62,7 +64,12 @@ class _State:
         self.busy[qubits] = self.words[qubits].any(axis=1)
 
     def get(self, qubits: Qubits) -> Words:
-        return pack(np.ascontiguousarray(unpack(self.words[qubits], len(self.inputs)).T))
+        bits = unpack(self.words[qubits] * self.busy[qubits, None], len(self.inputs))
+        by_lane = np.zeros((len(self.inputs), 64 * word_count(len(qubits))), np.uint8)
+        by_lane[:, : len(qubits)] = (
+            bits.T
+        )  # whole words pack as one long row, far faster than many short ones
+        return np.packbits(by_lane, bitorder="little").view(np.uint64).reshape(-1, word_count(len(qubits)))
 
     def run(self, circuit: Circuit, gates: Gates, inverted: bool) -> None:
         step = -1 if inverted else 1
@@ -80,8 +87,8 @@ class _State:
             at += step
 
     def hadamard(self, qubit: int) -> None:
-        self.busy[qubit] = False
-        qubits = np.append(qubit, np.flatnonzero(self.busy[:-1]))
+        others = np.flatnonzero(self.busy[:-1])
+        qubits = np.append(qubit, others[others != qubit])
         rows, amplitudes = hadamard(np.column_stack([self.get(qubits), self.inputs]), self.amplitudes, 0)
         fresh = _State(len(self.busy) - 1, rows[:, -1], amplitudes)
         fresh.set(qubits, rows[:, :-1])
@@ -93,6 +100,13 @@ class _State:
         return DirtyQubit(int(self.inputs[lanes].min()), name, block)
 
 
+def _aligned(rows: int, words: int) -> Words:
+    """A matrix that starts on a cache line, with its words not yet set."""
+    spare = np.empty(rows * words + _LINE_WORDS, np.uint64)
+    start = -spare.ctypes.data // spare.itemsize % _LINE_WORDS
+    return spare[start : start + rows * words].reshape(rows, words)
+
+
 @kernel
 def _permute(ops: Codes, qubits: Qubits, start: int, stop: int, step: int, words: Words, busy: Mask) -> int:
     # Returns at the first row that is not a permutation of basis states, or whose claim is false.
@@ -101,12 +115,17 @@ def _permute(ops: Codes, qubits: Qubits, start: int, stop: int, step: int, words
             return i
         a, b, t = qubits[i, 0], qubits[i, 1], qubits[i, 2]
         if ops[i] <= _UNAND and busy[a] and busy[b]:
-            first, second, target = words[a], words[b], words[t]
             seen = np.uint64(0)
-            for w in range(len(target)):
-                word = target[w] ^ (first[w] & second[w])
-                target[w] = word
-                seen |= word
+            if busy[t]:
+                for w in range(words.shape[1]):
+                    word = words[t, w] ^ (words[a, w] & words[b, w])
+                    words[t, w] = word
+                    seen |= word
+            else:
+                for w in range(words.shape[1]):
+                    word = words[a, w] & words[b, w]
+                    words[t, w] = word
+                    seen |= word
             busy[t] = seen != 0
         if ops[i] >= _UNAND and busy[t]:
             return i

@@ -5,9 +5,10 @@ import numpy as np
 from qfmc.arrays import Mask
 from qfmc.cluster import Mapper, serially
 from qfmc.errors import VerificationError
-from qfmc.ir import Circuit, Program
+from qfmc.ir import Block, Circuit, Program, Tally
 from qfmc.ir.statements import blocks_of
 from qfmc.ir.values import Values
+from qfmc.sim import tallies
 from qfmc.sim.blocks import run_program
 from qfmc.sim.gates import run_circuit
 from qfmc.sim.states import INPUT
@@ -36,12 +37,15 @@ def marks(
         tile = min(_GATE_TILE, _GATE_TILE_BITS // oracle.width)
     else:
         count = 1 << next(register.width for register in oracle.registers if register.name == index)
-        tile = _BLOCK_TILE_BITS // sum(
-            max(_WORD, *map(len, block.operands)) for block in blocks_of(oracle.body)
-        )
+        tile = _BLOCK_TILE_BITS // sum(map(_bits_per_index, blocks_of(oracle.body)))
     tile = max(_WORD, tile // _WORD * _WORD)
     tiles = [range(start, min(start + tile, count)) for start in range(0, count, tile)]
     return np.concatenate(list(mapper(_tile_marks, (oracle, index, flag), tiles)))
+
+
+def _bits_per_index(block: Block) -> int:
+    row = block.tables[0].columns if isinstance(block, Tally) and not tallies.is_sparse(block) else 0
+    return max(_WORD, row, *map(len, block.operands))
 
 
 def _tile_marks(job: tuple[Program | Circuit, str, str], tile: range) -> Mask:

@@ -9,10 +9,18 @@ import numpy as np
 from qfmc.arrays import Indices, Mask, Numbers, Reals
 
 
-def success_chance(marked: int, states: int, rounds: Numbers | int) -> Reals:
+def success_chance(marked: Numbers | int, states: int, rounds: Numbers | int) -> Reals:
     """The chance of measuring a marked state after `rounds` rounds of amplification."""
     chance: Reals = np.sin((2 * np.asarray(rounds) + 1) * np.arcsin(np.sqrt(marked / states))) ** 2
     return chance
+
+
+def sample_hits(marked: Numbers, states: int, rounds: Numbers, random: np.random.Generator) -> Numbers:
+    """For each number of `marked` states, how many shots find one, with a shot for each entry of `rounds`."""
+    different, which = np.unique(marked, return_inverse=True)
+    chances = success_chance(different[:, None], states, rounds)[which]
+    hits: Numbers = np.count_nonzero(random.random(chances.shape) < chances, axis=1)
+    return hits
 
 
 def next_bit_chance(turn: Reals, lower_bits: Numbers, position: int, precision: int) -> Reals:
@@ -63,7 +71,8 @@ class Amplifier:
         """One measured index for each entry of `rounds`, after that many rounds."""
         states, marked = len(self._order), self._marked
         hit = (self._random.random(len(rounds)) < success_chance(marked, states, rounds)) | (marked == states)
-        places = self._random.integers(np.where(hit, 0, marked), np.where(hit, marked, states))
+        draws = self._random.random(len(rounds))  # far faster than integers between bounds that vary
+        places = np.where(hit, draws * marked, draws * (states - marked)).astype(np.int64) + marked * ~hit
         outcomes: Indices = self._order[places]
         return outcomes
 
