@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from qfmc.qfm.compilation.result import Compiled
     from qfmc.qfm.decoding.result import Decoded, Reading
     from qfmc.qfm.mining.driver import MiningStopped
-    from qfmc.qfm.mining.result import Itemset, Itemsets
+    from qfmc.qfm.mining.result import Itemset, Itemsets, UtilityItemset
+    from qfmc.qfm.mining.rules import Rule, Rules
     from qfmc.qfm.resource_estimate import Estimate, estimate
 
 __version__ = "0.1.0"
@@ -42,6 +43,9 @@ __all__ = [
     "QfmcError",
     "QfmcWarning",
     "Reading",
+    "Rule",
+    "Rules",
+    "UtilityItemset",
     "VerificationError",
     "compile",
     "decode",
@@ -56,7 +60,8 @@ _HOMES = {
     "qfm.api": ("compile", "decode", "mine"),
     "qfm.decoding.result": ("Decoded", "Reading"),
     "qfm.resource_estimate": ("Estimate", "estimate"),
-    "qfm.mining.result": ("Itemset", "Itemsets"),
+    "qfm.mining.result": ("Itemset", "Itemsets", "UtilityItemset"),
+    "qfm.mining.rules": ("Rule", "Rules"),
     "qfm.mining.driver": ("MiningStopped",),
 }
 """The module of each public name, which is imported when the name is first used."""

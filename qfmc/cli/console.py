@@ -50,8 +50,11 @@ def fail(message: str) -> None:
 
 
 @contextmanager
-def working(activity: str) -> Iterator[None]:
-    """Show a spinner and the time so far on a terminal, and an occasional line in a log."""
+def working(activity: str) -> Iterator[Callable[[str], None]]:
+    """Show a spinner and the time so far on a terminal, and an occasional line in a log.
+
+    On a terminal, what it yields shows a text beside them, in place of the one before.
+    """
     if not sys.stderr.isatty():
         start, done = monotonic(), Event()
 
@@ -61,17 +64,17 @@ def working(activity: str) -> Iterator[None]:
 
         Thread(target=beat, daemon=True).start()
         try:
-            yield
+            yield lambda text: None
         finally:
             done.set()
         return
     from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    columns = SpinnerColumn(), activity, TimeElapsedColumn()
+    columns = SpinnerColumn(), activity, TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
-        progress.add_task(activity)
-        yield
+        task = progress.add_task("")
+        yield lambda text: progress.update(task, description=text)
 
 
 def deliver(text: Iterable[str], path: Path | None = None) -> None:

@@ -42,10 +42,12 @@ def draw_command(
     output_format = choose_format(output_format, output)
     options = inputs.keywords(blocks, kind)
     subject: Any
-    if source is not None and inputs.is_ir(source, min_support):
+    if source is not None and inputs.is_ir(source, min_support or kind["min_utility"]):
         subject = inputs.read_program(source)
     else:
-        subject, min_support = inputs.read_data(source or f"example:{DEFAULT_EXAMPLE}", min_support, reading)
+        subject, min_support = inputs.read_data(
+            source or f"example:{DEFAULT_EXAMPLE}", min_support, reading, kind["min_utility"]
+        )
         options |= {"seed": seed, "progress": console.say}
     with console.working("drawing"):
         diagram = qfmc.workbench.draw(subject, min_support, **options)

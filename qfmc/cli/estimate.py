@@ -43,14 +43,15 @@ def estimate_command(
     gates: shared.Chosen,
     reading: shared.Chosen,
 ) -> None:
-    """Estimate qubits and run time, beside a classical miner's measured time.
+    """Estimate qubits and run time, beside a classical miner's measured time, and the break-even.
 
     It covers a whole mining run or, if an option such as --circuit or --level describes one, a single circuit.
     """
     console.check_destinations(data, output)
     subject: qfmc.Compiled | qfmc.Itemsets
     if (
-        inputs.keywords(kind, gates).keys() - {"max_candidates", "transaction_ratio", "uncompute"}
+        inputs.keywords(kind, gates).keys()
+        - {"min_utility", "max_candidates", "transaction_ratio", "uncompute"}
         or gates["uncompute"] != "unitary"
     ):
         subject = inputs.compile_data(

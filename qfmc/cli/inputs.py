@@ -34,12 +34,14 @@ def keywords(*groups: Chosen) -> Chosen:
     return given
 
 
-def read_data(data: str, min_support: str | None, reading: Chosen) -> tuple["qfmc.Database", Any]:
+def read_data(
+    data: str, min_support: str | None, reading: Chosen, min_utility: str | None = None
+) -> tuple["qfmc.Database", Any]:
     """The database, and the threshold as given or as the example has it. Says how the data was read."""
-    from qfmc.qfm.arguments import own_threshold
+    from qfmc.qfm.arguments import for_utility, own_threshold
 
     with console.working("reading"):
-        database = qfmc.read(data, **reading)
+        database = qfmc.read(data, **for_utility(reading, min_utility))
     console.hold(database.description)
     return database, own_threshold(data, min_support)
 
@@ -58,7 +60,7 @@ def compile_data(
         console.hold(f"no data given, so this is example:{example.name} ({example.summary}){budget}")
         database, support = example.build(), example.min_support if min_support is None else min_support
     else:
-        database, support = read_data(data, min_support, reading)
+        database, support = read_data(data, min_support, reading, options.get("min_utility"))
     chosen = CompileOptions(
         min_support=support, default_data=data is None, progress=console.say_if_slow(), **options
     )
@@ -67,13 +69,18 @@ def compile_data(
 
 
 def mine_data(data: str, min_support: str | None, reading: Chosen, **options: Any) -> "qfmc.Itemsets":
-    """Read and mine, with a line for each level."""
+    """Read and mine, with a line for each level and a bar for each split one."""
     from qfmc.qfm.mining.driver import mine_database
     from qfmc.qfm.mining.options import MiningOptions
 
-    database, support = read_data(data, min_support, reading)
-    chosen = MiningOptions(min_support=support, progress=console.say, **options)
-    with console.working("mining"):
+    database, support = read_data(data, min_support, reading, options.get("min_utility"))
+    with console.working("mining") as show:
+        chosen = MiningOptions(
+            min_support=support,
+            progress=console.say,
+            headway=lambda now: show(str(now) if now.done < now.parts else ""),
+            **options,
+        )
         return mine_database(database, chosen)
 
 

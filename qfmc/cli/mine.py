@@ -10,6 +10,24 @@ from qfmc.cli import console, inputs
 from qfmc.cli import options as shared
 from qfmc.cli.options import option
 
+_PATTERNS = [
+    shared.MIN_UTILITY,
+    option("closed", bool, False, "Only itemsets that have no superset of equal support."),
+    option("maximal", bool, False, "Only itemsets that have no superset in the result."),
+]
+"""The options that say which itemsets are wanted."""
+_RULES = [
+    option("rules", bool, False, "Write association rules in place of the itemsets."),
+    option(
+        "min_confidence",
+        str | None,
+        None,
+        "For rules, which it implies: a share such as 60%. [default: 80%, or 0 with --min-lift]",
+        metavar="C",
+    ),
+    option("min_lift", float | None, None, "For rules, which it implies: the least lift.", metavar="L"),
+]
+"""The options that turn the itemsets into rules."""
 _ENGINE = [
     option("engine", str, "gates", "gates, blocks, qiskit, cirq, pennylane or braket.", metavar="NAME"),
     option(
@@ -33,7 +51,12 @@ _ENGINE = [
 
 
 @shared.with_groups(
-    mining=shared.MINING, engine_options=_ENGINE, tuning=shared.TUNING, reading=shared.READING
+    patterns=_PATTERNS,
+    rule_options=_RULES,
+    mining=shared.MINING,
+    engine_options=_ENGINE,
+    tuning=shared.TUNING,
+    reading=shared.READING,
 )
 def mine_command(
     data: shared.Data,
@@ -50,20 +73,27 @@ def mine_command(
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = 0,
     *,
+    patterns: shared.Chosen,
+    rule_options: shared.Chosen,
     mining: shared.Chosen,
     engine_options: shared.Chosen,
     tuning: shared.Chosen,
     reading: shared.Chosen,
 ) -> None:
-    """Find the frequent itemsets by running the compiled circuits."""
+    """Find frequent or high-utility itemsets, or their rules, by running the compiled circuits."""
     from qfmc.qfm.mining import itemset_text
+    from qfmc.qfm.mining.rules import Bounds
 
     console.check_destinations(data, output, report, checkpoint)
     output_format = itemset_text.choose_format(output_format, output)
+    bounds = rule_options["min_confidence"], rule_options["min_lift"]
+    wants_rules = rule_options["rules"] or bounds != (None, None)
+    Bounds.of(*bounds)  # a bad one is refused before the mining, not after
 
     def deliver(result: qfmc.Itemsets) -> None:
-        console.deliver(result.lines(output_format), output)
-        console.say(*result.summary())
+        rules = result.rules(*bounds) if wants_rules else None
+        console.deliver((result if rules is None else rules).lines(output_format), output)
+        console.say(*result.summary(), *([] if rules is None else [rules.summary()]))
         if report is not None:
             is_page = inputs.is_page(report)
             console.deliver(
@@ -79,7 +109,7 @@ def mine_command(
             checkpoint=checkpoint,
             scheduler=scheduler,
             circuit_costs=report is not None,
-            **inputs.keywords(mining, engine_options, tuning),
+            **inputs.keywords(patterns, mining, engine_options, tuning),
         )
     except qfmc.MiningStopped as stop:
         if stop.result is not None:

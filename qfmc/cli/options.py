@@ -105,8 +105,15 @@ READING = [
     option("skip_rows", int | None, None, "How many rows precede the header or the data.", metavar="N"),
     option("sheet", str | None, None, "The sheet of a workbook.", metavar="NAME"),
     option("merge_case", bool, False, "Treat items that differ only in letter case as one."),
+    option(
+        "weight_column",
+        str | None,
+        None,
+        "The column that says how often a transaction counts.",
+        metavar="COLUMN",
+    ),
 ]
-"""The fields of `ReadOptions`."""
+"""The fields of `ReadOptions`, but for `utilities`, which `--min-utility` sets."""
 
 TUNING = [
     option("optimization", int, 2, "0 is the paper's circuit block for block.", "-O", metavar="0|1|2"),
@@ -142,7 +149,19 @@ GATES = [
 """The options that choose the gates of the result."""
 
 MAX_CANDIDATES = option(
-    "max_candidates", int | None, None, "The limit on one level. [default: 2000000]", metavar="N"
+    "max_candidates",
+    int | None,
+    None,
+    "Stop at a level with more. [default: none for mining; 2000000 for a circuit]",
+    metavar="N",
+)
+"""Stands alone, because compiling and mining both take it."""
+MIN_UTILITY = option(
+    "min_utility",
+    str | None,
+    None,
+    "For SPMF's utility format: the least utility, as an amount (130) or a share (1%).",
+    metavar="N",
 )
 """Stands alone, because compiling and mining both take it."""
 TRANSACTION_RATIO = option(
@@ -155,6 +174,7 @@ TRANSACTION_RATIO = option(
 """Stands alone, because compiling and mining both take it."""
 
 CIRCUIT = [
+    MIN_UTILITY,
     option("level", int | None, None, "The size of the candidates. [default: 2]", metavar="K"),
     option("circuit", str | None, None, "search, oracle, phase-oracle, count or check.", metavar="KIND"),
     option(

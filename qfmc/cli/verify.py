@@ -39,7 +39,7 @@ def verify_command(
 
     options = inputs.keywords(tuning, gates)
     candidate: Program | Circuit
-    if source is not None and inputs.is_ir(source, min_support):
+    if source is not None and inputs.is_ir(source, min_support or kind["min_utility"]):
         candidate = program = inputs.read_program(source)
         if against is None:
             candidate = passes.optimize(program, verify_each=verify_each, **options)

@@ -1,7 +1,9 @@
 """What each level of a mining run took. Every figure is a count; none is a time."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, dataclass
 from math import sqrt
+from operator import add
 from typing import Any
 
 from qfmc.ir import Cost
@@ -12,7 +14,7 @@ class Calls:
     """Oracle calls by what they were for, and the work around them."""
 
     estimation: int = 0
-    """Amplitude estimation, quantum counting, or the doubling before the first hit."""
+    """Pruning, quantum counting, or the doubling before the first hit."""
     listing: int = 0
     termination: int = 0
     """After the last hit, to make sure that nothing is left."""
@@ -24,6 +26,9 @@ class Calls:
     def total(self) -> int:
         """All oracle calls."""
         return self.estimation + self.listing + self.termination
+
+    def __add__(self, other: "Calls") -> "Calls":
+        return Calls(*map(add, astuple(self), astuple(other)))
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,29 @@ class LevelReport:
     calls: Calls
     cost: Cost | None = None
     """Of one oracle call, where a circuit was compiled."""
+    parts: int = 1
+    """The oracles that the candidates were split among, each searched by itself."""
+
+    @staticmethod
+    def of_parts(reports: Sequence["LevelReport"], parents: int) -> "LevelReport":
+        """The sum of a level's parts. Its cost has their greatest width, and the mean of the rest over calls."""
+        costs, cost = [part.cost.as_dict() for part in reports if part.cost is not None], None
+        if len(costs) == len(reports):
+            calls = [max(1, part.calls.total) for part in reports]
+            totals = {
+                name: sum(n * each[name] for n, each in zip(calls, costs, strict=True)) for name in costs[0]
+            }
+            means = {name: round(total / sum(calls)) for name, total in totals.items()}
+            cost = Cost(**means | {"qubits": max(each["qubits"] for each in costs)})
+        return LevelReport(
+            reports[0].size,
+            parents,
+            sum(part.candidates for part in reports),
+            sum(part.frequent for part in reports),
+            sum((part.calls for part in reports), Calls()),
+            cost,
+            len(reports),
+        )
 
     @property
     def paper_calls(self) -> float:
@@ -63,7 +91,7 @@ class LevelReport:
             "classical_scan_checks": self.candidates,
             "search_helps": self.search_helps,
             "cost": None if self.cost is None else self.cost.as_dict(),
-        }
+        } | ({"parts": self.parts} if self.parts > 1 else {})
 
     @staticmethod
     def from_dict(entry: dict[str, Any]) -> "LevelReport":
@@ -72,11 +100,18 @@ class LevelReport:
         calls = Calls(*by_purpose, entry["shots"], entry["classical_checks"])  # type: ignore[call-arg]
         cost = None if entry["cost"] is None else Cost(**entry["cost"])
         return LevelReport(
-            entry["size"], entry["parents"], entry["candidates"], entry["frequent"], calls, cost
+            entry["size"],
+            entry["parents"],
+            entry["candidates"],
+            entry["frequent"],
+            calls,
+            cost,
+            entry.get("parts", 1),
         )
 
     def __str__(self) -> str:
         return (
             f"level {self.size}: {self.frequent:,} of {self.candidates:,} candidates frequent, "
             f"{self.calls.total:,} oracle calls, {self.calls.classical_checks:,} classical checks"
+            + (f", in {self.parts:,} parts" if self.parts > 1 else "")
         )

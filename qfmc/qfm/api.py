@@ -8,7 +8,7 @@ from qfmc.data import DEFAULT_EXAMPLE, read
 from qfmc.errors import InputError
 from qfmc.files import PathLike
 from qfmc.passes.pipeline import Pipeline
-from qfmc.qfm.arguments import MinSupport, own_threshold
+from qfmc.qfm.arguments import MinSupport, for_utility, own_threshold
 from qfmc.qfm.compilation.driver import compile_database
 from qfmc.qfm.compilation.options import CompileOptions, Items
 from qfmc.qfm.compilation.result import Compiled
@@ -24,6 +24,7 @@ def compile(
     data: Any = None,
     min_support: MinSupport | None = None,
     *,
+    min_utility: MinSupport | None = None,
     level: int | None = None,
     circuit: str = "search",
     iterations: int | str | None = None,
@@ -57,6 +58,7 @@ def compile(
     data = f"example:{DEFAULT_EXAMPLE}" if default_data else data
     options = CompileOptions(
         min_support=own_threshold(data, min_support),
+        min_utility=min_utility,
         level=level,
         circuit=circuit,
         iterations=iterations,
@@ -81,13 +83,16 @@ def compile(
         progress=progress,
         default_data=default_data,
     )
-    return compile_database(read(data, **read_options), options)
+    return compile_database(read(data, **for_utility(read_options, min_utility)), options)
 
 
 def mine(
     data: Any,
     min_support: MinSupport | None = None,
     *,
+    min_utility: MinSupport | None = None,
+    closed: bool = False,
+    maximal: bool = False,
     max_size: int | None = None,
     engine: Any = "gates",
     transaction_ratio: float | None = None,
@@ -95,7 +100,7 @@ def mine(
     variant: str = "qfm",
     boundary: str = "doubling",
     failure_probability: float = FAILURE_PROBABILITY,
-    max_candidates: int = MAX_CANDIDATES,
+    max_candidates: int | None = None,
     checkpoint: PathLike | None = None,
     optimization: int = 2,
     objective: str | None = None,
@@ -113,6 +118,7 @@ def mine(
 ) -> Itemsets:
     """Find every itemset that at least `min_support` of the transactions contain, by running QFM's circuits.
 
+    `closed` or `maximal` keeps only such itemsets. `min_utility` mines a file in SPMF's utility format by utility.
     `engine` is `gates`, `blocks`, the name of an SDK, or the user's own sampler or device. No listed itemset
     is ever false; without noise, the chance of missing any is at most `failure_probability`. The other
     options are those of `qfmc mine`. `circuit_costs` compiles circuits for the report even where the engine
@@ -121,6 +127,9 @@ def mine(
     """
     options = MiningOptions(
         min_support=own_threshold(data, min_support),
+        min_utility=min_utility,
+        closed=closed,
+        maximal=maximal,
         max_size=max_size,
         engine=engine,
         transaction_ratio=transaction_ratio,
@@ -143,7 +152,7 @@ def mine(
         scheduler=scheduler,
         progress=progress,
     )
-    return mine_database(read(data, **read_options), options)
+    return mine_database(read(data, **for_utility(read_options, min_utility)), options)
 
 
 def decode(
@@ -167,7 +176,11 @@ def decode(
     values = read_values(result, saved, sdk, keys)
     if data is not None:
         return decode_values(
-            values, saved, matching(read(data, **read_options), saved, transaction_ratio, seed)
+            values,
+            saved,
+            matching(
+                read(data, **for_utility(read_options, saved.min_utility)), saved, transaction_ratio, seed
+            ),
         )
     if read_options or transaction_ratio is not None or seed is not None:
         given = next(iter(read_options), "seed" if transaction_ratio is None else "transaction_ratio")

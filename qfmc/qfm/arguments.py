@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from qfmc.data import Database, find_example, threshold
+from qfmc.data.database.min_support import utility_threshold
 from qfmc.errors import InputError
 
 MinSupport = str | int | float | Fraction
@@ -40,7 +41,23 @@ def sampled(database: Database, ratio: float | None, seed: int) -> Database:
 
 
 def required_threshold(min_support: MinSupport | None, database: Database) -> int:
-    """The count of transactions that `min_support`, which must be given, stands for."""
+    """The count of transactions, or the weight, that `min_support`, which must be given, stands for."""
     if min_support is None:
         raise InputError("give --min-support, as a share (20% or 0.2) or as a count (3)")
-    return threshold(min_support, database.transactions)
+    return threshold(min_support, database.total_weight)
+
+
+def for_utility(read_options: dict[str, Any], min_utility: MinSupport | None) -> dict[str, Any]:
+    """`read_options`, made to insist on utilities if they are to be mined."""
+    return read_options if min_utility is None else {**read_options, "utilities": True}
+
+
+def by_utility(database: Database, min_utility: MinSupport) -> tuple[Database, int]:
+    """The data with each transaction weighing its utility, and the amount that `min_utility` stands for.
+
+    An itemset's support there is its transaction-weighted utility. That bounds its utility and, unlike the
+    utility, never grows as items are added, so the levels can search by it.
+    """
+    utilities = database.transaction_utilities()
+    least = utility_threshold(min_utility, int(utilities.sum()))
+    return database.weighted(utilities), least

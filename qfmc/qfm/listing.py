@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import asin, ceil, log, pi, sqrt
+from math import asin, ceil, pi, sqrt
 from typing import Protocol
 
 import numpy as np
 
 from qfmc.arrays import Indices, Mask, Numbers
 from qfmc.qfm.accounting import Calls
+from qfmc.qfm.ending import ending
 from qfmc.qfm.pruning import median_angle
 
 BOUNDARIES = ("doubling", "counting")
@@ -24,9 +25,19 @@ _LARGEST_BATCH = 1 << 18
 _AIM = 0.4
 """The share of hits that the reach settles at; a reach that is long enough gives about one half."""
 _GAIN = 0.35
-"""A batch with no hit lengthens the reach by 2 to this power, about 1.27: under the 4/3 of Boyer et al."""
-_MOSTLY_DISTINCT = 0.8
-"""While this share of hits is new, a larger batch wastes few shots on repeats."""
+"""A lone miss lengthens the reach by 2 to this power, about 1.27: under the 4/3 of Boyer et al."""
+_SUITED = 0.41
+"""A reach m hits as often as `_AIM` says when this many times N / m^2 of the N states are marked."""
+_FULL_REACH = 0.45
+"""Times sqrt(N), the reach that suits two marked states. From there on, the fixed list does better."""
+_FIRST_ENDING = 0.38
+"""Times sqrt(N), the rounds that the fixed list is started from, which suit one to three marked states."""
+_SHOTS_PER_MARKED = 0.5
+"""The size of a batch, for each marked state that its reach suits. A tenth of its hits are then repeats."""
+_SHOTS_PER_HIT = 6
+"""A batch is also held to this many shots for each new hit of the one before, since the reach may be short."""
+_SMALL_BATCH = 3
+"""So many shots are allowed after no hit, and their misses double the reach."""
 _LEFT_PER_SHOT = 4
 """A counted batch has one shot for this many candidates left, so that few shots meet the same one."""
 _POOR_BATCH = 8
@@ -75,30 +86,13 @@ class Listing:
     def take(self, measured: Indices) -> tuple[Indices, int]:
         """Check what is new among `measured`. Returns the new frequent indices, and how many shots gave one."""
         new = measured[self.supports[np.minimum(measured, self.candidates)] < 0]
-        indices, shots = np.unique(new, return_counts=True)
-        self.supports[indices] = self.check(indices)
-        hits = self.supports[indices] >= self.threshold
+        new.sort()
+        indices = np.concatenate([new[:1], new[1:][new[1:] != new[:-1]]])
+        self.supports[indices] = supports = self.check(indices)
+        frequent = indices[supports >= self.threshold]
         self.calls.classical_checks += len(indices)
-        self.found += int(hits.sum())
-        return indices[hits], int(shots[hits].sum())
-
-
-def full_reach(states: int) -> int:
-    """With rounds drawn evenly below this, a shot hits with chance 1/4 or more if anything is marked.
-
-    It is the least m >= 1 / sin(2 theta) for every number of marked states (Boyer et al. 1998, lemma 2).
-    """
-    return ceil(states / (2 * sqrt(states - 1)))
-
-
-def most_rounds(states: int, boundary: str) -> int:
-    """The most rounds that `list_by_search` can ask for in one shot, whatever it measures."""
-    return max(full_reach(states) - 1, _best_rounds(1, states) if boundary == "counting" else 0)
-
-
-def patience(found: int, failure: float) -> int:
-    """How many misses in a row at full reach end the level. Over all `found`, the risks sum to `failure`."""
-    return ceil((log((found + 1) * (found + 2)) - log(failure)) / log(4 / 3))
+        self.found += len(frequent)
+        return frequent, int(np.count_nonzero(self.supports[new] >= self.threshold))
 
 
 def list_by_search(
@@ -111,35 +105,38 @@ def list_by_search(
 ) -> None:
     """List by amplitude amplification, missing a frequent candidate with chance at most `failure`.
 
-    Shots come in batches that share an exclusion set, as tasks on a device do.
+    Shots come in batches that share an exclusion set, as tasks on a device do. Their rounds are drawn below a
+    reach that follows the hits, and at full reach they come from `ending`. The search stops only when all of
+    that list has missed since the last hit. Each hit lowers the number left, so the list is tried at most once
+    for each such number, and `ending` bounds the sum of those risks.
     """
-    calls, full = listing.calls, full_reach(states)
-    reach, batch, misses, since_hit = 1.0, 1, 0, 0
+    calls, full = listing.calls, _FULL_REACH * sqrt(states)
+    reach, new, since_hit = 1.0, 0, 0
     if boundary == "counting":
         _list_as_counted(listing, searcher, states)
-        reach = float(full)
-    while (
-        calls.classical_checks < listing.candidates
-        and (left := patience(listing.found, failure) - misses) > 0
-    ):
-        at_full = reach >= full
-        rounds = random.integers(0, ceil(reach), min(batch, left) if at_full else batch)
+        reach = max(reach, full)
+    while calls.classical_checks < listing.candidates:
         first = boundary == "doubling" and not listing.found
-        new, hits, rounds = _shoot(listing, searcher, rounds)
-        if not len(rounds):
-            continue
-        if hits:
-            calls.estimation += since_hit * first
-            calls.listing += since_hit * (not first) + int(rounds.sum())
-            misses = since_hit = 0
+        if reach >= full:
+            new, spent, missed = _try_to_end(listing, searcher, states, failure)
+            since_hit += missed
+            if not new:
+                break
+            reach = max(1.0, full / sqrt(new))
         else:
-            since_hit += int(rounds.sum())
-            misses += len(rounds) * at_full
-        rate = hits / len(rounds)
-        reach = min(full, max(1.0, reach * 2 ** (_GAIN * (_AIM - rate) / _AIM)))
-        # A batch may grow while its hits are mostly distinct, which shows that many are left.
-        grow = (rate > _AIM / 2 and new > _MOSTLY_DISTINCT * hits) or (at_full and not hits)
-        batch = min(_LARGEST_BATCH, 2 * len(rounds)) if grow else max(1, len(rounds) // 2) if hits else 1
+            suited = _SHOTS_PER_MARKED * _SUITED * states / reach**2
+            size = max(1, int(min(suited, _SMALL_BATCH + _SHOTS_PER_HIT * new, _LARGEST_BATCH)))
+            rounds = random.integers(0, ceil(reach), size)
+            new, hits, came = _shoot(listing, searcher, rounds)
+            spent, shots = int(rounds[came].sum()), int(came.sum())
+            shortfall = 1 - hits / shots / _AIM if shots else 0
+            reach = max(1.0, reach * 2 ** (min(1, _GAIN * shots) * max(-1, shortfall)))
+        if new:
+            calls.estimation += since_hit * first
+            calls.listing += since_hit * (not first) + spent
+            since_hit = 0
+        else:
+            since_hit += spent
     calls.termination += since_hit
 
 
@@ -150,15 +147,34 @@ def list_in_turn(listing: Listing, searcher: Searcher) -> None:
     listing.calls.listing = listing.calls.shots = listing.candidates
 
 
-def _shoot(listing: Listing, searcher: Searcher, rounds: Numbers) -> tuple[int, int, Numbers]:
-    """How many candidates were new and frequent, the shots that gave one, and the rounds of all that came."""
+def _shoot(listing: Listing, searcher: Searcher, rounds: Numbers) -> tuple[int, int, Mask]:
+    """How many candidates were new and frequent, how many shots gave one, and which shots came back."""
     measured = searcher.search(rounds)
     came = measured != LOST
     new, hits = listing.take(measured[came])
     listing.calls.shots += int(came.sum())
     if hits:
         searcher.exclude(new)
-    return len(new), hits, rounds[came]
+    return len(new), hits, came
+
+
+def _try_to_end(listing: Listing, searcher: Searcher, states: int, failure: float) -> tuple[int, int, int]:
+    """Run the fixed list up to a hit. Returns the new candidates, and the calls that did and did not find them.
+
+    Its order is free, so it starts with the shots that suit a few marked states. Each batch takes about the
+    calls of all before it.
+    """
+    pending, missed = np.array(ending(states, failure)), 0
+    pending = np.roll(pending, -int(np.searchsorted(pending, _FIRST_ENDING * sqrt(states))))
+    while len(pending) and listing.calls.classical_checks < listing.candidates:
+        size = max(1, int(np.searchsorted(np.cumsum(pending), missed, side="right")))
+        rounds, pending = pending[:size], pending[size:]
+        new, _, came = _shoot(listing, searcher, rounds)
+        if new:
+            return new, int(rounds[came].sum()), missed
+        missed += int(rounds[came].sum())
+        pending = np.append(pending, rounds[~came])
+    return 0, 0, missed
 
 
 def _best_rounds(marked: int, states: int) -> int:

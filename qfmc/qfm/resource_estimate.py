@@ -1,8 +1,9 @@
 """`qfmc.estimate`: what a circuit or a whole mining run would take on a future machine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,16 +13,23 @@ from qfmc.errors import InputError
 from qfmc.ir import Cost
 from qfmc.ir.pairs import index_width
 from qfmc.passes import optimize
+from qfmc.qfm.accounting import Calls, LevelReport
+from qfmc.qfm.arguments import by_utility
+from qfmc.qfm.break_even import BreakEven, Work
 from qfmc.qfm.circuits import programs
 from qfmc.qfm.circuits.encoding import Encoding
-from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.circuits.splitting import Split
 from qfmc.qfm.compilation.result import Compiled
+from qfmc.qfm.ending import ending
+from qfmc.qfm.mining.options import FAILURE_PROBABILITY
 from qfmc.qfm.mining.result import Itemsets
 
 REPORT_VERSION = 1
 """Of `Estimate.as_dict`; it rises when a key changes its meaning."""
 _T_PER_TOFFOLI = 4
 """The T gates of a Toffoli that may have a relative phase or use a measured work qubit."""
+_REPEATED_SCAN_SECONDS = 2.0
+"""A scan shorter than this is timed again, since its first run may have been spent loading kernels."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,8 @@ class Estimate:
     """Measured on this machine."""
     classical_task: str
     assumptions: tuple[str, ...]
+    break_even: BreakEven | None = None
+    """None where nothing is searched: in a count, a check, or a run that made no oracle call past level 1."""
 
     @property
     def t_count(self) -> int:
@@ -52,6 +62,7 @@ class Estimate:
             "estimated": {
                 "error_corrected": self.fault_tolerant.as_dict(),
                 "gate_duration": self.gate_duration.as_dict(),
+                "break_even": None if self.break_even is None else self.break_even.as_dict(),
             },
             "measured": {"classical_seconds": self.classical_seconds, "task": self.classical_task},
         }
@@ -71,6 +82,8 @@ class Estimate:
                 (self.classical_task,),
             ),
         ]
+        if self.break_even is not None:
+            sections.append((str(self.break_even), self.break_even.assumptions))
         return "\n\n".join([self.subject, *("\n  - ".join([head, *notes]) for head, notes in sections)])
 
 
@@ -93,7 +106,7 @@ def estimate(
     else:
         title, (cost, readouts), size = (
             f"a whole run: {subject.summary()[0]}",
-            _run_cost(subject),
+            _run_cost(subject, subject.levels),
             len(subject.levels),
         )
         assumptions += [
@@ -102,23 +115,69 @@ def estimate(
             "every counting oracle costs what the first item's does",
             "exclusion blocks, Fourier transforms and classical checks are left out, so this is a lower bound",
         ]
-    seconds = _classical_seconds(subject.database, subject.threshold or 1, size)
+    database, threshold, task = subject.database, subject.threshold or 1, "all itemsets"
+    if isinstance(subject, Itemsets) and subject.has_utilities:
+        database, task = (
+            by_utility(database, threshold)[0],
+            "all itemsets of enough transaction-weighted utility",
+        )
+    scan = _scan(database, threshold, size)
+    if scan.seconds < _REPEATED_SCAN_SECONDS:
+        scan = min(scan, _scan(database, threshold, size))
+    corrected = resources.fault_tolerant(
+        cost, qubit_model=qubit_model, error_budget=error_budget, measurements=readouts
+    )
+    ideal = resources.gate_duration(cost, layer_seconds)
     return Estimate(
         title,
         cost,
-        resources.fault_tolerant(
-            cost, qubit_model=qubit_model, error_budget=error_budget, measurements=readouts
-        ),
-        resources.gate_duration(cost, layer_seconds),
-        seconds,
-        f"a classical scan of bit vectors, in NumPy, finds all itemsets up to size {size} in the same data",
+        corrected,
+        ideal,
+        scan.seconds,
+        f"a classical scan of bit vectors, in NumPy{' and Numba' * scan.packs}, "
+        f"finds {task} up to size {size} in the same data",
         tuple(assumptions),
+        _break_even(subject, scan, layer_seconds, corrected.seconds / max(1, _toffolis(cost))),
     )
 
 
-def _run_cost(run: Itemsets) -> tuple[Cost, int]:
+class _Scan(NamedTuple):
+    seconds: float
+    checking: list[float]
+    """Of those, the ones spent on the candidates of each level from 2 on."""
+    packs: bool
+
+
+def _toffolis(cost: Cost) -> int:
+    """With T gates counted as the Toffolis that they stand for."""
+    return cost.toffolis + cost.t_gates // _T_PER_TOFFOLI
+
+
+def _break_even(
+    subject: Compiled | Itemsets, scan: _Scan, per_layer: float, per_toffoli: float
+) -> BreakEven | None:
+    if isinstance(subject, Itemsets):
+        levels, seconds = subject.levels[1:], sum(scan.checking)
+        cost, scope = _run_cost(subject, levels)[0], "the calls are those of this run, from level 2 on"
+        calls = sum((level.calls for level in levels), Calls())
+        candidates = sum(level.candidates for level in levels)
+        work = Work(candidates, calls.total, calls.classical_checks, cost.depth, _toffolis(cost))
+    else:
+        level, rounds = subject.level, subject.details.get("iterations", 1)
+        if level is None or subject.kind == "check" or not rounds:
+            return None
+        shots, seconds = ending(1 << level.index_width, FAILURE_PROBABILITY), sum(scan.checking[-1:])
+        scope = "the calls are the fewest that any listing takes: those which show that nothing is left"
+        depth, toffolis = (
+            sum(shots) * each // rounds for each in (subject.cost.depth, _toffolis(subject.cost))
+        )
+        work = Work(level.count, sum(shots), min(level.count, len(shots)), depth, toffolis)
+    return BreakEven.of(work, seconds, per_layer, per_toffoli, scope) if work.depth and seconds else None
+
+
+def _run_cost(run: Itemsets, levels: Sequence[LevelReport]) -> tuple[Cost, int]:
     totals, readouts = dict.fromkeys((field.name for field in fields(Cost)), 0), 0
-    for level in run.levels:
+    for level in levels:
         if not level.calls.shots:
             continue
         if level.cost is None:
@@ -126,7 +185,9 @@ def _run_cost(run: Itemsets) -> tuple[Cost, int]:
                 f"level {level.size} has no compiled circuit; mine with circuit_costs=True, or less data"
             )
         over_transactions = level.size == 1 or run.settings["variant"] == "qarm"
-        width = index_width(run.database.transactions if over_transactions else level.candidates)
+        width = index_width(
+            run.database.transactions if over_transactions else -(-level.candidates // level.parts)
+        )
         readouts += width * level.calls.shots
         for part in level.cost, optimize(programs.reflection(width)).cost:
             for name, value in part.as_dict().items():
@@ -136,11 +197,24 @@ def _run_cost(run: Itemsets) -> tuple[Cost, int]:
     return Cost(**totals), readouts
 
 
-def _classical_seconds(database: Database, threshold: int, max_size: int) -> float:
-    start = perf_counter()
-    items = np.flatnonzero(database.supports() >= threshold)
+def _scan(database: Database, threshold: int, max_size: int) -> _Scan:
+    """Check every candidate of every level, on the same vectors that mining builds."""
+    start, checking, packs = perf_counter(), [], False
+    supports = database.supports()
+    items = np.flatnonzero(supports >= threshold)
     if max_size > 1 and len(items) > 1:
-        encoding, parents = Encoding.of(database, items), items[:, None]
-        while parents.shape[1] < max_size and (level := Level(encoding, parents, threshold)).pairs.count:
-            parents = level.candidates(np.flatnonzero(level.check(np.arange(level.pairs.count)) >= threshold))
-    return perf_counter() - start
+        encoding, parents, supports = Encoding.of(database, items), items[:, None], supports[items]
+        while parents.shape[1] < max_size and len(parents) > 1:
+            split = Split.of(database, encoding, parents, supports, threshold, may_pack=True)
+            if not split.candidates:
+                break
+            itemsets, counts, seconds = [], [], 0.0
+            for part in map(split.part, split.pieces()):
+                part.check(np.arange(1))  # builds the vectors, which a search needs too
+                started, checked = perf_counter(), part.check(np.arange(part.count))
+                seconds += perf_counter() - started
+                itemsets.append(part.candidates(np.flatnonzero(checked >= threshold)))
+                counts.append(checked[checked >= threshold])
+            (parents, supports), packs = split.joined(itemsets, counts), packs or split.packs
+            checking.append(seconds)
+    return _Scan(perf_counter() - start, checking, packs)

@@ -31,6 +31,24 @@ def run(capsys, tmp_path, monkeypatch):
     return run
 
 
+def test_utilities_weights_and_rules(run):
+    Path("sales.txt").write_text("1 3:60:50 10\n1 2 3:95:40 25 30\n2 4:30:20 10\n")
+    out, err = run("mine sales.txt --min-utility 100 --maximal --output-format spmf --report run.html")
+    assert (out, "warning" in err) == ("1 3 #UTIL: 130\n", False)
+    run("compile sales.txt --min-utility 100 --report search.json")
+    assert [
+        (each.items, each.support)
+        for each in qfmc.decode({"01": 9}, "search.json", "sales.txt", sdk="qiskit")
+    ] == [(("1", "3"), 155)]
+    Path("counts.csv").write_text('items,n\n"tea,jam",8\ntea,2\n')
+    out, err = run(
+        "mine counts.csv --weight-column n --min-support 50% --min-confidence 90% --output-format csv"
+    )
+    assert out == "antecedents,consequents,support,share,confidence,lift\njam,tea,8,0.8,1.0,1.0\n"
+    assert "1 rule of confidence 90% or more" in err
+    assert "such as 60%" in run("mine missing.dat --min-support 1 --min-confidence 7", 2).err
+
+
 def test_the_first_command_a_user_types(run):
     out, err = run("compile --target braket")
     counts = LocalSimulator().run(Program(source=out), shots=50).result().measurement_counts

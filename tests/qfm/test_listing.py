@@ -3,8 +3,9 @@ import pytest
 
 from qfmc.qfm import pruning
 from qfmc.qfm.accounting import Calls
-from qfmc.qfm.listing import Listing, full_reach, list_by_search
-from qfmc.sim.sampling import Amplifier, sample_estimates, success_chance
+from qfmc.qfm.ending import ending
+from qfmc.qfm.listing import LOST, Listing, list_by_search
+from qfmc.sim.sampling import Amplifier, sample_estimates, sample_hits, success_chance
 
 
 class OutcomesOnly:
@@ -34,10 +35,33 @@ def test_everything_is_listed_at_any_share(states, frequent, boundary):
     assert all(listed(states, frequent, seed, boundary=boundary).found == frequent for seed in range(10))
 
 
-@pytest.mark.parametrize("states", [2, 4, 8, 32, 256])
-def test_a_shot_at_full_reach_hits_a_quarter_of_the_time(states):
-    rounds = np.arange(full_reach(states))
-    assert min(success_chance(marked, states, rounds).mean() for marked in range(1, states + 1)) >= 0.25
+@pytest.mark.parametrize("failure", [0.5, 1e-7, 1e-300])
+@pytest.mark.parametrize("states", [2, 4, 8, 32, 256, 4096])
+def test_the_ending_meets_its_bound_for_every_number_of_marked_states(states, failure):
+    marked = np.arange(1, states + 1)
+    turns = np.outer(np.arcsin(np.sqrt(marked / states)), 2 * np.array(ending(states, failure)) + 1)
+    assert (
+        2 * np.log(abs(np.cos(turns))).sum(axis=1) <= np.log(failure) - np.log(marked * (marked + 1))
+    ).all()
+
+
+def test_four_of_many_candidates_take_few_calls():
+    failure = 1e-6 / 6  # what level 2 gets
+    assert sum(ending(1 << 14, failure)) < 4.8 * 128
+    assert np.mean([listed(1 << 14, 4, seed, failure).calls.total for seed in range(40)]) < 1000
+
+
+def test_a_lost_shot_of_the_ending_is_taken_again():
+    random, came = np.random.default_rng(0), []
+
+    class Lossy:
+        def search(self, rounds):
+            lost = random.random(len(rounds)) < 0.5
+            came.extend(rounds[~lost].tolist())
+            return np.where(lost, LOST, 0)
+
+    list_by_search(Listing(1024, 1, np.zeros_like), Lossy(), 1024, 1e-6, "doubling", random)
+    assert sorted(came[-len(ending(1024, 1e-6)) :]) == list(ending(1024, 1e-6))
 
 
 @pytest.mark.parametrize("boundary", ["doubling", "counting"])
@@ -68,7 +92,38 @@ def test_calls_are_split_by_purpose():
     assert listed(1 << 14, 0, 0).calls.listing == 0
 
 
-def test_pruning_spares_items_on_the_threshold_and_drops_rare_ones():
+def survive(supports, threshold, states, failure):
+    random = np.random.default_rng(0)
+
+    def sampler(positions, rounds):
+        return sample_hits(supports[positions], states, rounds, random)
+
+    return pruning.sequential_survivors(sampler, len(supports), threshold, states, failure, Calls(), random)
+
+
+@pytest.mark.parametrize(
+    ("threshold", "states"), [(1, 2), (2, 2), (1, 1024), (100, 1024), (700, 1024), (1024, 1024)]
+)
+def test_the_sequential_test_spares_every_frequent_support_and_drops_rare_ones(threshold, states):
+    supports = np.append(np.arange(threshold, states + 1), [threshold // 8] * 50)
+    kept = survive(supports, threshold, states, 1e-6)
+    assert (supports[kept] >= threshold).sum() == states + 1 - threshold
+    assert (supports[kept] < threshold).sum() < 5
+
+
+def test_the_sequential_test_errs_less_often_than_it_may():
+    # With a failure of 400 in all, each of 4,000 items on the threshold may be pruned with chance 0.1.
+    assert 0 < 4000 - len(survive(np.full(4000, 100), 100, 1 << 14, 400)) <= 400
+
+
+@pytest.mark.parametrize("reach", [1, 2, 9])
+def test_the_chance_of_a_hit_is_the_mean_over_the_rounds(reach):
+    supports = np.arange(1, 64)
+    chances = success_chance(supports[:, None], 64, np.arange(reach)).mean(axis=1)
+    assert pruning.hit_chance(supports, 64, reach) == pytest.approx(chances)
+
+
+def test_estimation_spares_items_on_the_threshold_and_drops_rare_ones():
     supports, random = np.repeat([100, 20], 2000), np.random.default_rng(0)
 
     def estimator(positions, precision, shots):

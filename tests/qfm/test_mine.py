@@ -71,7 +71,7 @@ def test_the_gates_engine_depends_on_the_gates():
 
 
 def test_the_report_sets_search_beside_a_scan():
-    dense = qfmc.mine("example:tic-tac-toe").report()
+    dense = qfmc.mine("example:tic-tac-toe", max_size=2).report()
     level = dense["levels"][1]
     assert (level["parents"], level["candidates"], level["frequent"], level["classical_scan_checks"]) == (
         29,

@@ -11,7 +11,8 @@ from qfmc.backends.devices import PROFILES, emulator
 from qfmc.backends.runners import braket, qiskit
 from qfmc.backends.runners.on_device import on_device
 from qfmc.qfm.accounting import Calls
-from qfmc.qfm.listing import LOST, Listing, list_by_search, patience
+from qfmc.qfm.ending import ending
+from qfmc.qfm.listing import LOST, Listing, list_by_search
 from qfmc.qfm.mining.spare_shots import SpareShots
 from qfmc.sim.sampling import Amplifier
 from tests.strategies import baskets, brute_force
@@ -113,5 +114,5 @@ def test_a_lost_shot_does_not_count_towards_the_end_of_a_level():
     random, states = np.random.default_rng(0), 1 << 12
     listing = Listing(states, 1, np.zeros_like, Calls())
     list_by_search(listing, Lossy(np.zeros(states, bool), random), states, 1e-6, "doubling", random)
-    assert patience(0, 1e-6) <= listing.calls.shots < 2 * patience(0, 1e-6)
+    assert len(ending(states, 1e-6)) <= listing.calls.shots < 2 * len(ending(states, 1e-6))
     assert listing.calls.classical_checks <= listing.calls.shots

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qfmc
-from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.circuits.level import Part
 from qfmc.qfm.compilation.rounds import best_rounds, caution, count_marked
 from qfmc.sim import distribution
 from qfmc.sim.sampling import Amplifier, success_chance
@@ -53,7 +53,7 @@ def test_measured_phases_alone_give_nearly_the_best_chance(width):
 
 
 def test_the_caution_follows_from_the_sizes_alone(monkeypatch):
-    monkeypatch.delattr(Level, "check")
+    monkeypatch.delattr(Part, "check")
     hurt, unhurt = (qfmc.compile(baskets(rows), 2, **QUICK).notes() for rows in ("abc abc a", "ab ab c c"))
     assert hurt == unhurt == [caution(1, 3, 4)]
     assert "if all of the candidates are frequent; --iterations auto" in hurt[0]

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -21,10 +22,13 @@ MAY_IMPROVE = {
     *("final_layout", "is_noise"),
 }
 """Keys whose values follow from the circuit, the version or the clock. Only their types are held."""
+DRAWN = re.compile(r"\.summary|\.levels\[\d+\]\.(oracle_calls|shots|classical_checks)")
+"""The same for the places in a mining report that count what the search happened to draw."""
 
 
 def differences(old, new, path="", exact=True):
     """Where a reader of the JSON value `old` would be surprised by `new`. New keys are no surprise."""
+    exact = exact and not DRAWN.match(path)
     if type(old) is not type(new):
         yield f"{path} was {old!r} and is {new!r}"
     elif isinstance(old, dict):

@@ -9,6 +9,9 @@ from tests.released.surface import arguments, surface
 
 RELEASED = json.loads(Path(__file__).with_name("surface.json").read_text())
 
+LIFTED_LIMITS = {"qfmc.mine: the default of max_candidates was ['2000000'] and is ['None']"}
+"""A limit that no longer applies unless it is given. Every call that finished still gives the same itemsets."""
+
 
 def broken_calls(old, new):
     """How a call that fitted the arguments `old` could fail, or mean something else, with `new`."""
@@ -55,6 +58,7 @@ def test_nothing_released_is_gone_or_changed():
         if name in today
         for change in changes(old, today[name])
     ]
+    changed = [change for change in changed if change not in LIFTED_LIMITS]
     assert not gone + changed, "\n".join(gone + changed)
 
 

@@ -10,7 +10,7 @@ from qfmc.passes.options import Options
 from qfmc.qfm.circuits import programs
 from qfmc.qfm.mining.engines import OnSdk, SdkSearcher
 from qfmc.sim import distribution, marks
-from qfmc.sim.sampling import Amplifier, next_bit_chance, sample_estimates, success_chance
+from qfmc.sim.sampling import Amplifier, next_bit_chance, sample_estimates, sample_hits, success_chance
 from tests.strategies import baskets
 
 SHOTS = 200_000
@@ -77,6 +77,15 @@ def test_estimation_of_an_item_for_any_number_of_transactions(rows, support, pre
     assert np.allclose(state_vector(compiled.circuit), wanted, atol=1e-9)
     outcomes = sample_estimates(np.array([support]), states, precision, SHOTS, np.random.default_rng(0))
     assert np.allclose(frequencies(outcomes, 1 << precision), wanted, atol=0.005)
+
+
+@pytest.mark.parametrize("rounds", [0, 1, 2])
+def test_an_amplified_shot_at_a_weighted_item(rounds):
+    marking = programs.contains(qfmc.read(baskets("AB B A")).vectors([0]), 3, np.array([2, 3, 1]))
+    circuit = Options(objective="qubits").lower(programs.amplified_flag(marking, 3, rounds))
+    hits = sample_hits(np.array([3]), 8, np.full(SHOTS, rounds), np.random.default_rng(0))
+    assert state_vector(circuit)[1] == pytest.approx(success_chance(3, 8, rounds))
+    assert hits[0] / SHOTS == pytest.approx(success_chance(3, 8, rounds), abs=0.005)
 
 
 def test_quantum_counting_with_exclusion():

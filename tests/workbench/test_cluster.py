@@ -56,6 +56,16 @@ def a_worker_dies(client, folder, at):
     assert len(before - set(client.nthreads())) == 1
 
 
+def test_the_parts_of_a_level_are_mined_on_the_cluster(client):
+    random = np.random.default_rng(0)
+    database = qfmc.read(random.integers(0, 300, (3000, 3)).tolist()).weighted(random.integers(1, 3, 3000))
+    here, there = (
+        qfmc.mine(database, 4, engine="blocks", closed=True, scheduler=at) for at in (None, client)
+    )
+    assert here.levels[1].parts > 1
+    assert (list(here), here.report()) == (list(there), there.report())
+
+
 def at_least(threshold):
     builder = Builder()
     builder.compare(builder.input("value", 18), threshold, builder.output("flag"))

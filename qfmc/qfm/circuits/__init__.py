@@ -1,1 +1,1 @@
-"""What QFM's circuits are made of: the vectors, a level's candidates, and each stage as a program."""
+"""What QFM's circuits are made of: the vectors, a level's candidates and parts, and each stage as a program."""

@@ -5,12 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from qfmc.arrays import Indices, Words
+from qfmc.arrays import Indices, Numbers, Words
 from qfmc.data import Database
-from qfmc.ir import Table
-from qfmc.ir.table import Weights
+from qfmc.errors import LimitError
+from qfmc.ir import Table, limits
+from qfmc.ir.table import Weights, pack
 from qfmc.passes.blocks.panels import distinct_columns
 from qfmc.passes.lowering.carry_save import digits
+from qfmc.qfm.circuits.packing import SPARSE_SHARE, Ones, ones_of, packed
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,12 +22,17 @@ class Encoding:
     items: Indices
     """The items' numbers in the database, ascending."""
     table: Table
-    weights: tuple[int, ...] | None = None
+    weights: Numbers | None = None
 
     @staticmethod
     def of(database: Database, items: Indices) -> "Encoding":
         """The vectors of `items`, with one column for each transaction."""
-        return Encoding(items, Table(database.vectors(items), database.transactions))
+        if (cells := len(items) * database.transactions) > limits.TABLE_CELLS:
+            raise LimitError(
+                f"the vectors of {len(items):,} frequent items need {cells / 8e9:.1f} GB, past the limit of "
+                f"{limits.TABLE_CELLS / 8e9:.1f} GB; raise the threshold, or sample with --transaction-ratio"
+            )
+        return Encoding(items, Table(database.vectors(items), database.transactions), database.weights)
 
     def compacted(self) -> "Encoding":
         """The same supports for all larger itemsets from fewer columns, if that saves a third of them.
@@ -34,19 +41,27 @@ class Encoding:
         """
         if self.table.rows < 3:  # merging the columns of two items would count their one candidate
             return self
-        bits = self.table.bits()
-        _, columns, totals = distinct_columns(bits, np.array([0, len(bits)]), self.weighting.values, 2)
-        which, exponents, _ = digits(totals)  # columns of one power of two stay together, and sum fast
-        if not 0 < 3 * len(which) < 2 * self.table.columns:
+        table, panel = self.table, np.array([0, self.table.rows])
+        if table.ones < SPARSE_SHARE * table.rows * table.columns:
+            words, weights = packed(self.ones(self.items[:, None]), self.column_weights, panel)
+        else:
+            bits = table.bits()
+            _, columns, totals = distinct_columns(bits, panel, self.column_weights, 2)
+            which, exponents, _ = digits(totals)  # columns of one power of two stay together, and sum fast
+            words, weights = pack(bits.take(columns[which], axis=1)), 1 << exponents
+        if not 0 < 3 * len(weights) < 2 * table.columns:
             return self
-        return Encoding(
-            self.items, Table.of_bits(bits.take(columns[which], axis=1)), tuple((1 << exponents).tolist())
-        )
+        return Encoding(self.items, Table(words, len(weights)), weights)
+
+    @cached_property
+    def column_weights(self) -> Numbers:
+        """`weights`, or a 1 for each column."""
+        return np.ones(self.table.columns, np.int64) if self.weights is None else self.weights
 
     @cached_property
     def weighting(self) -> Weights:
         """The weights in the form that sums packed vectors fast."""
-        return Weights(np.ones(self.table.columns, np.int64) if self.weights is None else self.weights)
+        return Weights(self.column_weights)
 
     def vectors(self, itemsets: Indices) -> Words:
         """The words of each itemset's vector."""
@@ -55,3 +70,7 @@ class Encoding:
         for column in rows.T[1:]:
             words &= self.table.words.take(column, axis=0)
         return words
+
+    def ones(self, itemsets: Indices, within: Words | None = None) -> Ones:
+        """The ones of each itemset's vector, without building the vectors."""
+        return ones_of(self.table.words, np.searchsorted(self.items, itemsets), within)

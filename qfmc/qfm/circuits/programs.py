@@ -3,25 +3,27 @@
 from collections.abc import Callable, Sequence
 from math import pi
 
-from qfmc.arrays import Words
+import numpy as np
+
+from qfmc.arrays import Numbers, Words
 from qfmc.ir import Bits, Builder, Program, Table
 from qfmc.ir.table import unpack
-from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.circuits.level import Part
 
 Marking = Callable[[Builder, Bits], list[Bits]]
 """Computes, inside a `within`, bits that are all 1 exactly when the index is marked."""
 
 
-def frequent(level: Level, excluded: Sequence[int] = ()) -> Marking:
+def frequent(part: Part, excluded: Sequence[int] = ()) -> Marking:
     """Quantum support verification (QSV): decode, load both parents, AND, popcount, compare."""
 
     def compute(builder: Builder, index: Bits) -> list[Bits]:
-        left, right = builder.decode(index, level.pairs.sizes.tolist())
+        (left, right), (lefts, rights) = part.select(builder, index), part.tables
         both = builder.and_(
-            builder.load(left, level.table, "left_vector"), builder.load(right, level.table, "right_vector")
+            builder.load(left, lefts, "left_vector"), builder.load(right, rights, "right_vector")
         )
-        support = builder.popcount(both, level.encoding.weights, "support")
-        conditions = [builder.compare(support, level.threshold, "frequent")]
+        support = builder.popcount(both, None if part.weights is None else part.weights.tolist(), "support")
+        conditions = [builder.compare(support, part.threshold, "frequent")]
         if excluded:
             conditions.append(builder.exclude(index, excluded, "wanted"))
             builder.x(conditions[-1])
@@ -35,9 +37,13 @@ def listed(indices: Sequence[int]) -> Marking:
     return lambda builder, index: [builder.exclude(index, indices)]
 
 
-def contains(vectors: Words, transactions: int) -> Marking:
-    """The counting oracle |j, b> -> |j, b xor X(i, j)> for each item's vector; all must be 1."""
-    tables = [Table.of_bits(vector[:, None]) for vector in unpack(vectors, transactions)]
+def contains(vectors: Words, transactions: int, weights: Numbers | None = None) -> Marking:
+    """The counting oracle |j, b> -> |j, b xor X(i, j)> for each item's vector; all must be 1.
+
+    With `weights`, a transaction takes as many indices as its weight.
+    """
+    bits = np.repeat(unpack(vectors, transactions), 1 if weights is None else weights, axis=1)
+    tables = [Table.of_bits(vector[:, None]) for vector in bits]
     return lambda builder, index: [builder.load(index, table, "") for table in tables]
 
 
@@ -65,6 +71,19 @@ def search(marking: Marking, width: int, iterations: int) -> Program:
         _mark(builder, marking, index)
         builder.reflect(index)
     builder.measure(index)
+    return builder.build()
+
+
+def amplified_flag(marking: Marking, width: int, rounds: int) -> Program:
+    """Rounds of amplitude amplification, and then one more oracle call, whose flag is measured."""
+    builder = Builder()
+    index, flag = builder.input("index", width), builder.output("flag")
+    builder.h(index)
+    with builder.repeat(rounds):
+        _mark(builder, marking, index)
+        builder.reflect(index)
+    _mark(builder, marking, index, into=flag)
+    builder.measure(flag)
     return builder.build()
 
 

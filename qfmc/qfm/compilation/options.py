@@ -35,6 +35,7 @@ class CircuitOptions:
     """The keywords of `qfmc.compile` that decide what the circuit computes."""
 
     min_support: MinSupport | None = None
+    min_utility: MinSupport | None = None
     circuit: str = "search"
     level: int | None = None
     iterations: int | str | None = None

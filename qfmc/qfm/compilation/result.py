@@ -21,7 +21,7 @@ from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.compilation import rounds
 from qfmc.qfm.decoding import meaning
 from qfmc.qfm.decoding.saved_report import REPORT_VERSION
-from qfmc.qfm.mining.itemset_text import quoted_if
+from qfmc.qfm.mining.itemset_text import quoted_if, sizes_of
 
 DEFAULT_SHOTS = 1000
 """Enough to read a share to about three points, and within every built-in device's limits."""
@@ -122,7 +122,7 @@ class Compiled:
         if self.level is None:
             width, precision = (len(self.circuit.registers[name]) for name in ("index", "phase"))
             return dict(
-                meaning.most_first(meaning.by_support(values, width, precision, self.database.transactions))
+                meaning.most_first(meaning.by_support(values, width, precision, self.database.total_weight))
             )
         labels, level = self.database.labels, self.level
         return {
@@ -176,7 +176,7 @@ class Compiled:
             "format_version": REPORT_VERSION,
             "kind": "compile",
             "circuit": self.kind,
-            "transactions": self.database.transactions,
+            **sizes_of(self.database),
             "threshold": self.threshold,
             "level": 1 if self.level is None else self.level.size,
             **self.details,
@@ -208,7 +208,8 @@ class Compiled:
         if self.level is None:
             return f"count of {quoted_if(self.details['item'], ',')} in {self.database.transactions:,} transactions"
         candidates = counted(self.level.pairs.count, "candidate")
-        return f"{self.kind} for level {self.level.size}, {candidates}, threshold {self.threshold:,}"
+        bound = "transaction-weighted utility" if "min_utility" in self.details else "threshold"
+        return f"{self.kind} for level {self.level.size}, {candidates}, {bound} {self.threshold:,}"
 
     def _comments(self) -> list[str]:
         comments = [f"qfmc {self.summary()}"]

@@ -1,17 +1,17 @@
 """From a database and the choice of a circuit to its program, block for block as in the paper."""
 
 import csv
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from qfmc.arrays import Indices
 from qfmc.data import Database, printable, threshold
-from qfmc.errors import InputError
+from qfmc.errors import InputError, LimitError
 from qfmc.ir import Program
 from qfmc.ir.pairs import index_width
-from qfmc.qfm.arguments import required_threshold, sampled, whole
+from qfmc.qfm.arguments import by_utility, required_threshold, sampled, whole
 from qfmc.qfm.circuits import linking, programs
 from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.level import Level
@@ -28,6 +28,8 @@ _DEFAULT_PRECISION = 5
 """The phase qubits of a count that has no threshold to size them by: 31 oracle calls."""
 _MOST_PRECISION = 24
 """Each phase qubit doubles the oracle calls, and this many already take 16 million."""
+_MOST_COUNTED_WEIGHT = 1 << 24
+"""The table of a count has a row for each unit of weight, and lowering one this long takes about a gigabyte."""
 _MISSED_PARENT = 1e-12
 """The chance that mining the lower levels misses a parent, and so that the circuit depends on the seed."""
 
@@ -54,6 +56,14 @@ class Source:
 def build(database: Database, options: CircuitOptions) -> Source:
     """Mine the lower levels, and write the program."""
     database = sampled(database, options.transaction_ratio, options.seed)
+    if options.min_utility is not None:
+        weighted, least = by_utility(database, options.min_utility)
+        if options.min_support is not None:
+            raise InputError("an oracle compares with one threshold; give --min-support or --min-utility")
+        source = build(
+            weighted, replace(options, min_support=least, min_utility=None, transaction_ratio=None)
+        )
+        return replace(source, details=source.details | {"min_utility": least})
     if options.circuit == "count":
         return _count(database, options)
     sigma = required_threshold(options.min_support, database)
@@ -89,8 +99,13 @@ def _rounds(marking: programs.Marking, width: int, options: CircuitOptions) -> d
 
 
 def _count(database: Database, options: CircuitOptions) -> Source:
-    sigma = None if options.min_support is None else threshold(options.min_support, database.transactions)
-    number, width = database.find(options.item), index_width(database.transactions)
+    sigma = None if options.min_support is None else threshold(options.min_support, database.total_weight)
+    number, width = database.find(options.item), index_width(database.total_weight)
+    if database.weights is not None and database.total_weight > _MOST_COUNTED_WEIGHT:
+        raise LimitError(
+            f"a count has an index for each unit of weight, and {database.total_weight:,} is past the limit of "
+            f"{_MOST_COUNTED_WEIGHT:,}; use a larger unit"
+        )
     precision = options.precision
     if precision is None:
         precision = _DEFAULT_PRECISION if sigma is None else pruning_precision(sigma, 1 << width)
@@ -98,7 +113,7 @@ def _count(database: Database, options: CircuitOptions) -> Source:
         raise InputError(
             f"--precision {precision} would take 2^{precision} oracle calls; use {_MOST_PRECISION} or less"
         )
-    marking = programs.contains(database.vectors([number]), database.transactions)
+    marking = programs.contains(database.vectors([number]), database.transactions, database.weights)
     details = {"item": database.names[number], "precision": precision}
     return Source(
         "count", programs.estimation(marking, width, precision), database, sigma, None, details, None

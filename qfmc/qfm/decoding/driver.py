@@ -10,7 +10,8 @@ from qfmc.backends.counts import read_qubits
 from qfmc.data import Database
 from qfmc.data.names import counted
 from qfmc.errors import InputError
-from qfmc.qfm.arguments import sampled
+from qfmc.ir.table import Weights
+from qfmc.qfm.arguments import by_utility, sampled
 from qfmc.qfm.decoding import meaning
 from qfmc.qfm.decoding.json_files import read_json
 from qfmc.qfm.decoding.result import Decoded, Reading
@@ -36,6 +37,8 @@ def matching(database: Database, report: SavedReport, ratio: float | None, seed:
     """The transactions that the circuit was compiled from, or an error if `database` does not give them."""
     ratio = report.transaction_ratio if ratio is None else ratio
     database = sampled(database, ratio, report.seed if seed is None else seed)
+    if report.min_utility is not None:
+        database = by_utility(database, report.min_utility)[0]
     if database.transactions != report.transactions:
         why = f"it has {counted(database.transactions, 'transaction')} and the report {report.transactions:,}"
     elif report.fingerprint not in (None, database.fingerprint()):
@@ -50,13 +53,17 @@ def matching(database: Database, report: SavedReport, ratio: float | None, seed:
 
 def decode_values(values: dict[int, int], report: SavedReport, database: Database | None) -> Decoded:
     """The readings of `values`. With the `database` that `matching` gave, each has its exact support."""
+    weights = None if database is None else database.weights
+    weighting = Weights(
+        np.ones(0 if database is None else database.transactions) if weights is None else weights
+    )
 
     def reading(position: int, shots: int, read: bool | int | None = None) -> Reading:
         names = report.itemsets[position]
         if database is None:
             return Reading(names, shots, read, None, None)
         numbers = [database.find(name) for name in names]
-        support = int(np.bitwise_count(np.bitwise_and.reduce(database.vectors(numbers))).sum())
+        support = int(weighting.sums(np.bitwise_and.reduce(database.vectors(numbers), keepdims=True))[0])
         items: tuple[Hashable, ...] = tuple(database.labels[number] for number in numbers)
         return Reading(
             items, shots, read, support, None if report.threshold is None else support >= report.threshold
@@ -68,7 +75,7 @@ def decode_values(values: dict[int, int], report: SavedReport, database: Databas
     elif report.kind == "check":
         readings = [reading(0, shots, bool(flag)) for flag, shots in meaning.most_first(values)]
     else:
-        estimates = meaning.by_support(values, report.index_width, len(report.measured), report.transactions)
+        estimates = meaning.by_support(values, report.index_width, len(report.measured), report.total_weight)
         readings = [reading(0, shots, support) for support, shots in meaning.most_first(estimates)]
     return Decoded(
         report.kind,

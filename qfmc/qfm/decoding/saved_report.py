@@ -37,6 +37,10 @@ class SavedReport:
     fingerprint: str | None
     transaction_ratio: float | None
     seed: int
+    total_weight: int
+    """The transactions, unless they have weights."""
+    min_utility: int | None
+    """If it is given, transactions weigh their utility, and a support is a transaction-weighted utility."""
 
 
 def load_report(report: PathLike | Mapping[str, Any]) -> SavedReport:
@@ -89,6 +93,8 @@ def _read(entries: Mapping[str, Any]) -> SavedReport:
         data.get("fingerprint"),
         None if ratio is None else _one(float, ratio),
         _one(int, data.get("seed", 0)),
+        _one(int, entries.get("total_weight", transactions)),
+        _one(int, entries["min_utility"]) if "min_utility" in entries else None,
     )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from qfmc.errors import InputError
 from qfmc.files import PathLike, atomic_write
 from qfmc.qfm.accounting import LevelReport
-from qfmc.qfm.mining.level_loop import Found
+from qfmc.qfm.mining.stage import Found
 
 FORMAT_VERSION = 1
 """A file of a later version is refused, and never overwritten."""

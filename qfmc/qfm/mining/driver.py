@@ -7,11 +7,12 @@ from warnings import warn
 from qfmc import backends, cluster
 from qfmc.data import Database
 from qfmc.errors import InputError, LimitError, QfmcWarning
-from qfmc.qfm.arguments import one_of, required_threshold, sampled
+from qfmc.qfm.arguments import by_utility, one_of, required_threshold, sampled
 from qfmc.qfm.mining import checkpoint
 from qfmc.qfm.mining.engines import EMBEDDED, Embedded, Engine, OnSdk
 from qfmc.qfm.mining.level_loop import Miner
 from qfmc.qfm.mining.options import MiningOptions
+from qfmc.qfm.mining.patterns import Wanted
 from qfmc.qfm.mining.rehearsal import rehearse
 from qfmc.qfm.mining.result import Itemsets
 
@@ -26,8 +27,8 @@ class MiningStopped(LimitError):
 
 def mine_database(database: Database, options: MiningOptions) -> Itemsets:
     """`qfmc.mine` for data that has been read."""
-    database = sampled(database, options.transaction_ratio, options.seed)
-    threshold = required_threshold(options.min_support, database)
+    given = sampled(database, options.transaction_ratio, options.seed)
+    database, threshold, wanted = _goal(given, options)
     path, say = options.checkpoint, options.progress or (lambda _: None)
     with cluster.connect(options.scheduler) as mapper:
         engine = _engine(options, mapper)
@@ -50,11 +51,21 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
         except LimitError as error:
             if not found:
                 raise
-            partial = Itemsets(database, threshold, found, settings, engine.noisy, str(error))
+            partial = Itemsets(given, threshold, found, settings, engine.noisy, str(error), wanted)
             raise MiningStopped(
                 f"stopped after level {len(found)}, which is kept: {error}", partial
             ) from None
-    return Itemsets(database, threshold, found[: options.max_size], settings, engine.noisy)
+    return Itemsets(given, threshold, found[: options.last_level], settings, engine.noisy, wanted=wanted)
+
+
+def _goal(database: Database, options: MiningOptions) -> tuple[Database, int, Wanted]:
+    """The data and the threshold that the levels search by, and which of their itemsets are the result."""
+    wanted = Wanted(bool(options.closed), bool(options.maximal), options.max_size)
+    if options.min_utility is None:
+        return database, required_threshold(options.min_support, database), wanted
+    weighted, least = by_utility(database, options.min_utility)
+    support = None if options.min_support is None else required_threshold(options.min_support, database)
+    return weighted, least, replace(wanted, min_utility=least, min_support=support)
 
 
 def _engine(options: MiningOptions, mapper: cluster.Mapper) -> Engine:

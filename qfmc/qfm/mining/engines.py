@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Protocol
 
 import numpy as np
@@ -14,14 +14,15 @@ from qfmc.data import Database
 from qfmc.errors import BudgetError, LimitError
 from qfmc.ir import Circuit, Cost, Program
 from qfmc.ir.pairs import index_width
+from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
 from qfmc.passes.options import Options
 from qfmc.qfm.circuits import linking, programs
-from qfmc.qfm.circuits.level import Level
+from qfmc.qfm.circuits.level import Level, Part
 from qfmc.qfm.listing import Searcher
 from qfmc.qfm.mining.spare_shots import SpareShots
-from qfmc.qfm.pruning import Estimator
+from qfmc.qfm.pruning import Estimator, Sampler
 from qfmc.sim import marks
-from qfmc.sim.sampling import Amplifier, sample_estimates
+from qfmc.sim.sampling import Amplifier, sample_estimates, sample_hits
 
 EMBEDDED = ("gates", "blocks")
 """The engines that need no SDK."""
@@ -30,6 +31,8 @@ _COUNTING_AS_GATES = 1 << 16
 """Counting oracles are built and run while itemsets * (transactions + overhead) is at most this."""
 _ORACLE_OVERHEAD = 1024
 """The fixed work of building a counting oracle, in transactions."""
+_PACKED_PASSES = "fuse_loads,fuse_compare,decode_by_ranges,lower"
+"""A packed table has had its columns merged, and the gate passes would take longer than the run that they save."""
 
 
 @dataclass(frozen=True)
@@ -39,16 +42,19 @@ class Counting:
     database: Database
     itemsets: Indices
     ones: Callable[[Indices], Numbers]
-    """The exact supports at some positions: what a simulator marks, and what a survivor is counted by."""
+    """The exact supports at some positions, which is how many indices a simulator marks."""
 
     @property
     def width(self) -> int:
-        """The qubits that index a transaction."""
-        return index_width(self.database.transactions)
+        """The qubits that index a transaction or, with weights, a unit of weight."""
+        return index_width(self.database.total_weight)
 
     def marking(self, position: int) -> programs.Marking:
         """Marks the transactions that contain the itemset at `position`."""
-        return programs.contains(self.database.vectors(self.itemsets[position]), self.database.transactions)
+        database = self.database
+        return programs.contains(
+            database.vectors(self.itemsets[position]), database.transactions, database.weights
+        )
 
 
 class Engine(Protocol):
@@ -72,7 +78,10 @@ class Engine(Protocol):
     def estimator(self, counting: Counting, random: np.random.Generator) -> tuple[Estimator, Cost | None]:
         """A way to estimate supports, and the cost of one call of the first itemset's oracle."""
 
-    def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+    def sampler(self, counting: Counting, random: np.random.Generator) -> tuple[Sampler, Cost | None]:
+        """A way to take amplified shots at supports, and that same cost."""
+
+    def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         """A way to search a level, and the cost of one call of its oracle."""
 
 
@@ -92,32 +101,54 @@ class Embedded:
 
     def estimator(self, counting: Counting, random: np.random.Generator) -> tuple[Estimator, Cost | None]:
         """Samples the outcomes of amplitude estimation from the number that each oracle marks."""
-
-        def oracle(position: int) -> Program:
-            return programs.oracle(counting.marking(position), counting.width)
-
-        # A counting oracle is one lookup, so what it marks is its table. Thousands are not built to show that.
-        small = (
-            len(counting.itemsets) * (counting.database.transactions + _ORACLE_OVERHEAD) <= _COUNTING_AS_GATES
-        )
+        ones = self._ones(counting)
 
         def estimate(positions: Indices, precision: int, shots: int) -> Numbers:
-            if small:
-                ones = np.array([marks(self._runnable(oracle(position))).sum() for position in positions])
-            else:
-                ones = counting.ones(positions)
-            return sample_estimates(ones, 1 << counting.width, precision, shots, random)
+            return sample_estimates(ones(positions), 1 << counting.width, precision, shots, random)
 
-        return estimate, self._cost(oracle(0)) if self.with_costs and len(counting.itemsets) else None
+        return estimate, self._counting_cost(counting)
 
-    def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+    def sampler(self, counting: Counting, random: np.random.Generator) -> tuple[Sampler, Cost | None]:
+        """Samples the flags of amplified shots from the number that each oracle marks."""
+        ones = self._ones(counting)
+
+        def sample(positions: Indices, rounds: Numbers) -> Numbers:
+            return sample_hits(ones(positions), 1 << counting.width, rounds, random)
+
+        return sample, self._counting_cost(counting)
+
+    def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         """Runs the level's oracle on every index, and samples searches from what it marks."""
-        oracle = self._runnable(programs.oracle(programs.frequent(level), level.pairs.index_width))
-        cost = oracle.cost if isinstance(oracle, Circuit) else self._cost(oracle) if self.with_costs else None
+        program = programs.oracle(programs.frequent(level), level.index_width)
+        oracle = self._runnable_packed(program) if level.packs else self._runnable(program)
+        cost = (
+            oracle.cost if isinstance(oracle, Circuit) else self._cost(program) if self.with_costs else None
+        )
         return Amplifier(marks(oracle, mapper=self.mapper), random), cost
+
+    def _ones(self, counting: Counting) -> Callable[[Indices], Numbers]:
+        """How many indices the counting oracle at each position marks."""
+        count = len(counting.itemsets)
+        if count * (counting.database.total_weight + _ORACLE_OVERHEAD) > _COUNTING_AS_GATES:
+            # A counting oracle is one lookup, so what it marks is its table. Thousands are not built to show that.
+            return counting.ones
+        oracles = (programs.oracle(counting.marking(position), counting.width) for position in range(count))
+        return np.array([marks(self._runnable(oracle)).sum() for oracle in oracles]).__getitem__
+
+    def _counting_cost(self, counting: Counting) -> Cost | None:
+        if not self.with_costs or not len(counting.itemsets):
+            return None
+        return self._cost(programs.oracle(counting.marking(0), counting.width))
 
     def _runnable(self, program: Program) -> Program | Circuit:
         return self.options.lower(program) if self.name == "gates" else program
+
+    def _runnable_packed(self, program: Program) -> Program | Circuit:
+        if self.name != "gates":  # fused, so that no register holds a row of mostly zeros for every index
+            return FuseCompare().run(FuseLoads().run(program))
+        options = self.options
+        is_tuned = self.with_costs or options.passes or options.objective or options.max_qubits
+        return (options if is_tuned else replace(options, passes=_PACKED_PASSES)).lower(program)
 
     def _cost(self, program: Program) -> Cost | None:
         try:
@@ -178,21 +209,44 @@ class OnSdk:
                 row[: len(came)] = came[:shots]
             return outcomes
 
-        if not len(counting.itemsets):
-            return estimate, None
-        return estimate, self.lower(programs.oracle(counting.marking(0), counting.width)).cost
+        return estimate, self._counting_cost(counting)
 
-    def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+    def sampler(self, counting: Counting, random: np.random.Generator) -> tuple[Sampler, Cost | None]:
+        """Runs one circuit for each itemset and each number of rounds."""
+
+        @cache
+        def circuit(position: int, rounds: int) -> Circuit:
+            return self.lower(programs.amplified_flag(counting.marking(position), counting.width, rounds))
+
+        def sample(positions: Indices, rounds: Numbers) -> Numbers:
+            different, shots = (each.tolist() for each in np.unique(rounds, return_counts=True))
+            asked = shots * len(positions)
+            drawn = self.runner.run_all(
+                [circuit(at, n) for at in positions.tolist() for n in different], asked
+            )
+            # A lost shot reads as a hit, so that it never helps to prune.
+            misses = [np.count_nonzero(came[:size] == 0) for came, size in zip(drawn, asked, strict=True)]
+            hits: Numbers = len(rounds) - np.reshape(misses, (len(positions), -1)).sum(axis=1)
+            return hits
+
+        return sample, self._counting_cost(counting)
+
+    def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         """Runs whole searches; the runner makes the random draws."""
         searcher = SdkSearcher(self, level)
         return searcher, searcher.oracle.cost
+
+    def _counting_cost(self, counting: Counting) -> Cost | None:
+        if not len(counting.itemsets):
+            return None
+        return self.lower(programs.oracle(counting.marking(0), counting.width)).cost
 
 
 class SdkSearcher:
     """The threshold oracle is compiled once. Exclusion is a block of its own that flips the sign back."""
 
-    def __init__(self, engine: OnSdk, level: Level) -> None:
-        self._engine, self._marking, self._width = engine, programs.frequent(level), level.pairs.index_width
+    def __init__(self, engine: OnSdk, level: Part) -> None:
+        self._engine, self._marking, self._width = engine, programs.frequent(level), level.index_width
         self.oracle = engine.lower(programs.oracle(self._marking, self._width, phase=True))
         self._reflection = engine.lower(programs.reflection(self._width))
         self._excluded: list[int] = []

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qfmc.data import printable
+from qfmc.data import Database, printable
 from qfmc.files import PathLike
 from qfmc.qfm.arguments import one_of
 
@@ -16,16 +16,34 @@ _FORMULA = re.compile(r"\s*[=+@\uff1d\uff0b\uff0d\uff20-]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 """A signed number starts like a formula, and is harmless."""
 
+Row = tuple[tuple[Any, ...], int, int | None]
+"""An itemset, its support, and its utility if utilities were mined."""
+
 
 @dataclass(frozen=True)
 class Listing:
     """What a writer needs of a result. `largest` is the size of its largest itemset."""
 
     names: Sequence[str]
-    rows: Callable[[Sequence[str]], Iterator[tuple[tuple[str, ...], int]]]
-    """Given a spelling for each name: each itemset in those spellings, with its support."""
+    rows: Callable[[Sequence[str]], Iterator[Row]]
+    """Given a spelling for each name: each itemset in those spellings."""
     largest: int
+    total: int
+    """What a support is a share of."""
+    total_utility: int | None
+    """None unless the rows have utilities."""
     header: dict[str, Any]
+
+
+def sizes_of(database: Database) -> dict[str, Any]:
+    """The keys by which JSON says what supports are shares of."""
+    weight = {} if database.weights is None else {"total_weight": database.total_weight}
+    return {"transactions": database.transactions, **weight}
+
+
+def json_string(name: str) -> str:
+    """`name` in JSON, readable where it is safe for a terminal."""
+    return json.dumps(name, ensure_ascii=printable(name) != name)
 
 
 def quoted_if(name: str, special: str) -> str:
@@ -35,11 +53,14 @@ def quoted_if(name: str, special: str) -> str:
 
 
 def _table(listing: Listing) -> Iterator[str]:
-    total = listing.header["transactions"]
-    width = max(len("support"), len(str(total)))
-    yield f"{'support':>{width}}   share  itemset\n"
-    for items, support in listing.rows([quoted_if(name, ",") for name in listing.names]):
-        yield f"{support:>{width}}  {support / total:6.1%}  {', '.join(items)}\n"
+    width, utility_width = (
+        max(len("support"), len(str(most))) for most in (listing.total, listing.total_utility)
+    )
+    lead = f"{'utility':>{utility_width}}  " * (listing.total_utility is not None)
+    yield f"{lead}{'support':>{width}}   share  itemset\n"
+    for items, support, utility in listing.rows([quoted_if(name, ",") for name in listing.names]):
+        lead = "" if utility is None else f"{utility:>{utility_width}}  "
+        yield f"{lead}{support:>{width}}  {support / listing.total:6.1%}  {', '.join(items)}\n"
 
 
 def csv_cell(name: str) -> str:
@@ -51,23 +72,24 @@ def csv_cell(name: str) -> str:
 
 
 def _csv(listing: Listing) -> Iterator[str]:
-    yield ",".join(["support", "share", "size", *(f"item_{n + 1}" for n in range(listing.largest))]) + "\n"
-    for items, support in listing.rows(list(map(csv_cell, listing.names))):
-        share, padding = support / listing.header["transactions"], "," * (listing.largest - len(items))
-        yield f"{support},{share:.6g},{len(items)},{','.join(items)}{padding}\n"
+    figures = ["utility"] * (listing.total_utility is not None) + ["support", "share", "size"]
+    yield ",".join([*figures, *(f"item_{n + 1}" for n in range(listing.largest))]) + "\n"
+    for items, support, utility in listing.rows(list(map(csv_cell, listing.names))):
+        lead, padding = "" if utility is None else f"{utility},", "," * (listing.largest - len(items))
+        yield f"{lead}{support},{support / listing.total:.6g},{len(items)},{','.join(items)}{padding}\n"
 
 
 def _json(listing: Listing) -> Iterator[str]:
     yield json.dumps({"format_version": 1, **listing.header})[:-1] + ', "itemsets": ['
-    spellings = [json.dumps(name, ensure_ascii=printable(name) != name) for name in listing.names]
-    for position, (items, support) in enumerate(listing.rows(spellings)):
-        yield f'{"," if position else ""}\n  {{"items": [{", ".join(items)}], "support": {support}}}'
+    for position, (items, support, utility) in enumerate(listing.rows(list(map(json_string, listing.names)))):
+        more = "" if utility is None else f', "utility": {utility}'
+        yield f'{"," if position else ""}\n  {{"items": [{", ".join(items)}], "support": {support}{more}}}'
     yield "\n]}\n"
 
 
 def _spmf(listing: Listing) -> Iterator[str]:
-    for items, support in listing.rows([quoted_if(name, r"#\s") for name in listing.names]):
-        yield f"{' '.join(items)} #SUP: {support}\n"
+    for items, support, utility in listing.rows([quoted_if(name, r"#\s") for name in listing.names]):
+        yield " ".join(items) + (f" #SUP: {support}\n" if utility is None else f" #UTIL: {utility}\n")
 
 
 WRITERS = {"table": _table, "csv": _csv, "json": _json, "spmf": _spmf}

@@ -1,35 +1,31 @@
 """The level loop of QFM, and the variants that the paper compares it with."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from qfmc import cluster
 from qfmc.arrays import Indices, Numbers
 from qfmc.data import Database
 from qfmc.errors import LimitError
-from qfmc.ir import Cost
 from qfmc.ir.table import row_keys
-from qfmc.qfm import pruning
-from qfmc.qfm.accounting import Calls, LevelReport
+from qfmc.qfm.accounting import LevelReport
 from qfmc.qfm.circuits.encoding import Encoding
-from qfmc.qfm.circuits.level import Level
-from qfmc.qfm.listing import Listing, list_by_search, list_in_turn
-from qfmc.qfm.mining.engines import Counting, Engine
+from qfmc.qfm.circuits.level import Level, Part
+from qfmc.qfm.circuits.splitting import Piece, Split
+from qfmc.qfm.mining.engines import Counting, Embedded, Engine
+from qfmc.qfm.mining.headway import Pace
 from qfmc.qfm.mining.options import MAX_CANDIDATES, MiningOptions
+from qfmc.qfm.mining.stage import Found, Stage
 
 _BYTES_PER_CANDIDATE = 1000
-"""The parents' vectors may take this much for each candidate that the limit allows: 2 GB by default."""
-
-
-@dataclass(frozen=True, eq=False)
-class Found:
-    """The frequent itemsets of one size, in sorted order."""
-
-    itemsets: Indices
-    supports: Numbers
-    report: LevelReport
+"""An unsplit level's vectors may take this much for each candidate that the limit allows: 2 GB by default."""
+_MOST_RESULT_BYTES = 5 * 10**8
+"""The itemsets that a run may hold unless `max_candidates` sets its limit. Sorting takes thrice as much."""
+_UNITS_PER_TRANSACTION, _LEAST_UNITS = 4, 64
+"""A counting oracle has an index for each unit of weight. Past both of these, the unit is made larger."""
 
 
 @dataclass(frozen=True)
@@ -42,24 +38,24 @@ class Miner:
     options: MiningOptions
 
     def levels(self, done: Sequence[Found]) -> Iterator[Found]:
-        """Mine the levels after those that are `done`. Only the current level's vectors are held."""
-        max_size = self.options.max_size
-        if max_size != 1 and self.options.variant != "qarm":
+        """Mine the levels after those that are `done`. Only the vectors of the parts at work are held."""
+        last_level, found = self.options.last_level, list(done)
+        if last_level != 1 and self.options.variant != "qarm":
             self.engine.admit(self._level_two)
-        first, last = (done[0], done[-1]) if done else (self._items(),) * 2
-        if not done:
-            yield first
-        if len(first.itemsets) < 2 or max_size == 1:
+        if not found:
+            found.append(self._items())
+            yield found[0]
+        if len(found[0].itemsets) < 2 or last_level == 1:
             return
-        encoding = Encoding.of(self.database, first.itemsets[:, 0])
+        encoding = Encoding.of(self.database, found[0].itemsets[:, 0])
         encoding = encoding.compacted() if self.options.compacts else encoding
-        while max_size is None or last.report.size < max_size:
-            level = Level(encoding, last.itemsets, self.threshold)
-            if not level.pairs.count:
+        while last_level is None or len(found) < last_level:
+            split = self._split(encoding, found[-1])
+            if not split.candidates:
                 return
-            require_room(level, self.options.max_candidates)
-            last = self._qarm(level, last) if self.options.variant == "qarm" else self._search(level, last)
-            yield last
+            require_few(len(found) + 1, split.candidates, self.options.max_candidates)
+            found.append(self._level(split, found))
+            yield found[-1]
 
     @cached_property
     def _supports(self) -> Numbers:
@@ -68,82 +64,119 @@ class Miner:
     def _level_two(self) -> Level:
         items = np.flatnonzero(self._supports >= self.threshold)
         level = Level(Encoding.of(self.database, items), items[:, None], self.threshold)
-        require_room(level, self.options.max_candidates)
+        require_room(level, self.options.max_candidates or MAX_CANDIDATES)
         return level
 
-    def _random(self, size: int, stream: int) -> np.random.Generator:
-        """Each level has its own draws, so that a resumed run repeats an unbroken one."""
-        return np.random.default_rng([self.options.seed, size, stream])
-
-    def _failure(self, size: int) -> float:
-        """A level's share of the failure probability; the shares of all levels sum to the whole."""
-        return self.options.failure_probability / (size * (size + 1))
-
     def _items(self) -> Found:
-        """Quantum preprocessing (QPR): prune items on estimates, and count the rest exactly."""
+        """Quantum preprocessing (QPR): prune the items that are surely rare, and count the rest exactly."""
         items = np.arange(len(self._supports), dtype=np.int32)[:, None]
-        return self._estimate(
-            Counting(self.database, items, self._supports.__getitem__), 0, self.options.variant != "no-qpr"
+        stage, (database, threshold) = self._stage(1), self._in_units
+        counting = Counting(database, items, database.supports().__getitem__)
+        return stage.prune_and_count(counting, threshold, self._supports.__getitem__)
+
+    @cached_property
+    def _in_units(self) -> tuple[Database, int]:
+        """The data and the threshold that pruning sees. Weights are rounded up, so what is frequent stays so."""
+        database = self.database
+        unit = -(-database.total_weight // max(_LEAST_UNITS, _UNITS_PER_TRANSACTION * database.transactions))
+        if database.weights is None or unit == 1:
+            return database, self.threshold
+        return database.weighted(-(-database.weights // unit)), -(-self.threshold // unit)
+
+    def _split(self, encoding: Encoding, parents: Found) -> Split:
+        may_pack = (
+            self.options.compacts and self.options.variant != "qarm" and isinstance(self.engine, Embedded)
+        )
+        return Split.of(self.database, encoding, parents.itemsets, parents.supports, self.threshold, may_pack)
+
+    def _stage(self, size: int, parts: int = 1) -> Stage:
+        options = self.options
+        # The shares of all parts of all levels sum to the failure probability.
+        failure = options.failure_probability / (size * (size + 1)) / parts
+        return Stage(
+            self.engine, self.threshold, options.variant, options.boundary, failure, (options.seed, size)
         )
 
-    def _qarm(self, level: Level, parents: Found) -> Found:
-        """qARM: Apriori's join and prune on a classical machine, then an estimate of every support."""
-        indices, known = np.arange(level.pairs.count), row_keys(parents.itemsets)
-        for position in range(level.size - 2):
-            subsets = np.delete(level.candidates(indices), position, axis=1)
-            indices = indices[np.isin(row_keys(subsets), known)]
-        counting = Counting(
-            self.database, level.candidates(indices), lambda chosen: level.check(indices[chosen])
-        )
-        return self._estimate(counting, len(parents.itemsets), True)
-
-    def _estimate(self, counting: Counting, parents: int, prune: bool) -> Found:
-        (count, size), states = counting.itemsets.shape, 1 << counting.width
-        kept, calls = np.arange(count), Calls()
-        cost: Cost | None = None
-        if prune and self.engine.prunes:
-            choose = (
-                pruning.deciding_precision if self.options.variant == "qarm" else pruning.pruning_precision
-            )
-            estimator, cost = self.engine.estimator(counting, self._random(size, 0))
-            precision = choose(self.threshold, states)
-            kept = pruning.survivors(
-                estimator, count, self.threshold, states, precision, self._failure(size), calls
-            )
-        supports, calls.classical_checks = counting.ones(kept), len(kept)
-        frequent = supports >= self.threshold
-        report = LevelReport(size, parents, count, int(frequent.sum()), calls, cost)
-        return Found(counting.itemsets[kept[frequent]], supports[frequent], report)
-
-    def _search(self, level: Level, parents: Found) -> Found:
-        searcher, cost = self.engine.searcher(level, self._random(level.size, 0))
-        listing = Listing(level.pairs.count, self.threshold, level.check)
-        if self.options.variant == "no-qil":
-            list_in_turn(listing, searcher)
+    def _level(self, split: Split, below: Sequence[Found]) -> Found:
+        """Mine each part of a level, side by side where the engine allows, and join what they find."""
+        size, pieces = len(below) + 1, split.pieces()
+        stage, engine = self._stage(size, len(pieces)), self.engine
+        spread: cluster.Mapper = cluster.serially
+        if isinstance(
+            engine, Embedded
+        ):  # the workers share out a level's parts, or else its one part's indices
+            spread = cluster.on_threads if engine.mapper is cluster.serially else engine.mapper
+            inner, spread = (spread, cluster.serially) if len(pieces) == 1 else (cluster.serially, spread)
+            stage = replace(stage, engine=replace(engine, mapper=inner))
+        if self.options.variant == "qarm":
+            parts = self._qarm(stage, split, pieces)
         else:
-            states, random = 1 << level.pairs.index_width, self._random(level.size, 1)
-            list_by_search(
-                listing, searcher, states, self._failure(level.size), self.options.boundary, random
-            )
-        found = listing.frequent
-        report = LevelReport(
-            level.size, len(parents.itemsets), level.pairs.count, len(found), listing.calls, cost
+            parts = iter(spread(_search, (stage, split), list(enumerate(pieces))))
+        pace = Pace(size, [piece.work for piece in pieces], self.options.progress, self.options.headway)
+        done, held = [], sum(map(_bytes_of, below))
+        for part in parts:
+            done.append(part)
+            held += _bytes_of(part)
+            if held > _MOST_RESULT_BYTES and self.options.max_candidates is None:
+                raise LimitError(
+                    f"the itemsets up to level {size} pass the limit of {_MOST_RESULT_BYTES / 1e6:,.0f} MB; raise the "
+                    f"threshold, stop at --max-size {size - 1}, or give --max-candidates as the limit instead"
+                )
+            pace.advance()
+        itemsets, supports = split.joined([part.itemsets for part in done], [part.supports for part in done])
+        return Found(
+            itemsets, supports, LevelReport.of_parts([part.report for part in done], len(split.parents))
         )
-        return Found(level.candidates(found), listing.supports[found], report)
+
+    def _qarm(self, stage: Stage, split: Split, pieces: Sequence[Piece]) -> Iterator[Found]:
+        """qARM: Apriori's join and prune on a classical machine, then an estimate of every support."""
+        (database, threshold), known = self._in_units, row_keys(split.parents)
+        in_units = split
+        if database is not self.database:
+            in_units = replace(split, encoding=Encoding.of(database, split.encoding.items))
+        for number, piece in enumerate(pieces):
+            part = split.part(piece)
+            indices = np.arange(part.count)
+            for position in range(part.size - 2):
+                subsets = np.delete(part.candidates(indices), position, axis=1)
+                indices = indices[np.isin(row_keys(subsets), known)]
+            ones = _among(part if in_units is split else in_units.part(piece), indices)
+            counting = Counting(database, part.candidates(indices), ones)
+            yield stage.of_part(number).prune_and_count(counting, threshold, _among(part, indices))
+
+
+def _search(job: tuple[Stage, Split], numbered: tuple[int, Piece]) -> Found:
+    (stage, split), (number, piece) = job, numbered
+    return stage.of_part(number).search(split.part(piece))
+
+
+def _among(part: Part, indices: Indices) -> Callable[[Indices], Numbers]:
+    """The exact supports at some positions of `indices`."""
+    return lambda chosen: part.check(indices[chosen])
+
+
+def _bytes_of(found: Found) -> int:
+    return found.itemsets.nbytes + found.supports.nbytes
+
+
+def require_few(size: int, candidates: int, max_candidates: int | None) -> None:
+    """Refuse a level with more candidates than the limit, if there is one."""
+    if max_candidates is not None and candidates > max_candidates:
+        raise _too_large(size, f"has {candidates:,} candidates, past the limit of {max_candidates:,}")
 
 
 def require_room(level: Level, max_candidates: int) -> None:
-    """Refuse a level whose candidates or vectors are past the limit, before either is built."""
+    """Refuse a level that is too large to be one circuit, before its vectors are built."""
+    require_few(level.size, level.count, max_candidates)
     room = _BYTES_PER_CANDIDATE * max(max_candidates, MAX_CANDIDATES)
-    if level.pairs.count > max_candidates:
-        excess = f"has {level.pairs.count:,} candidates, past the limit of {max_candidates:,}"
-    elif level.vector_bytes > room:
-        excess = (
-            f"needs {level.vector_bytes / 1e9:.1f} GB for its vectors, past the limit of {room / 1e9:.1f} GB"
+    if level.vector_bytes > room:
+        raise _too_large(
+            level.size,
+            f"needs {level.vector_bytes / 1e9:.1f} GB for its vectors, past the limit of {room / 1e9:.1f} GB",
         )
-    else:
-        return
-    raise LimitError(
-        f"level {level.size} {excess}; raise --min-support, stop at --max-size {level.size - 1}, "
-        "or raise --max-candidates"
+
+
+def _too_large(size: int, excess: str) -> LimitError:
+    return LimitError(
+        f"level {size} {excess}; raise --min-support, stop at --max-size {size - 1}, or raise --max-candidates"
     )

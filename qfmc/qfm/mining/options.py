@@ -1,6 +1,6 @@
 """The options of a mining run, as one checked value."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,11 +11,12 @@ from qfmc.passes.options import Options
 from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm.arguments import MinSupport, Progress, one_of, whole
 from qfmc.qfm.listing import BOUNDARIES
+from qfmc.qfm.mining.headway import Headway
 
 VARIANTS = ("qfm", "no-qpr", "no-qsv", "no-qil", "qarm")
 """QFM, QFM without each of its three stages, and the earlier qARM that the paper compares it with."""
 MAX_CANDIDATES = 2_000_000
-"""The default limit on one level's candidates, so that a threshold set too low ends in a message."""
+"""The default limit on the candidates of one circuit. Mining splits a level, and so has none."""
 FAILURE_PROBABILITY = 1e-6
 """The default chance of missing any itemset. Oracle calls grow only with its logarithm, so it can be small."""
 _LEAST_FAILURE_PROBABILITY = 1e-300
@@ -29,6 +30,9 @@ class MiningOptions:
     """The keywords of `qfmc.mine`, less those that say how to read the data."""
 
     min_support: MinSupport | None = None
+    min_utility: MinSupport | None = None
+    closed: bool = False
+    maximal: bool = False
     max_size: int | None = None
     engine: Any = "gates"
     transaction_ratio: float | None = None
@@ -36,7 +40,7 @@ class MiningOptions:
     variant: str = "qfm"
     boundary: str = "doubling"
     failure_probability: float = FAILURE_PROBABILITY
-    max_candidates: int = MAX_CANDIDATES
+    max_candidates: int | None = None
     checkpoint: PathLike | None = None
     optimization: int = 2
     objective: str | None = None
@@ -50,13 +54,18 @@ class MiningOptions:
     allow_noise: bool = False
     scheduler: Any = None
     progress: Progress | None = None
+    headway: Callable[[Headway], None] | None = None
+    """Called after each part of a split level, for a progress bar."""
 
     def __post_init__(self) -> None:
         one_of("--variant", self.variant, VARIANTS)
         one_of("--boundary", self.boundary, BOUNDARIES)
         # A NumPy integer becomes a plain one, which JSON can hold.
         object.__setattr__(self, "seed", whole("--seed", self.seed, 0))
-        object.__setattr__(self, "max_candidates", whole("--max-candidates", self.max_candidates, 1))
+        if self.max_candidates is not None:
+            object.__setattr__(self, "max_candidates", whole("--max-candidates", self.max_candidates, 1))
+        if self.closed and self.maximal:
+            raise InputError("every maximal itemset is closed; give --closed or --maximal, not both")
         if self.max_size is not None:
             object.__setattr__(self, "max_size", whole("--max-size", self.max_size, 1))
         if not _LEAST_FAILURE_PROBABILITY <= self.failure_probability < 1:
@@ -78,6 +87,13 @@ class MiningOptions:
         return noise if noise is None or isinstance(noise, Noise) else Noise.parse(str(noise))
 
     @property
+    def last_level(self) -> int | None:
+        """The last level to mine. Whether an itemset is closed or maximal shows only in larger ones."""
+        if self.max_size is None or (self.maximal and self.min_utility is not None):
+            return None
+        return self.max_size + bool(self.closed or self.maximal)
+
+    @property
     def compacts(self) -> bool:
-        """Whether equal transactions are merged once, before the second level."""
+        """Whether equal transactions are merged before the second level, and sparse levels are packed."""
         return self.optimization > 0 and self.variant != "no-qsv"

@@ -17,13 +17,15 @@ from qfmc.data.names import counted
 from qfmc.errors import LimitError
 from qfmc.ir import Circuit, Cost
 from qfmc.qfm.circuits import programs
-from qfmc.qfm.circuits.level import Level
-from qfmc.qfm.listing import Searcher, most_rounds
+from qfmc.qfm.circuits.level import Level, Part
+from qfmc.qfm.ending import longest_shot
+from qfmc.qfm.listing import Searcher
 from qfmc.qfm.mining.engines import Counting, Embedded, OnSdk, SdkSearcher
-from qfmc.qfm.mining.level_loop import Found, Miner
+from qfmc.qfm.mining.level_loop import Miner
 from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.mining.spare_shots import SpareShots
-from qfmc.qfm.pruning import Estimator
+from qfmc.qfm.mining.stage import Found
+from qfmc.qfm.pruning import Estimator, Sampler
 
 _REHEARSALS = 9
 """Enough for a steady median and an idea of the spread. Only the first compiles any circuit."""
@@ -59,7 +61,7 @@ def rehearse(
     """The quote for the levels after those that are `done`, or an error if the run would be cut short."""
     runner, runs = engine.runner, []
     for number in range(_REHEARSALS):
-        stand_in = _StandIn(engine, options.boundary, checks=number == 0)
+        stand_in = _StandIn(engine, checks=number == 0)
         for _ in Miner(database, threshold, stand_in, replace(options, seed=options.seed + number)).levels(
             done
         ):
@@ -81,7 +83,6 @@ class _StandIn:
     """An engine that answers from the simulator, and counts what the real one would have been sent."""
 
     real: OnSdk
-    boundary: str
     checks: bool
     """Whether to compile the circuits, and to check each against the device."""
     tasks: int = 0
@@ -108,7 +109,21 @@ class _StandIn:
 
         return estimate, None
 
-    def searcher(self, level: Level, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
+    def sampler(self, counting: Counting, random: np.random.Generator) -> tuple[Sampler, Cost | None]:
+        simulate, _ = self.exact.sampler(counting, random)
+
+        def sample(positions: Indices, rounds: Numbers) -> Numbers:
+            each = (
+                programs.amplified_flag(counting.marking(at), counting.width, int(rounds.max()))
+                for at in positions
+            )
+            self.check("the pruning of items", lambda: list(map(self.real.lower, each)))
+            self.submit(np.unique(rounds, return_counts=True)[1].tolist() * len(positions))
+            return simulate(positions, rounds)
+
+        return sample, None
+
+    def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         return _StandInSearcher(self, level, self.exact.searcher(level, random)[0]), None
 
     def submit(self, shots: Sequence[int]) -> list[int]:
@@ -134,7 +149,7 @@ class _StandIn:
 class _StandInSearcher:
     """Which rounds a search draws is chance, so the most that it can draw are checked with every exclusion."""
 
-    def __init__(self, engine: _StandIn, level: Level, simulated: Searcher) -> None:
+    def __init__(self, engine: _StandIn, level: Part, simulated: Searcher) -> None:
         self._engine, self._level, self._simulated = engine, level, simulated
         self._spare, self._searched = SpareShots(self._draw), False
 
@@ -172,6 +187,6 @@ class _StandInSearcher:
         ]
 
     def _check_deepest(self) -> None:
-        rounds = most_rounds(1 << self._level.pairs.index_width, self._engine.boundary)
+        rounds = longest_shot(1 << self._level.index_width)
         what = f"a search of {counted(rounds, 'round')} at level {self._level.size}"
         self._engine.check(what, lambda: [self._real.circuit(rounds)])

@@ -1,12 +1,14 @@
 """The report page of a mining run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import nlargest
+from itertools import chain
 
 import numpy as np
 
+from qfmc.qfm.mining.patterns import Patterns
 from qfmc.qfm.mining.result import Itemsets
-from qfmc.workbench.pictures.markup import Markup, element
+from qfmc.workbench.pictures.markup import Child, Markup, element
 from qfmc.workbench.pictures.page import bar, figures, itemset, page, section, table
 
 _LISTED_ITEMSETS = 20
@@ -20,7 +22,7 @@ def mining_page(result: Itemsets) -> str:
         f"{name.replace('_', ' ')} {value}" for name, value in result.settings.items() if value is not None
     )
     headline = {
-        "frequent itemsets": len(result),
+        f"{result.wanted.kind} itemsets": len(result),
         "levels": len(levels),
         "candidates": sum(level.candidates for level in levels),
         "oracle calls": sum(level.calls.total for level in levels),
@@ -28,7 +30,7 @@ def mining_page(result: Itemsets) -> str:
     }
     stopped = [element("p", element("strong", "Stopped early:", class_="bad"), f" {result.stopped}.")]
     return page(
-        f"frequent itemsets at threshold {result.threshold:,}",
+        result.title,
         element("p", f"{result.database.description}. Mined with {settings}."),
         figures(headline),
         section(
@@ -48,7 +50,9 @@ def _levels(result: Itemsets) -> Iterator[Markup]:
         "p",
         "A classical scan checks each of the C candidates once. Search helps where its oracle calls and "
         "classical checks together are fewer. The paper's bound for L frequent candidates is √(CL). "
-        "Level 1 estimates each item's support, and searches nothing.",
+        "Level 1 tests each item's support, and searches nothing."
+        + " Here a candidate counts as frequent if its transaction-weighted utility reaches the threshold."
+        * result.has_utilities,
     )
     headings = [
         "level", "parents", "candidates", "frequent", "calls to estimate", "calls to list", "calls to end",
@@ -79,17 +83,24 @@ def _costs(result: Itemsets) -> Iterator[Markup]:
 
 def _itemsets(result: Itemsets) -> Iterator[Markup]:
     # Single items would fill the list, so they are shown only if there is nothing else.
-    levels = [level for level in result.found[1:] if len(level.itemsets)] or result.found[:1]
-    leaders = (
-        (int(level.supports[row]), level.itemsets[row].tolist())
-        for level in levels
-        for row in np.argsort(-level.supports.astype(np.int64), kind="stable")[:_LISTED_ITEMSETS]
-    )
-    names, total = result.database.names, result.database.transactions
-    top = nlargest(_LISTED_ITEMSETS, leaders, key=lambda leader: leader[0])
-    rows = [(itemset(names, items), n, f"{n / total:.1%}", bar(n / top[0][0])) for n, items in top]
+    levels = [level for level in result.patterns[1:] if len(level.chosen)] or result.patterns[:1]
+    top = nlargest(_LISTED_ITEMSETS, chain.from_iterable(map(_leaders, levels)), key=lambda leader: leader[0])
+    names, total, shown = result.database.names, result.database.total_weight, int(result.has_utilities)
+    rows: list[Sequence[Child | int]] = [
+        (itemset(names, items), *[figure] * shown, support, f"{support / total:.1%}", bar(figure / top[0][0]))
+        for figure, support, items in top
+    ]
     if rows:
         what = "itemsets of two or more items" if len(result.by_size) > 1 else "items"
+        title = f"The {what} of most utility" if shown else f"The most frequent {what}"
         yield section(
-            "itemsets", f"The most frequent {what}", table(["itemset", "support", "share", ""], rows)
+            "itemsets", title, table(["itemset", *["utility"] * shown, "support", "share", ""], rows)
         )
+
+
+def _leaders(level: Patterns) -> Iterator[tuple[int, int, list[int]]]:
+    """The top itemsets of one size, by utility if they have any: that figure, the support and the items."""
+    figures = level.supports if level.utilities is None else level.utilities
+    order = np.argsort(-figures[level.chosen].astype(np.int64), kind="stable")
+    for row in level.chosen[order[:_LISTED_ITEMSETS]]:
+        yield int(figures[row]), int(level.supports[row]), level.itemsets[row].tolist()
