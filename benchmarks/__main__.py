@@ -10,6 +10,7 @@ from benchmarks.suites import (
     oracle_cost,
     peer_compilers,
     search_growth,
+    utility_mining,
 )
 
 SUITES = {
@@ -17,6 +18,7 @@ SUITES = {
     "speed": compile_speed.tables,
     "peers": peer_compilers.tables,
     "mining": mining_speed.tables,
+    "utility": utility_mining.tables,
     "search": search_growth.tables,
     "checks": hardware_checks.tables,
 }

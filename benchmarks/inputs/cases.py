@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ORIGINS = {
+    "BMS2.dat.gz": "SPMF's BMS-WebView-2 click streams, each as the set of its items",
     "bike.dat": "SPMF's BIKE sequences, each as the set of its stations",
     "car.dat": "UCI Car Evaluation, one item for each column and value",
     "chess.dat": "the FIMI repository",
     "connect.dat.gz": "UCI Connect-4, one item for each column and value",
+    "foodmart_utility.txt.gz": "SPMF's Foodmart, in its utility format",
     "groceries.csv": "the Groceries data of the R package arules, one basket a row",
     "mushroom.dat": "the FIMI repository",
     "nursery.dat": "UCI Nursery, one item for each column and value",

@@ -35,6 +35,25 @@ def varied_copies(table: Bits, copies: int, flip: float) -> Bits:
     return np.vstack([table, np.tile(table, (copies - 1, 1)) ^ flips])
 
 
+def sparse_baskets(transactions: int, items: int = 5000, bundles: int = 1000) -> list[list[int]]:
+    """Baskets of about ten items: some of Zipf-like popularity, and one bundle that is bought together."""
+    random = np.random.default_rng(0)
+    popularity = 1 / (np.arange(items) + 20.0)
+    popularity /= popularity.sum()
+    together = random.choice(items, (bundles, 3), p=popularity)
+    taste = random.exponential(size=bundles)
+    chosen = together[random.choice(bundles, transactions, p=taste / taste.sum())].tolist()
+    ends = np.cumsum(random.poisson(7, transactions))
+    singles = np.split(random.choice(items, ends[-1], p=popularity), ends[:-1])
+    return [sorted({*some.tolist(), *bundle}) for some, bundle in zip(singles, chosen, strict=True)]
+
+
+def write_baskets(baskets: list[list[int]], path: Path) -> str:
+    """Write one basket a line, and return the path."""
+    path.write_text("".join(" ".join(map(str, basket)) + "\n" for basket in baskets))
+    return str(path)
+
+
 def write_fimi(table: Bits, path: Path) -> str:
     """Write one transaction a line, and return the path."""
     names = np.array([str(item) for item in range(table.shape[1])], object)

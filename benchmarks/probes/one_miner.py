@@ -11,7 +11,7 @@ from benchmarks.inputs.synthetic import one_hot
 from benchmarks.probes.qfmc_oracle import warm_up
 from qfmc.data import threshold
 
-_DENSE_CELLS = 10**9
+_DENSE_CELLS = 2 * 10**8
 """mlxtend is faster on a dense frame, so it gets a sparse one only past this size."""
 
 

@@ -21,6 +21,7 @@ def oracle(data: Any, case: Case, **options: Any) -> qfmc.Compiled:
 def warm_up(engine: str = "gates") -> None:
     """Mine enough to load the compiled kernels, which stay interpreted until they have seen much work."""
     qfmc.mine(independent(2000, np.full(12, 0.6)), "20%", max_size=3, engine=engine)
+    qfmc.mine(independent(20_000, np.full(200, 0.02)), 20, max_size=2, engine=engine)  # those for sparse data
 
 
 def timed_oracle(source: str, case: Case, options: dict[str, Any]) -> Timed[tuple[Cost, Verdict]]:

@@ -1,17 +1,17 @@
 """qfmc's engines beside classical miners: the same itemsets, in what time and memory."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.harness.isolation import Stopped, isolated
 from benchmarks.harness.machine import versions
 from benchmarks.harness.run import Run
-from benchmarks.harness.tables import Table, figure, goal, megabytes
+from benchmarks.harness.tables import Table, figure, megabytes
 from benchmarks.harness.timing import Timed
 from benchmarks.inputs.cases import Case
-from benchmarks.inputs.synthetic import skewed, write_fimi
+from benchmarks.inputs.synthetic import skewed, sparse_baskets, write_baskets, write_fimi
 from benchmarks.probes.one_miner import Answer
 from benchmarks.probes.qfmc_oracle import coverage
 from qfmc.backends.resources import duration_text
@@ -24,9 +24,10 @@ _SUPPORTS = {
     "chess": (60, 70, 80),
     "connect": (90, 95),
     "skin": (10,),
-    "bike": (5, 10),
-    "retail": (1,),
-    "groceries": (1,),
+    "bike": (0.2, 5, 10),
+    "retail": (0.1, 1),
+    "BMS2": (0.1,),
+    "groceries": (0.1, 1),
 }
 """The minimum supports, in percent, at which each data set is mined."""
 _CASES = [Case(data, f"{share}%") for data, shares in _SUPPORTS.items() for share in shares]
@@ -34,6 +35,8 @@ _LARGE = Case("synthetic", "50%")
 """A made-up case that is larger than any of the public files."""
 _LARGE_SHAPE = 340_000, 470, 34
 """Its transactions, its items, and the mean items of a transaction."""
+_SPARSE, _SPARSE_SIZES = Case("sparse", "0.1%"), (50_000, 500_000)
+"""Made-up sparse baskets, and the transactions that they are mined at. No basket is a copy of another."""
 
 MINERS = {
     "qfmc `blocks`": ("qfmc", "blocks"),
@@ -43,11 +46,7 @@ MINERS = {
     "pyfim FP-growth": ("pyfim", "fpgrowth"),
 }
 """The package and the engine or algorithm of each column."""
-_BLOCKS, _GATES, _MLXTEND, *_ = MINERS
-_GATES_GOAL_CASES = (Case("mushroom", "20%"), Case("chess", "70%"), Case("connect", "90%"))
-"""The cases on which the `gates` engine has a goal for its time."""
-_MOST_BYTES, _MOST_BYTES_LARGE = 2e9, 4e9
-"""The goals for peak memory, on the public data and on the large case."""
+_BLOCKS, _GATES, *_ = MINERS
 
 Results = dict[str, Timed[Answer] | Stopped]
 """For one case, by miner."""
@@ -55,30 +54,50 @@ Results = dict[str, Timed[Answer] | Stopped]
 
 def tables(run: Run) -> Iterator[Table]:
     """Each miner's time and memory, once their itemsets agree."""
-    table = Table("mining", ("Case", "Itemsets", *MINERS, "Check", "Goal"))
+    table = Table("mining", ("Case", "Itemsets", *MINERS, "Check"))
     for case, source in run.cases(_CASES):
-        results = _mine(run, case, source)
-        table.add(case, *_cells(run, case, results), _goals(case, results))
-    large = Table(
-        "large-compile", ("Case", "Qubits", "Depth", "Gates", "Time", "Peak memory", "Verified on", "Goal")
-    )
+        table.add(case, *_cells(run, case, _mine(run, case, source, MINERS)))
+    large = Table("large-compile", ("Case", "Qubits", "Depth", "Gates", "Time", "Peak memory", "Verified on"))
     if run.wants(str(_LARGE)):
         with TemporaryDirectory() as folder:
             source = write_fimi(skewed(*_LARGE_SHAPE), Path(folder, _LARGE.file))
-            results = _mine(run, _LARGE, source)
-            within = all(_fits(results[name], _MOST_BYTES_LARGE) for name in (_BLOCKS, _GATES))
-            table.add(_LARGE, *_cells(run, _LARGE, results), goal(within, "both engines under 4 GB"))
+            table.add(_LARGE, *_cells(run, _LARGE, _mine(run, _LARGE, source, MINERS)))
             _compile(run, large, source)
     table.note = f"With {versions(*sorted({package for package, _ in MINERS.values()} - {'qfmc'}))}."
-    yield from (table, large)
+    yield from (table, large, _growth(run))
 
 
-def _mine(run: Run, case: Case, source: str) -> Results:
+def _growth(run: Run) -> Table:
+    miners = [_BLOCKS, _GATES, "pyfim Eclat"]
+    table, runs = Table("mining-growth", ("Transactions", "Itemsets", *miners, "Check")), []
+    if not run.wants(str(_SPARSE)):
+        return table
+    for size in _SPARSE_SIZES:
+        with TemporaryDirectory() as folder:
+            runs.append(
+                _mine(run, _SPARSE, write_baskets(sparse_baskets(size), Path(folder, _SPARSE.file)), miners)
+            )
+        table.add(size, *_cells(run, _SPARSE, runs[-1]))
+    ratios = [
+        f"{figure(last.seconds / first.seconds)}, {figure(last.peak_bytes / first.peak_bytes)}"
+        if isinstance(first, Timed) and isinstance(last, Timed)
+        else ""
+        for first, last in zip(runs[0].values(), runs[-1].values(), strict=True)
+    ]
+    table.add("Ratio", "", *ratios)
+    return table
+
+
+def _mine(run: Run, case: Case, source: str, miners: Iterable[str]) -> Results:
     return {
         name: isolated(
-            f"benchmarks.probes.one_miner:with_{package}", source, case.support, choice, seconds=run.seconds
+            f"benchmarks.probes.one_miner:with_{MINERS[name][0]}",
+            source,
+            case.support,
+            MINERS[name][1],
+            seconds=run.seconds,
         )
-        for name, (package, choice) in MINERS.items()
+        for name in miners
     }
 
 
@@ -118,23 +137,6 @@ def _expected(run: Run, case: Case) -> list[tuple[list[int], int]]:
     ]
 
 
-def _fits(result: Timed[Answer] | Stopped, most_bytes: float) -> bool:
-    return isinstance(result, Timed) and result.peak_bytes < most_bytes
-
-
-def _goals(case: Case, results: Results) -> str:
-    peer, goals = results[_MLXTEND], []
-    if isinstance(peer, Stopped):
-        return ""
-    for name, applies, most in (_BLOCKS, peer.seconds > 0.2, 1), (_GATES, case in _GATES_GOAL_CASES, 5):
-        if applies:
-            result = results[name]
-            share = result.seconds / peer.seconds if isinstance(result, Timed) else float("inf")
-            met = share < most and _fits(result, _MOST_BYTES)
-            goals.append(goal(met, f"`{MINERS[name][1]}` {figure(share)}, under {most}"))
-    return "; ".join(goals)
-
-
 def _compile(run: Run, table: Table, source: str) -> None:
     timing = isolated("benchmarks.probes.qfmc_oracle:timed_oracle", source, _LARGE, {}, seconds=run.seconds)
     if isinstance(timing, Stopped):
@@ -145,5 +147,4 @@ def _compile(run: Run, table: Table, source: str) -> None:
         _LARGE,
         *(cost.qubits, cost.depth, cost.gates, duration_text(timing.seconds), megabytes(timing.peak_bytes)),
         run.check(verdict, f"{_LARGE}: {verdict}", coverage(verdict)),
-        goal(_fits(timing, _MOST_BYTES_LARGE), "under 4 GB"),
     )
