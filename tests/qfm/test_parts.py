@@ -152,7 +152,7 @@ def test_a_level_of_hours_says_so_within_its_first_seconds():
     with pytest.warns(qfmc.QfmcWarning, match="level 2 will take about 3.33 h more") as caught:
         for _ in range(12):
             pace.advance()
-    assert said[0] == "level 2: [....................] 2 of 2,000 parts, about 3.33 h left"
+    assert said[0] == "level 2: [..........] 2 of 2,000 parts, about 3.33 h left"
     assert (len(caught), len(said), len(seen)) == (1, 2, 13)
 
 

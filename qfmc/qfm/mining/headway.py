@@ -16,8 +16,8 @@ _LINE_SECONDS = 60
 """Between forecasts: a log of a long run then has a line a minute."""
 _LONG_SECONDS = 1800
 """A level with this much left is worth a warning, while there is still time to choose another threshold."""
-_BAR = 20
-"""The characters of a bar in text."""
+_BAR = 10
+"""The characters of the bar. With more, a line would not fit 80 columns."""
 
 
 @dataclass(frozen=True)
