@@ -1,5 +1,6 @@
 """The targets by name, and the checks that come before any output."""
 
+import io
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from qfmc.backends import braket, cirq, pennylane, qasm2, qasm3, qiskit
 from qfmc.backends.backend import Backend
 from qfmc.backends.text import harmless
 from qfmc.errors import InputError, LimitError
-from qfmc.files import PathLike, atomic_write, write_text
+from qfmc.files import PathLike, packed_write, unpacked_name, write_text
 from qfmc.ir.circuit import Circuit
 from qfmc.ir.gates import Op
 from qfmc.plugins import Registry
@@ -68,11 +69,13 @@ def write(circuit: Circuit, path: PathLike, target: str, comments: Iterable[str]
 def save(target: str, path: PathLike, built: Callable[[], Any], text: Callable[[], Iterator[str]]) -> None:
     """Write `built()` or `text()`, whichever the suffix of `path` asks for."""
     backend, name = BACKENDS.find(target), Path(path).name
-    suffix = Path(path).suffix.lower()
+    suffix = unpacked_name(path).suffix.lower()
     if suffix in backend.formats:
         circuit = built()
-        with atomic_write(path) as stream:
-            backend.formats[suffix](circuit, stream)
+        saved = io.BytesIO()  # QPY seeks back as it writes, which a compressed stream cannot
+        backend.formats[suffix](circuit, saved)
+        with packed_write(path) as stream:
+            stream.write(saved.getbuffer())
         return
     if backend.suffix not in (None, suffix):
         owners = [other for other, entry in BACKENDS.items() if suffix in (entry.suffix, *entry.formats)]

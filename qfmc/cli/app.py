@@ -67,7 +67,7 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", qfmc.QfmcWarning)
-        warnings.showwarning = lambda message, *_, **__: console.say(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
         try:
             app(arguments, prog_name="qfmc")
         except qfmc.QfmcError as error:

@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 import qfmc
-from qfmc.cli import console, inputs, views
+from qfmc.cli import console, ignored, inputs, views
 from qfmc.cli import options as shared
+from qfmc.cli.destinations import check_destinations
 
 Target = Annotated[
     str | None,
@@ -50,7 +51,8 @@ def compile_command(
     reading: shared.Chosen,
 ) -> None:
     """Compile one level of mining to a circuit; by default, a search."""
-    console.check_destinations(data, output, report)
+    check_destinations([data, device], output, report)
+    ignored.check_seed({**kind, "device": device})
     target = inputs.target_for(target, output)
     is_page = inputs.is_page(report)
     compiled = inputs.compile_data(

@@ -36,6 +36,11 @@ def say(*lines: str) -> None:
     _held.clear()
 
 
+def warn(message: str) -> None:
+    """Write a warning to standard error."""
+    say(f"warning: {message}")
+
+
 def say_if_slow() -> Callable[[str], None]:
     """A `say` that stays silent for the first second, when there is no wait to explain."""
     start = monotonic()
@@ -109,22 +114,3 @@ def aligned(rows: Sequence[Sequence[str]], numeric: bool = True) -> list[str]:
     sides = "<" + (">" if numeric else "<") * (len(widths) - 1)
     layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
     return [layout.format(*row).rstrip() for row in rows]
-
-
-def check_destinations(source: str | None, *paths: Path | None) -> None:
-    """Refuse, before any work, to write where it would fail or would destroy something."""
-    taken = [Path(source).resolve()] if source and "\0" not in source else []
-    for path in filter(None, paths):
-        try:
-            usable = not path.is_dir() and path.resolve().parent.is_dir()
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
-        if not usable:
-            raise InputError(
-                f"cannot write {path}: it is a folder, or its folder is missing; choose another path"
-            )
-        if path.resolve() in taken and (path.is_file() or not path.exists()):
-            raise InputError(
-                f"{path} is the input or another output, and would be overwritten; choose another path"
-            )
-        taken.append(path.resolve())

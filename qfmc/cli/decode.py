@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import qfmc
-from qfmc.cli import console, inputs
+from qfmc.cli import console, ignored, inputs
 from qfmc.cli import options as shared
+from qfmc.cli.destinations import check_destinations
 from qfmc.cli.options import option
 
 _HINTS = [
@@ -67,8 +68,9 @@ def decode_command(
     from qfmc.qfm.decoding.result import FORMATS
     from qfmc.qfm.mining.itemset_text import choose_format
 
-    for source in result, str(report), data:
-        console.check_destinations(source, output)
+    check_destinations([result, str(report), data], output)
+    if data is None:
+        ignored.without_effect("without --data", reading)
     if [result, str(report), data].count("-") > 1:
         raise qfmc.InputError("standard input can give only one of the result, the report and the data")
     output_format = choose_format(output_format, output, FORMATS)

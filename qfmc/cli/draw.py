@@ -5,9 +5,11 @@ from typing import Annotated, Any
 import typer
 
 import qfmc
-from qfmc.cli import console, inputs
+from qfmc.cli import console, ignored, inputs
 from qfmc.cli import options as shared
+from qfmc.cli.destinations import check_destinations
 from qfmc.cli.options import option
+from qfmc.files import unpacked_name
 
 _BLOCKS = [
     option("optimized", bool, False, "Show the blocks after the block passes of -O2."),
@@ -38,11 +40,16 @@ def draw_command(
     from qfmc.data import DEFAULT_EXAMPLE
     from qfmc.workbench.pictures.drawing import choose_format
 
-    console.check_destinations(source, output)
-    output_format = choose_format(output_format, output)
+    check_destinations([source], output)
+    output_format = choose_format(output_format, output and unpacked_name(output))
     options = inputs.keywords(blocks, kind)
+    ignored.check_circuit(options)
+    ignored.check_seed(options)
+    if output_format == "svg":
+        ignored.without_effect("on SVG, which is not folded", "width")
     subject: Any
     if source is not None and inputs.is_ir(source, min_support or kind["min_utility"]):
+        ignored.without_effect("on IR text, only on data", "min_support", reading)
         subject = inputs.read_program(source)
     else:
         subject, min_support = inputs.read_data(

@@ -1,8 +1,9 @@
 """`qfmc estimate`."""
 
 import qfmc
-from qfmc.cli import console, inputs
+from qfmc.cli import console, ignored, inputs
 from qfmc.cli import options as shared
+from qfmc.cli.destinations import check_destinations
 from qfmc.cli.options import option
 
 _MACHINE = [
@@ -47,13 +48,18 @@ def estimate_command(
 
     It covers a whole mining run or, if an option such as --circuit or --level describes one, a single circuit.
     """
-    console.check_destinations(data, output)
+    from qfmc.qfm.mining.itemset_text import choose_format
+
+    check_destinations([data], output)
+    as_json = as_json or choose_format(None, output, ("table", "json")) == "json"
     subject: qfmc.Compiled | qfmc.Itemsets
     if (
         inputs.keywords(kind, gates).keys()
         - {"min_utility", "max_candidates", "transaction_ratio", "uncompute"}
         or gates["uncompute"] != "unitary"
     ):
+        ignored.without_effect("on a single circuit, only on a whole mining run", mining)
+        ignored.check_seed(inputs.keywords(kind))
         subject = inputs.compile_data(
             data, min_support, reading, seed=seed, **inputs.keywords(kind, tuning, gates)
         )

@@ -8,9 +8,11 @@ from typing import Annotated, Any
 import typer
 
 import qfmc
-from qfmc.cli import console, inputs
+from qfmc.cli import console, ignored, inputs
 from qfmc.cli import options as shared
+from qfmc.cli.destinations import check_destinations
 from qfmc.cli.options import option
+from qfmc.files import descriptor_of
 
 _Many = list[str] | None
 _SWEPT = [
@@ -113,17 +115,25 @@ def explore_command(
     from qfmc.workbench.sweeps.plot import plot_format
     from qfmc.workbench.sweeps.sweep import FORMATS
 
-    console.check_destinations(data, output)
+    check_destinations([data], output)
     interim = None
-    if checkpoint is None and output is not None and (output.is_file() or not output.exists()):
+    is_file = (
+        output is not None and descriptor_of(output) is None and (output.is_file() or not output.exists())
+    )
+    if checkpoint is None and output is not None and is_file:
         interim = Path(f"{output.resolve()}.checkpoint")
-    console.check_destinations(data, output, plot, checkpoint or interim)
+    check_destinations([data], output, others=[plot, checkpoint or interim])
     output_format = choose_format(output_format, output, FORMATS)
     if plot is not None:
         plot_format(plot)
     lists: shared.Chosen = {
         name: _split(name, texts) if name in _LISTS else texts for name, texts in swept.items() if texts
     }
+    if "max_qubits" in lists:
+        ignored.without_effect("with --max-qubits, which replaces the ladder of budgets", "steps")
+    elif lists.get("objective") == ["qubits"]:
+        ignored.without_effect("with --objective qubits, which needs no ladder of budgets", "steps")
+    inputs.check_reading(data, reading)
     with console.working("exploring"):
         sweep = qfmc.workbench.explore(
             data,

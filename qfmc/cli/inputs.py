@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import qfmc
-from qfmc.cli import console
+from qfmc.cli import console, ignored
 from qfmc.cli.options import Chosen
+from qfmc.files import unpacked_name
 
 if TYPE_CHECKING:
     from qfmc.ir import Program
@@ -34,12 +35,22 @@ def keywords(*groups: Chosen) -> Chosen:
     return given
 
 
+def check_reading(data: str | None, reading: Chosen) -> None:
+    """Warn of reading options for a built-in example."""
+    from qfmc.data import find_example
+
+    if data is None or find_example(data) is not None:
+        refused = {"weight_column"} if data else set()
+        ignored.without_effect("on a built-in example", [name for name in reading if name not in refused])
+
+
 def read_data(
     data: str, min_support: str | None, reading: Chosen, min_utility: str | None = None
 ) -> tuple["qfmc.Database", Any]:
     """The database, and the threshold as given or as the example has it. Says how the data was read."""
     from qfmc.qfm.arguments import for_utility, own_threshold
 
+    check_reading(data, reading)
     with console.working("reading"):
         database = qfmc.read(data, **for_utility(reading, min_utility))
     console.hold(database.description)
@@ -50,17 +61,12 @@ def compile_data(
     data: str | None, min_support: str | None, reading: Chosen, **options: Any
 ) -> "qfmc.Compiled":
     """Read and compile, with progress. Without data it says that the built-in example is used."""
-    from qfmc.data import DEFAULT_EXAMPLE, EXAMPLES
     from qfmc.qfm.compilation.driver import compile_database
     from qfmc.qfm.compilation.options import LOCAL_QUBITS, CompileOptions
 
-    if data is None:
-        example = EXAMPLES[DEFAULT_EXAMPLE]
-        budget = f", within {LOCAL_QUBITS} qubits where it fits" * ("max_qubits" not in options)
-        console.hold(f"no data given, so this is example:{example.name} ({example.summary}){budget}")
-        database, support = example.build(), example.min_support if min_support is None else min_support
-    else:
-        database, support = read_data(data, min_support, reading, options.get("min_utility"))
+    ignored.check_circuit(options)
+    budget = f", within {LOCAL_QUBITS} qubits where it fits" * ("max_qubits" not in options)
+    database, support = _data_or_example(data, min_support, reading, options.get("min_utility"), budget)
     chosen = CompileOptions(
         min_support=support, default_data=data is None, progress=console.say_if_slow(), **options
     )
@@ -68,11 +74,39 @@ def compile_data(
         return compile_database(database, chosen)
 
 
+def program_of_data(data: str | None, min_support: str | None, reading: Chosen, **options: Any) -> "Program":
+    """Read the data and write its blocks, without lowering them."""
+    from qfmc.qfm.compilation.options import CircuitOptions
+    from qfmc.qfm.compilation.source_program import build
+
+    ignored.check_circuit(options)
+    database, support = _data_or_example(data, min_support, reading, options.get("min_utility"))
+    with console.working("building"):
+        source = build(
+            database, CircuitOptions(min_support=support, progress=console.say_if_slow(), **options)
+        )
+    return source.finished(source.program)
+
+
+def _data_or_example(
+    data: str | None, min_support: str | None, reading: Chosen, min_utility: str | None, remark: str = ""
+) -> tuple["qfmc.Database", Any]:
+    from qfmc.data import DEFAULT_EXAMPLE, EXAMPLES
+
+    if data is not None:
+        return read_data(data, min_support, reading, min_utility)
+    check_reading(None, reading)
+    example = EXAMPLES[DEFAULT_EXAMPLE]
+    console.hold(f"no data given, so this is example:{example.name} ({example.summary}){remark}")
+    return example.build(), example.min_support if min_support is None else min_support
+
+
 def mine_data(data: str, min_support: str | None, reading: Chosen, **options: Any) -> "qfmc.Itemsets":
     """Read and mine, with a line for each level and a bar for each split one."""
     from qfmc.qfm.mining.driver import mine_database
     from qfmc.qfm.mining.options import MiningOptions
 
+    ignored.check_mining(options)
     database, support = read_data(data, min_support, reading, options.get("min_utility"))
     with console.working("mining") as show:
         chosen = MiningOptions(
@@ -91,29 +125,31 @@ def target_for(target: str | None, output: Path | None) -> str | None:
 
     if target is not None and target != "ir" and target not in BACKENDS:
         raise qfmc.InputError(f"unknown target {target!r}; choose one of {', '.join(BACKENDS)}, ir")
-    return target or (None if output is None else target_by_suffix(output))
+    return target or (None if output is None else target_by_suffix(unpacked_name(output)))
 
 
 def is_page(report: Path | None) -> bool:
     """Whether `--report` asks for HTML."""
-    return report is not None and report.suffix.lower() in (".html", ".htm")
+    return report is not None and unpacked_name(report).suffix.lower() in (".html", ".htm")
 
 
 def is_ir(source: str | None, min_support: str | None) -> bool:
     """Whether `source` is IR text and not data. Standard input is, unless a threshold comes with it."""
+    from qfmc.data.bytes.unpacking import first_bytes
+
     if source is None or source == "-":
         return source == "-" and min_support is None
     try:
         if not Path(source).is_file():
             return False
-        with Path(source).open("rb") as stream:
-            return bool(_IR_START.match(_decoded(stream.read(_SNIFFED_BYTES))))
+        return bool(_IR_START.match(_decoded(first_bytes(Path(source), _SNIFFED_BYTES))))
     except (OSError, ValueError):
         return False
 
 
 def read_program(source: str) -> "Program":
     """Parse the IR text in a file, or in standard input for `-`."""
+    from qfmc.data.bytes.unpacking import unpack
     from qfmc.ir import parse
 
     name = "standard input" if source == "-" else source
@@ -124,7 +160,7 @@ def read_program(source: str) -> "Program":
                 content = stream.read(_IR_BYTES + 1)
             if len(content) > _IR_BYTES or (not content and stream.read(1)):
                 raise qfmc.LimitError("IR text is limited to 1 GB; build a program this large in Python")
-        return parse(_decoded(content))
+        return parse(_decoded(unpack(content).content))
     except OSError as error:
         raise qfmc.InputError(f"cannot read {name}: {error.strerror}; check the path") from None
     except qfmc.InputError as error:

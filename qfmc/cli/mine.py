@@ -8,6 +8,7 @@ import typer
 import qfmc
 from qfmc.cli import console, inputs
 from qfmc.cli import options as shared
+from qfmc.cli.destinations import check_destinations
 from qfmc.cli.options import option
 
 _PATTERNS = [
@@ -84,7 +85,7 @@ def mine_command(
     from qfmc.qfm.mining import itemset_text
     from qfmc.qfm.mining.rules import Bounds
 
-    console.check_destinations(data, output, report, checkpoint)
+    check_destinations([data, engine_options["device"]], output, report, [checkpoint])
     output_format = itemset_text.choose_format(output_format, output)
     bounds = rule_options["min_confidence"], rule_options["min_lift"]
     wants_rules = rule_options["rules"] or bounds != (None, None)

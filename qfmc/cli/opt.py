@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from qfmc.cli import console, inputs, views
+from qfmc.cli import console, ignored, inputs, views
 from qfmc.cli import options as shared
+from qfmc.cli.destinations import check_destinations
 
 
 @shared.with_groups(tuning=shared.TUNING, gates=shared.GATES, shown=shared.VIEWS)
@@ -26,8 +27,10 @@ def opt_command(
     from qfmc.ir import lift
     from qfmc.passes.options import Options
 
-    console.check_destinations(None, output)
     target = inputs.target_for(target, output) or "ir"
+    in_place = target == "ir" and inputs.is_ir(file, None)  # IR may be optimized in place, as it stays IR
+    check_destinations([] if in_place else [file], output)
+    ignored.check_pipeline(tuning)
     pipeline = Options(**inputs.keywords(tuning, gates)).pipeline(
         to_gates=target != "ir" or shown["critical_path"]
     )

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from qfmc.cli import ignored
+
 Group = list[Parameter]
 """Options that a command takes together."""
 Chosen = dict[str, Any]
@@ -28,14 +30,16 @@ def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[...
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
-        def run(**given: Any) -> None:
+        def run(context: typer.Context, **given: Any) -> None:
+            ignored.note_typed(context)
             chosen = {
                 name: {each.name: given.pop(each.name) for each in group} for name, group in groups.items()
             }
             command(**given, **chosen)
 
         own = [each for name, each in signature(command).parameters.items() if name not in groups]
-        parameters = [*own, *(each for group in groups.values() for each in group)]
+        context = Parameter("context", Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
+        parameters = [context, *own, *(each for group in groups.values() for each in group)]
         run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in parameters}
         return run

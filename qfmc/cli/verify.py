@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from qfmc.cli import console, inputs
+import qfmc
+from qfmc.cli import console, ignored, inputs
 from qfmc.cli import options as shared
 
 
@@ -37,12 +38,22 @@ def verify_command(
     from qfmc import cluster, passes
     from qfmc.ir import Circuit, Program
 
+    if source == against == "-":
+        raise qfmc.InputError("standard input can give only one of the source and --against")
     options = inputs.keywords(tuning, gates)
+    if against is not None:
+        ignored.without_effect("with --against, since nothing is compiled", tuning, gates, "verify_each")
     candidate: Program | Circuit
     if source is not None and inputs.is_ir(source, min_support or kind["min_utility"]):
+        ignored.without_effect("on IR text, only on data", "min_support", kind, reading)
+        ignored.check_pipeline(tuning)
         candidate = program = inputs.read_program(source)
         if against is None:
             candidate = passes.optimize(program, verify_each=verify_each, **options)
+    elif against is not None:
+        candidate = program = inputs.program_of_data(
+            source, min_support, reading, seed=seed, **{"circuit": "oracle", **inputs.keywords(kind)}
+        )
     else:
         options = {"circuit": "oracle", **inputs.keywords(kind), **options}
         compiled = inputs.compile_data(
@@ -53,6 +64,9 @@ def verify_command(
         candidate = inputs.read_program(against)
     with cluster.connect(scheduler) as mapper, console.working("verifying"):
         verdict = passes.verify(program, candidate, samples=samples, seed=seed, mapper=mapper)
+    if verdict.exhaustive:
+        ignored.without_effect("here, since every input was tried", "samples")
+        ignored.check_seed(inputs.keywords(kind))
     if isinstance(candidate, Circuit):
         console.say(candidate.summary())
     console.deliver([f"{verdict.require()}\n"])

@@ -80,7 +80,24 @@ def load_standard_input() -> Source:
 
 def load_stream(stream: IO[Any], name: str = "") -> Source:
     """Read an open file, binary or text."""
-    content = b"".join(_chunks(stream))
+    return unpack(b"".join(_chunks(stream)), name)
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    """How a file starts once unpacked, without reading it all. Nothing if it is damaged."""
+    with path.open("rb") as stream, suppress(*_DAMAGE):
+        start = stream.read(count)
+        stream.seek(0)
+        if start.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(stream) as archive:
+                return archive.open(archive.infolist()[0]).read(count)
+        openers = (opener for magic, opener in _STREAMS.items() if re.match(magic, start))
+        return next((opener(stream).read(count) for opener in openers), start)
+    return b""
+
+
+def unpack(content: bytes, name: str = "") -> Source:
+    """`content` as it was before any compression."""
     try:
         return _unpack(content, PurePath(name.lower()))
     except InputError:

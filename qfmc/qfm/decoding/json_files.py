@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from qfmc.data.bytes.unpacking import unpack
 from qfmc.errors import InputError, LimitError
 from qfmc.files import PathLike
 
@@ -24,6 +25,6 @@ def read_json(path: PathLike, wanted: str) -> Any:
     if len(content) > _MAX_BYTES:
         raise LimitError(f"{name} is past the limit of 1 GB; give {wanted}")
     try:
-        return json.loads(content)
+        return json.loads(unpack(content).content)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not JSON ({error}); give {wanted}") from None

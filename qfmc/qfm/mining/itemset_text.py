@@ -4,17 +4,34 @@ import json
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
+from warnings import warn
 
 from qfmc.data import Database, printable
-from qfmc.files import PathLike
+from qfmc.errors import QfmcWarning
+from qfmc.files import PathLike, unpacked_name
 from qfmc.qfm.arguments import one_of
 
 _FORMULA = re.compile(r"\s*[=+@\uff1d\uff0b\uff0d\uff20-]|[\t\r]")
 """How a cell starts that a spreadsheet would run, full-width signs included."""
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 """A signed number starts like a formula, and is harmless."""
+_OTHER_TEXT = (
+    "csv",
+    "tsv",
+    "jsonl",
+    "ndjson",
+    "xml",
+    "html",
+    "htm",
+    "yaml",
+    "yml",
+    "arff",
+    "svg",
+    "spmf",
+    "qpy",
+)
+"""Suffixes that promise a format which another program will try to parse."""
 
 Row = tuple[tuple[Any, ...], int, int | None]
 """An itemset, its support, and its utility if utilities were mined."""
@@ -100,5 +117,13 @@ def choose_format(name: str | None, path: PathLike | None, formats: Collection[s
     """The one of `formats` that was named, or else the one that the path's suffix suggests, or else a table."""
     if name is not None:
         return one_of("--output-format", name, formats)
-    suffix = "" if path is None else Path(path).suffix.lower().removeprefix(".")
+    suffix = "" if path is None else unpacked_name(path).suffix.lower().removeprefix(".")
+    if suffix not in formats and suffix in _OTHER_TEXT:
+        endings = " or ".join(f".{each}" for each in formats if each != "table")
+        warn(
+            f"{path} gets a plain table, since this result cannot be written as .{suffix}; "
+            f"for another program, end the name in {endings}",
+            QfmcWarning,
+            stacklevel=3,
+        )
     return suffix if suffix in formats else "table"

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qfmc.errors import InputError
-from qfmc.files import PathLike, write_text
+from qfmc.files import PathLike, atomic_write
 from qfmc.ir import Cost
 from qfmc.passes import Pipeline
 from qfmc.workbench.sweeps.digests import compiler_digest, plugin_digest
@@ -97,7 +97,8 @@ class Checkpoint:
                 for key in sorted(self._stored)
             ]
             header = {"kind": _KIND, "format_version": FORMAT_VERSION, "settings": self._identity}
-            write_text(self.path, json.dumps(header | {"points": points}) + "\n")
+            with atomic_write(self.path) as stream:  # plain whatever its name, as it is read
+                stream.write(json.dumps(header | {"points": points}).encode() + b"\n")
 
     def _key(self, setting: Setting) -> _Key:
         if setting not in self._keys:  # once, since running a pass may change the values that it names

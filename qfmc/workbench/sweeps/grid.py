@@ -45,7 +45,10 @@ def problems(
             count = required_threshold(own if support is None else support, sample)
             # Text must give the same threshold again, which that of the float 5 / 6 does not.
             keeps = support is not None and threshold(str(support), sample.total_weight) == count
-            problem = Problem(str(support if keeps else count), float(ratio), sample.transactions, count)
+            weight = None if sample.weights is None else sample.total_weight
+            problem = Problem(
+                str(support if keeps else count), float(ratio), sample.transactions, count, weight
+            )
             found.setdefault((problem.transaction_ratio, count), problem)
     return list(found.values())
 

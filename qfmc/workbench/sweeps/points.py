@@ -19,10 +19,13 @@ class Problem:
     transaction_ratio: float
     transactions: int
     threshold: int
+    total_weight: int | None = None
+    """What the threshold is a part of, if the transactions have weights."""
 
     def __str__(self) -> str:
         ratio = f" (ratio {self.transaction_ratio:g})" * (self.transaction_ratio != 1)
-        return f"threshold {self.threshold:,} of {self.transactions:,} transactions{ratio}"
+        weight = "" if self.total_weight is None else f"a weight of {self.total_weight:,} in "
+        return f"threshold {self.threshold:,} of {weight}{self.transactions:,} transactions{ratio}"
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ class Sweep:
         no_cost = dict.fromkeys(field.name for field in fields(Cost))
         return [
             {
-                **asdict(point.setting.problem),
+                **{name: value for name, value in asdict(point.setting.problem).items() if value is not None},
                 "pipeline": point.setting.pipeline,
                 "lowering": point.setting.pins,
                 "objective": point.setting.objective,
