@@ -20,6 +20,8 @@ R = TypeVar("R")
 
 _SMALL_CALL = 30_000
 """The most array elements that an interpreted call may be given."""
+_SMALL_QUADRATIC_CALL = 1_000
+"""The same for a quadratic kernel: some 100 entries with their work space, and so 5,000 comparisons."""
 _PATIENCE = 0.25
 """The seconds that a kernel may spend interpreted, or a quarter of them once Numba is loaded anyway."""
 
@@ -30,7 +32,16 @@ BIT_AT = np.argsort(BIT_FINDER << np.arange(64, dtype=np.uint64) >> np.uint64(58
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark `function` as a hot loop."""
+    """Mark `function` as a hot loop whose work follows the size of its arrays."""
+    return _hot(function, _SMALL_CALL)
+
+
+def quadratic_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark `function` as a hot loop that compares each entry of its arrays with every other."""
+    return _hot(function, _SMALL_QUADRATIC_CALL)
+
+
+def _hot(function: Callable[P, R], small: int) -> Callable[P, R]:
     spent = 0.0
     compiled: Any = None
 
@@ -38,7 +49,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
         nonlocal spent, compiled
         if compiled is None:
-            is_small = sum(arg.size for arg in args if isinstance(arg, np.ndarray)) <= _SMALL_CALL
+            is_small = sum(arg.size for arg in args if isinstance(arg, np.ndarray)) <= small
             if is_small and spent < _PATIENCE / (4 if "numba" in sys.modules else 1):
                 start = perf_counter()
                 with np.errstate(over="ignore"):  # machine words wrap, as they do when compiled

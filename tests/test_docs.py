@@ -61,6 +61,7 @@ def test_the_api_page_has_every_public_name(package):
     [
         ("file_to_braket.py", "scones and tea"),
         ("own_oracle.py", "['north', 'south']"),
+        ("new_block.py", "verified function"),
         ("new_popcount.py", "verified function"),
     ],
 )

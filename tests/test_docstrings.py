@@ -9,11 +9,16 @@ from importlib import import_module
 import pytest
 
 PACKAGES = [
+    "qfmc",
     "qfmc.backends",
     "qfmc.backends.devices",
     "qfmc.backends.resources",
     "qfmc.cli",
+    "qfmc.data",
+    "qfmc.ir",
+    "qfmc.passes",
     "qfmc.sim",
+    "qfmc.workbench",
 ]
 
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 
 def show(outcome: "Outcome", circuit: "Circuit | None", pass_table: bool, critical_path: bool) -> None:
+    """Print the tables that were asked for, and the last verdict if there is one."""
     from qfmc import passes
 
     if pass_table:

@@ -1,6 +1,19 @@
 """The reversible-logic IR: programs of blocks, and the circuits of gates that they lower to."""
 
-from qfmc.ir.blocks import And, Block, Compare, Decode, Exclude, Flag, Gate, Load, Popcount, Reflect, Tally
+from qfmc.ir.blocks import (
+    BLOCKS,
+    And,
+    Block,
+    Compare,
+    Decode,
+    Exclude,
+    Flag,
+    Gate,
+    Load,
+    Popcount,
+    Reflect,
+    Tally,
+)
 from qfmc.ir.builder import Builder
 from qfmc.ir.circuit import Circuit, Loop, Mirror
 from qfmc.ir.cost import Cost
@@ -11,8 +24,10 @@ from qfmc.ir.program import Program
 from qfmc.ir.registers import Bits, Register
 from qfmc.ir.statements import Allocate, Release, Repeat, Statement, Within
 from qfmc.ir.table import Table
+from qfmc.ir.values import Values
 
 __all__ = [
+    "BLOCKS",
     "Allocate",
     "And",
     "Bits",
@@ -39,6 +54,7 @@ __all__ = [
     "Statement",
     "Table",
     "Tally",
+    "Values",
     "Within",
     "lift",
     "parse",

@@ -31,9 +31,11 @@ class Builder:
         self._measured: list[Bits] = []
 
     def input(self, name: str, width: int = 1) -> Bits:
+        """A register that may start in any state."""
         return self._port(name, width, "input")
 
     def output(self, name: str, width: int = 1) -> Bits:
+        """As `input`; pictures show it below the work registers."""
         return self._port(name, width, "output")
 
     def work(self, name: str, width: int = 1) -> Bits:
@@ -121,24 +123,31 @@ class Builder:
         self.add(Reflect(() if control is None else (control,), (bits,)))
 
     def x(self, target: Bits) -> None:
+        """Flip each bit."""
         self.add(Gate((), (target,), Op.X))
 
     def cx(self, control: Bits, target: Bits) -> None:
+        """XOR `control` into `target`, bit by bit. A one-bit control serves every bit."""
         self.add(Gate((control,), (target,), Op.CX))
 
     def ccx(self, first: Bits, second: Bits, target: Bits) -> None:
+        """XOR the AND of the controls into `target`, bit by bit. A one-bit control serves every bit."""
         self.add(Gate((first, second), (target,), Op.CCX))
 
     def h(self, target: Bits) -> None:
+        """A Hadamard on each bit."""
         self.add(Gate((), (target,), Op.H))
 
     def z(self, target: Bits) -> None:
+        """diag(1, -1) on each bit."""
         self.add(Gate((), (target,), Op.Z))
 
     def s(self, target: Bits) -> None:
+        """diag(1, i) on each bit."""
         self.add(Gate((), (target,), Op.S))
 
     def t(self, target: Bits) -> None:
+        """diag(1, exp(i pi / 4)) on each bit."""
         self.add(Gate((), (target,), Op.T))
 
     def p(self, angle: float, target: Bits) -> None:
@@ -168,6 +177,7 @@ class Builder:
 
     @contextmanager
     def repeat(self, times: int) -> Iterator[None]:
+        """Blocks to apply `times` times over. They are stored and lowered once."""
         outer, times = self._body(), Repeat(times, ()).times
         with self._nested("repeat") as body:
             yield
@@ -181,6 +191,7 @@ class Builder:
         self._measured.append(bits)
 
     def build(self) -> Program:
+        """The program so far, with its work registers released at the end."""
         if len(self._bodies) > 1 or self._compute is not None:
             raise ProgramError("a within has no apply, or a block is still open; finish it before build")
         releases = map(Release, reversed(self._scope.unreleased))

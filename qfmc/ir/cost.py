@@ -32,6 +32,26 @@ class Cost:
     measured_ands: int = 0
     """ANDs uncomputed by measurement; each counts as one gate on three qubits."""
 
+    @property
+    def busy_share(self) -> float:
+        """The share of qubit-layers in which the qubit takes part in a gate."""
+        return self._qubit_layers / max(1, self.qubits * self.depth)
+
+    @property
+    def least_depth(self) -> int:
+        """The least depth that so many gates could have on so many qubits, if no gate waited for another."""
+        triples = self.toffolis + self.measured_ands
+        needs = (
+            (self._qubit_layers, 1),
+            (self.cx + triples, 2),
+            (triples, 3),
+        )  # so many gates, on at least so many qubits
+        return max(-(-count // max(1, self.qubits // size)) for count, size in needs)
+
+    @property
+    def _qubit_layers(self) -> int:
+        return self.gates + self.cx + 2 * (self.toffolis + self.measured_ands)
+
     def as_dict(self) -> dict[str, int]:
         """The figures by name, as a JSON report has them."""
         return asdict(self)

@@ -6,9 +6,8 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from qfmc.arrays import Codes, Indices, Mask, Numbers, Qubits, Reals
 
 
 class Op(IntEnum):
@@ -32,9 +31,11 @@ class Op(IntEnum):
 
 
 PHASE_ANGLES = {Op.Z: np.pi, Op.S: np.pi / 2, Op.SDG: -np.pi / 2, Op.T: np.pi / 4, Op.TDG: -np.pi / 4}
+"""The angle of each named phase gate."""
 
 INVERSE_OP = np.arange(len(Op), dtype=np.uint8)
 INVERSE_OP[[Op.S, Op.SDG, Op.T, Op.TDG]] = Op.SDG, Op.S, Op.TDG, Op.T
+"""The op that undoes each op. A P also needs its angle negated."""
 
 NONE = -1
 """Stands in `Gates.qubits` for a control that is not there."""
@@ -44,13 +45,13 @@ NONE = -1
 class Gates:
     """A run of gates. The arrays are shared between circuits, so never write to them."""
 
-    ops: Array
+    ops: Codes
     """uint8[n], values of `Op`."""
-    qubits: Array
+    qubits: Qubits
     """int32[n, 3]: first control, second control, target. A CX has only the first control."""
-    origins: Array
+    origins: Indices
     """int32[n]: the block that each gate came from, as a position in `Circuit.origins`."""
-    angles: Array | None = None
+    angles: Reals | None = None
     """float64[n], read where the op is P; None if there is no P."""
 
     @staticmethod
@@ -66,7 +67,7 @@ class Gates:
         return Gates(np.full(count, op, np.uint8), qubits, np.full(count, origin, np.int32), angles)
 
     @staticmethod
-    def from_rows(rows: Sequence[tuple[int, int, int, int]] | Array, origin: int = 0) -> "Gates":
+    def from_rows(rows: Sequence[tuple[int, int, int, int]] | Numbers, origin: int = 0) -> "Gates":
         """Gates from rows of (op, first control, second control, target)."""
         table = np.asarray(rows, np.int32).reshape(-1, 4)
         origins = np.full(len(table), origin, np.int32)
@@ -91,7 +92,7 @@ class Gates:
     def __len__(self) -> int:
         return len(self.ops)
 
-    def __getitem__(self, rows: slice | Array) -> "Gates":
+    def __getitem__(self, rows: slice | Mask | Indices) -> "Gates":
         """The gates at `rows`: a slice, a mask or positions."""
         if isinstance(rows, slice):
             qubits = np.ascontiguousarray(self.qubits[rows])
@@ -115,7 +116,7 @@ class Gates:
         angles = None if back.angles is None else -back.angles
         return Gates(INVERSE_OP[back.ops], back.qubits, back.origins, angles)
 
-    def renamed(self, names: Array) -> "Gates":
+    def renamed(self, names: Indices) -> "Gates":
         """The same gates with qubit q moved to `names[q]`."""
         table = np.append(names, NONE).astype(np.int32)
         return Gates(self.ops, table[self.qubits], self.origins, self.angles)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qfmc.ir.gates import Array
+from qfmc.arrays import Indices, Numbers
 
 
 def index_width(count: int) -> int:
@@ -19,7 +19,7 @@ class Pairs:
     Row 0 belongs to no class. It stands for "no row": an index past the last pair gives (0, 0).
     """
 
-    def __init__(self, classes: Sequence[int] | Array) -> None:
+    def __init__(self, classes: Sequence[int] | Numbers) -> None:
         self.sizes = np.asarray(classes, np.int64)
         self.bounds = np.concatenate([[1], 1 + np.cumsum(self.sizes)])
         """Class c holds rows `bounds[c]` to `bounds[c + 1]` - 1."""
@@ -28,21 +28,23 @@ class Pairs:
 
     @property
     def index_width(self) -> int:
+        """The qubits of an index."""
         return index_width(self.count)
 
     @property
     def row_width(self) -> int:
+        """The qubits of a row's number."""
         return index_width(self.rows)
 
     @cached_property
-    def runs(self) -> tuple[Array, Array]:
+    def runs(self) -> tuple[Indices, Indices]:
         """The rows that come first in some pair, and the index at which each one's run of pairs starts."""
         rows = np.arange(1, self.rows)
         partners = np.repeat(self.bounds[1:], self.sizes) - rows - 1
         starts = np.cumsum(partners) - partners
         return rows[partners > 0], starts[partners > 0]
 
-    def at(self, indices: Array) -> tuple[Array, Array]:
+    def at(self, indices: Indices) -> tuple[Indices, Indices]:
         """The two rows of each index."""
         rows, starts = self.runs
         if not len(rows):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from qfmc.errors import InputError, ProgramError
-from qfmc.ir import blocks, limits
+from qfmc.ir import limits
+from qfmc.ir.blocks import BLOCKS, Block
 from qfmc.ir.builder import Builder
-from qfmc.ir.gates import Op
 from qfmc.ir.printer import FORMAT_VERSION
 from qfmc.ir.program import Program
 from qfmc.ir.registers import NAME, Bits
@@ -18,8 +18,6 @@ from qfmc.ir.table import Table
 _TOKEN = re.compile(
     r"(?:[ \t]|//[^\r\n]*)*(\r\n|[\r\n]|->|[A-Za-z_][A-Za-z0-9_]*|-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?|.|$)"
 )
-_BLOCKS = {kind.keyword: kind for kind in blocks.Block.__subclasses__() if kind is not blocks.Gate}
-_GATES = {op.name.lower(): op for op in Op}
 _LINE_ENDS = ("\n", "\r", "\r\n")
 
 
@@ -38,6 +36,10 @@ class _Parser:
         self.text = text
         self.builder = Builder()
         self.tables: dict[str, Table] = {}
+        self.words = {
+            word: (kind, given) for kind in BLOCKS.values() for word, given in kind.spellings().items()
+        }
+        """The first word of each kind of block, with the fields that it implies."""
         self.token = ""
         self.start = self.end = 0
         self.blame = 0
@@ -127,19 +129,20 @@ class _Parser:
         elif word == "repeat":
             with self.builder.repeat(self.number()):
                 self.braces()
-        elif word in _BLOCKS or word in _GATES:
-            self.block(word, start)
+        elif word in self.words:
+            self.block(word, start, *self.words[word])
         else:
+            known = ", ".join(word for word, (_, implied) in self.words.items() if not implied)
             raise ProgramError(
-                f"unknown statement {word[:30]!r}; the blocks are {', '.join(_BLOCKS)} and gates"
+                f"unknown statement {word[:30]!r}; the blocks are {known} and gates. For another, "
+                "install the package that has it, or add it to BLOCKS"
             )
 
-    def block(self, word: str, start: int) -> None:
-        kind = _BLOCKS.get(word, blocks.Gate)
+    def block(self, word: str, start: int, kind: type[Block], implied: dict[str, Any]) -> None:
         sources = self.operands()
         targets = self.operands() if self.accept("->") else ()
-        known = {field.name: field for field in fields(kind)[2:] if field.name != "op"}
-        attributes: dict[str, Any] = {"op": _GATES[word]} if word in _GATES else {}
+        known = {field.name: field for field in fields(kind)[2:] if field.name not in kind.implied}
+        attributes = dict(implied)
         while NAME.fullmatch(self.token):
             key = self.name()
             if key not in known or key in attributes:
@@ -150,10 +153,10 @@ class _Parser:
             attributes[key] = self.value()
         self.blame = start
         for key, field in known.items():
-            if field.default is MISSING and key not in attributes:
+            if field.default is MISSING and field.default_factory is MISSING and key not in attributes:
                 raise ProgramError(f"{word} needs {key}=")
-        if not isinstance(attributes.get("by_ranges", False), bool):
-            raise ProgramError("by_ranges must be true or false")
+            if isinstance(field.default, bool) and not isinstance(attributes.get(key, False), bool):
+                raise ProgramError(f"{key} must be true or false")
         self.builder.add(kind(sources, targets, **attributes))
 
     def operands(self) -> tuple[Bits, ...]:
@@ -189,6 +192,8 @@ class _Parser:
             return self.tables[self.take()]
         if self.token.isdigit():
             return self.number()
+        if re.fullmatch(r"-[0-9]{1,19}", self.token):
+            return int(self.take())
         if re.match(r"-?[0-9]", self.token):
             return float(self.take())
         raise self.fail("a number, true, false or the name of a table declared above")

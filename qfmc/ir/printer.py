@@ -9,6 +9,7 @@ from qfmc.ir.statements import Allocate, Body, Release, Repeat, Within
 from qfmc.ir.table import Table
 
 FORMAT_VERSION = 1
+"""The version on the first line of IR text. New kinds of block do not change it."""
 
 _BRIEF = 12
 """How many rows, numbers or statements in a row a brief print shows."""
@@ -63,7 +64,7 @@ class _Printer:
                 attributes = "".join(
                     f" {field.name}={self.value(getattr(statement, field.name))}"
                     for field in fields(statement)[2:]
-                    if field.name != "op" and getattr(statement, field.name) != field.default
+                    if field.name not in statement.implied and getattr(statement, field.name) != field.default
                 )
                 yield f"{indent}{statement}{attributes}\n"
         if len(shown) < len(body):

@@ -41,6 +41,7 @@ class Register:
 
     @property
     def bits(self) -> "Bits":
+        """All its bits, as an operand."""
         return Bits(self, 0, self.width)
 
 
@@ -61,10 +62,12 @@ class Bits:
 
     @property
     def name(self) -> str:
+        """The register's name."""
         return self.register.name
 
     @property
     def is_whole(self) -> bool:
+        """Whether these are all the bits of the register."""
         return len(self) == self.register.width
 
     def __len__(self) -> int:
@@ -92,6 +95,7 @@ class Bits:
         return position + len(self) if position < 0 else position
 
     def overlaps(self, other: "Bits") -> bool:
+        """Whether the two have a bit in common."""
         return self.name == other.name and self.start < other.stop and other.start < self.stop
 
     def __str__(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from qfmc.ir.blocks import Block
+from qfmc.ir.block import Block
 from qfmc.ir.registers import Register, whole_number
 
 
@@ -51,6 +51,7 @@ class Repeat:
 
 
 Statement = Block | Allocate | Release | Within | Repeat
+"""What the body of a program holds."""
 Body = tuple[Statement, ...]
 
 
@@ -65,6 +66,7 @@ def walk(body: Body) -> Iterator[Statement]:
 
 
 def blocks_of(body: Body) -> Iterator[Block]:
+    """Every block as written."""
     return (statement for statement in walk(body) if isinstance(statement, Block))
 
 

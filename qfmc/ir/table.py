@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from qfmc.arrays import BitMatrix, Cells, Indices, Mask, Numbers, Words
 from qfmc.errors import ProgramError
 from qfmc.ir import limits
-from qfmc.ir.gates import Array
 
 
 def word_count(bits: int) -> int:
+    """The words that hold so many bits."""
     return (bits + 63) // 64
 
 
-def pack(bits: Array) -> Array:
+def pack(bits: BitMatrix | Mask) -> Words:
     """Pack each row of a 0/1 matrix into words; column j is bit j % 64 of word j // 64."""
     rows, columns = bits.shape
     packed = np.zeros((rows, 8 * word_count(columns)), np.uint8)
@@ -24,17 +25,17 @@ def pack(bits: Array) -> Array:
     return packed.view(np.uint64)
 
 
-def unpack(words: Array, columns: int) -> Array:
+def unpack(words: Words, columns: int) -> BitMatrix:
     """The uint8 matrix that `pack` was given."""
     return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=1, count=columns, bitorder="little")
 
 
-def row_keys(matrix: Array) -> Array:
+def row_keys(matrix: Words | Numbers) -> Cells:
     """Each row as one opaque value, so that NumPy can sort and match whole rows."""
     return np.ascontiguousarray(matrix).view(np.dtype((np.void, matrix.itemsize * matrix.shape[1])))[:, 0]
 
 
-def binary(numbers: Array, width: int) -> Array:
+def binary(numbers: Numbers, width: int) -> BitMatrix:
     """The uint8 matrix of each number's lowest `width` bits, least significant first."""
     return unpack(np.asarray(numbers).astype(np.uint64).reshape(-1, 1), width)
 
@@ -43,7 +44,7 @@ def binary(numbers: Array, width: int) -> Array:
 class Table:
     """A matrix of bits, one row for each address. Addresses past the last row read as zero."""
 
-    words: Array
+    words: Words
     """uint64[rows, ceil(columns / 64)], as `pack` gives them."""
     columns: int
 
@@ -65,22 +66,30 @@ class Table:
         return Table.of_bits(bits.astype(np.uint8, copy=False))
 
     @staticmethod
-    def of_bits(bits: Array) -> "Table":
+    def of_bits(bits: BitMatrix) -> "Table":
         """A table from a uint8 matrix that is known to hold only 0s and 1s."""
         return Table(pack(bits), bits.shape[1])
 
     @property
     def rows(self) -> int:
+        """The number of rows."""
         return len(self.words)
 
     @cached_property
     def ones(self) -> int:
+        """The number of 1s."""
         return int(np.bitwise_count(self.words).sum())
 
-    def bits(self) -> Array:
+    @property
+    def shape_text(self) -> str:
+        """The rows and the columns, as pictures show them."""
+        return f"{self.rows:,} \N{MULTIPLICATION SIGN} {self.columns:,}"
+
+    def bits(self) -> BitMatrix:
+        """The table with a byte for each bit."""
         return unpack(self.words, self.columns)
 
-    def lookup(self, addresses: Array) -> Array:
+    def lookup(self, addresses: Indices) -> Words:
         """The words of the row at each address."""
         found = self.words.take(addresses, axis=0, mode="clip")
         found[addresses >= self.rows] = 0
@@ -98,7 +107,7 @@ class Table:
         return f"<Table {self.rows} x {self.columns}>"
 
 
-def _matrix(rows: Iterable[Any]) -> Array:
+def _matrix(rows: Iterable[Any]) -> Cells:
     if isinstance(rows, str):
         raise TypeError
     if np.ndim(rows if hasattr(rows, "shape") else 0) == 2:  # type: ignore[arg-type]
@@ -115,9 +124,9 @@ def _matrix(rows: Iterable[Any]) -> Array:
 class Weights:
     """A whole-number weight for each column, arranged so that weighted sums run on packed words."""
 
-    def __init__(self, weights: Sequence[int] | Array) -> None:
+    def __init__(self, weights: Sequence[int] | Numbers) -> None:
         self.values = np.array(weights, np.int64)
-        self._planes: list[tuple[int, slice, Array]] = []
+        self._planes: list[tuple[int, slice, Words]] = []
         for exponent in range(int(self.values.max(initial=0)).bit_length()):
             mask = pack((self.values >> exponent & 1).astype(np.uint8)[None])[0]
             used = np.flatnonzero(mask)
@@ -125,7 +134,7 @@ class Weights:
                 span = slice(used[0], used[-1] + 1)
                 self._planes.append((exponent, span, mask[span]))
 
-    def sums(self, words: Array) -> Array:
+    def sums(self, words: Words) -> Numbers:
         """For each row of `words`, the total weight of its ones."""
         total = np.zeros(len(words), np.int64)
         for exponent, span, mask in self._planes:

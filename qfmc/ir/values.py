@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qfmc.ir.gates import Array
+from qfmc.arrays import Amplitudes, Mask, Numbers, Words
 from qfmc.ir.registers import Bits
 from qfmc.ir.table import pack, unpack, word_count
 
@@ -14,15 +14,17 @@ class Values:
     """
 
     def __init__(self, lanes: int) -> None:
-        self.registers: dict[str, Array] = {}
+        self.registers: dict[str, Words] = {}
         """uint64[lanes, words] by name; a register that is not here holds zero."""
-        self.amplitudes: Array = np.ones(lanes, np.complex128)
+        self.amplitudes: Amplitudes = np.ones(lanes, np.complex128)
 
     @property
     def lanes(self) -> int:
+        """The number of basis states."""
         return len(self.amplitudes)
 
-    def words(self, bits: Bits) -> Array:
+    def words(self, bits: Bits) -> Words:
+        """The contents of `bits`, a row of words for each lane."""
         if bits.name not in self.registers:
             return np.zeros((self.lanes, word_count(len(bits))), np.uint64)
         words = self.registers[bits.name]
@@ -31,26 +33,28 @@ class Values:
         span, offset = _span(bits)
         return pack(unpack(words[:, span], offset + len(bits))[:, offset:])
 
-    def numbers(self, bits: Bits) -> Array:
+    def numbers(self, bits: Bits) -> Numbers:
+        """The contents of at most 62 `bits`, a number for each lane."""
         return self.words(bits)[:, 0].astype(np.int64)
 
-    def all_ones(self, operands: tuple[Bits, ...]) -> Array:
+    def all_ones(self, operands: tuple[Bits, ...]) -> Mask:
+        """For each lane, whether every bit of `operands` is 1."""
         holds = np.ones(self.lanes, bool)
         for bits in operands:
             holds &= np.bitwise_count(self.words(bits)).sum(axis=1) == len(bits)
         return holds
 
-    def xor(self, bits: Bits, change: Array) -> None:
+    def xor(self, bits: Bits, change: Words | Numbers | Mask) -> None:
         """XOR `change`, which is a row of words or one number for each lane, into `bits`."""
-        if change.ndim == 1:
-            change = change.astype(np.uint64)[:, None]
+        flips = change.astype(np.uint64, copy=False)
+        flips = flips[:, None] if flips.ndim == 1 else flips
         if bits.is_whole:
             before = self.registers.get(bits.name)
-            self.registers[bits.name] = change if before is None else before ^ change
+            self.registers[bits.name] = flips if before is None else before ^ flips
             return
         (span, offset), words = _span(bits), self.words(bits.register.bits).copy()
         shifted = np.zeros((self.lanes, offset + len(bits)), np.uint8)
-        shifted[:, offset:] = unpack(change, len(bits))
+        shifted[:, offset:] = unpack(flips, len(bits))
         words[:, span] ^= pack(shifted)
         self.registers[bits.name] = words
 

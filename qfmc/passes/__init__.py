@@ -1,9 +1,10 @@
 """Block passes, lowerings, gate passes, the pipelines that run them, and the verifier behind them."""
 
+from qfmc.ir.synthesis.lowering import LOWERINGS, Bound, Lowering, Menu
+from qfmc.ir.synthesis.parts import at_least
+from qfmc.ir.synthesis.plan import Plan
+from qfmc.ir.synthesis.tape import Tape
 from qfmc.passes.base import BlockPass, GatePass
-from qfmc.passes.lowering.plan import Plan
-from qfmc.passes.lowering.registry import LOWERINGS, at_least
-from qfmc.passes.lowering.tape import Tape
 from qfmc.passes.options import optimize
 from qfmc.passes.pipeline import PASSES, Outcome, Pipeline, Step
 from qfmc.passes.timeline import critical_path, dependency_graph, live_qubits
@@ -13,8 +14,11 @@ __all__ = [
     "LOWERINGS",
     "PASSES",
     "BlockPass",
+    "Bound",
     "Failure",
     "GatePass",
+    "Lowering",
+    "Menu",
     "Outcome",
     "Pipeline",
     "Plan",

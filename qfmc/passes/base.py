@@ -36,17 +36,43 @@ class Pass:
 
 @dataclass(frozen=True)
 class BlockPass(Pass):
+    """A rewrite of the block IR.
+
+    It may assume that the program is valid, that work registers start at zero, and nothing about the values of
+    inputs and outputs. It may meet any kind of block, a user's too, and leaves alone those that it does not know.
+
+    It must keep the registers and what is measured, and the state and the phase that every input gives; and leave
+    each work register zero when it is released. It never evaluates a candidate: it may read each row of a table,
+    but not combine the two rows of a pair. It returns a new program, and the same one for the same input.
+    """
+
     def run(self, program: Program) -> Program:
+        """The rewritten program."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
 class GatePass(Pass):
+    """A rewrite of the gate IR. The search runs it on every plan that it builds, so it should be quick.
+
+    It may assume that work qubits start at zero, that each `CLEAN` row is true, and that the middle of a `Mirror`
+    leaves the qubits of its first half as it found them; and nothing about the values of inputs and outputs.
+
+    It must keep the qubit numbers of the registers and of what is measured, and the state and the phase that every
+    input gives. Each `CLEAN` row that it keeps must stay true, and a mirror's promise too. It returns a new
+    circuit, never writes to the arrays that it was given, and gives the same for the same input.
+    """
+
+    is_trade: ClassVar[bool] = False
+    """Whether it can make one cost worse for the sake of another. Each plan is then also judged without it."""
+
     def run(self, circuit: Circuit) -> Circuit:
+        """The rewritten circuit, or the very same object if nothing changed."""
         raise NotImplementedError
 
 
 def option_text(value: Any) -> str:
+    """An option's value as a pipeline spells it."""
     return value if isinstance(value, str) else str(value).lower()
 
 

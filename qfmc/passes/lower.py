@@ -1,23 +1,30 @@
 """The pass that turns blocks into gates."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
 from qfmc.errors import InputError
-from qfmc.ir import Circuit, Program
-from qfmc.passes.base import Pass
-from qfmc.passes.lowering.decode import DECODES
-from qfmc.passes.lowering.ladder import Shape, families
-from qfmc.passes.lowering.plan import Adder, Plan
-from qfmc.passes.lowering.registry import LOWERINGS
-from qfmc.passes.lowering.search import OBJECTIVES, Candidate, Objective, Search
+from qfmc.ir import Block, Circuit, Program
+from qfmc.ir.blocks import BLOCKS
+from qfmc.ir.synthesis.lowering import LOWERINGS, Lowering, Menu, find
+from qfmc.ir.synthesis.plan import UNLIMITED, Adder, Choices, Plan
+from qfmc.passes.base import Pass, option_text
+from qfmc.passes.lowering.candidates import Candidates
+from qfmc.passes.lowering.search import OBJECTIVES, Built, Objective, Search
+
+ALSO = "+"
+"""Before a lowering's name: try it beside the block's own, and do not pin it."""
+_STEERING = ("objective", "max_qubits", "thorough", "more")
+"""The options that are no choice of a plan."""
 
 
 @dataclass(frozen=True)
 class Lower(Pass):
     """Lower every block, choosing the lowerings that serve `objective` within `max_qubits`.
 
-    The other options pin a choice. Without `thorough`, the first plan that fits is taken.
+    The other options pin a choice; a name written as `+NAME` is tried beside the usual ones. Without `thorough`,
+    the first plan that fits is taken.
     """
 
     name = "lower"
@@ -32,25 +39,138 @@ class Lower(Pass):
     block: int | None = None
     scratch: int | None = None
     adder: Adder | None = None
+    more: tuple[tuple[str, str | int], ...] = ()
+    """Choices for other kinds of block, and lowerings' own settings. As text they are options like the rest."""
 
     def __post_init__(self) -> None:
         if self.objective not in OBJECTIVES:
             raise InputError(f"unknown objective {self.objective!r}; choose one of {', '.join(OBJECTIVES)}")
-        for name, least in ("max_qubits", 1), ("span", 1), ("block", 1), ("scratch", 0):
-            value = getattr(self, name)
-            if value is not None and (not hasattr(value, "__index__") or not least <= value < 1 << 30):
-                raise InputError(f"{name} must be a whole number from {least} to a billion, not {value!r}")
-        if self.decode is not None and self.decode not in DECODES:
-            raise InputError(f"unknown decode {self.decode!r}; choose one of {', '.join(DECODES)}")
-        for kind in ("load", "popcount", "compare"):
-            if getattr(self, kind) is not None:
-                LOWERINGS.find(f"{kind}.{getattr(self, kind)}")
+        least = {"max_qubits": 1, "span": 1, "block": 1, "scratch": 0}
+        least |= {name: 0 if name == "copies" else 1 for name, value in self.more if isinstance(value, int)}
+        for name in least:
+            value: Any = dict(self.more).get(name, getattr(self, name, None))
+            if value is not None and (
+                not hasattr(value, "__index__") or not least[name] <= value < UNLIMITED
+            ):
+                raise InputError(
+                    f"{name} must be a whole number from {least[name]} to a billion, not {value!r}"
+                )
+        for kind, value in self.choices.items():
+            if _is_kind(kind):
+                for name in filter(None, value.split(ALSO)):
+                    find(kind, name, BLOCKS[kind].lowerings if kind in BLOCKS else ())
 
-    def choose(self, program: Program, finish: Callable[[Circuit], Circuit]) -> Candidate:
-        """The best plan, judged on what `finish` makes of its gates."""
-        choices = {field.name: getattr(self, field.name, None) for field in fields(Plan)}
-        pinned = {name: choice for name, choice in choices.items() if choice is not None}
-        pinned.setdefault("adder", "fast" if self.objective == "depth" else "lean")
-        shape = Shape.of(program)
-        plans = families(shape, pinned, 4 if self.thorough else 32, self.objective != "depth")
-        return Search(program, shape, plans, finish).choose(self.objective, self.max_qubits, self.thorough)
+    @classmethod
+    def configured(cls, options: dict[str, str]) -> Self:
+        """The pass with options given as text, among them any kind of block and any lowering's own setting."""
+        usual = {field.name for field in fields(cls)} - {"more"}
+        more = {name: _own_choice(name, text, usual) for name, text in options.items() if name not in usual}
+        plain = super().configured({name: text for name, text in options.items() if name in usual})
+        return replace(plain, more=tuple(sorted(more.items())))
+
+    @property
+    def choices(self) -> Choices:
+        """What the user has pinned or asked for."""
+        usual = {
+            field.name: getattr(self, field.name) for field in fields(self) if field.name not in _STEERING
+        }
+        return {name: value for name, value in usual.items() if value is not None} | dict(self.more)
+
+    @property
+    def menu(self) -> Menu:
+        """`choices`, with the pins apart from the lowerings that are only to be tried."""
+        asked = {
+            kind: tuple(filter(None, value.split(ALSO)))
+            for kind, value in self.choices.items()
+            if _is_kind(kind) and ALSO in value
+        }
+        return Menu(
+            {name: value for name, value in self.choices.items() if name not in asked},
+            asked,
+            (),
+            not self.thorough,
+        )
+
+    def search(self, program: Program, finish: Callable[[Circuit], Sequence[Circuit]]) -> Search:
+        """The search for `program`, which judges a plan on what `finish` makes of its gates."""
+        return Search(Candidates(program, self.menu), finish)
+
+    def idle_choices(self, chosen: Built) -> Iterator[tuple[str, str]]:
+        """Each of `choices` that made no difference to the `chosen` circuit, with a sentence that says why."""
+        offers = [
+            offer for offer in (chosen.candidate.lead, *dict(chosen.candidate.others).values()) if offer
+        ]
+        used = {name for offer in offers for name in offer.choices}
+        lowerings = ", ".join(
+            sorted(
+                {
+                    f"{kind}={name}"
+                    for offer in offers
+                    for kind, name in offer.choices.items()
+                    if _is_kind(kind)
+                }
+            )
+        )
+        for name, value in self.menu.pins.items():
+            if name not in used:
+                what = f"has a {name} in it" if _is_kind(name) else "has that setting"
+                yield (
+                    name,
+                    f"--lowering {name}={value} has no effect: no lowering here ({lowerings or 'none'}) {what}",
+                )
+
+    def __str__(self) -> str:
+        usual = super(Lower, replace(self, more=())).__str__().removeprefix(self.name).strip("{}")
+        options = " ".join(
+            filter(None, [usual, *(f"{name}={option_text(value)}" for name, value in self.more)])
+        )
+        return f"{self.name}{{{options}}}" if options else self.name
+
+
+def overall_plan(chosen: Built, menu: Menu) -> Plan:
+    """One plan that has each block's choices, and the costliest block's where two differ."""
+    offers = [offer for offer in (*dict(chosen.candidate.others).values(), chosen.candidate.lead) if offer]
+    merged = {name: value for offer in offers for name, value in offer.choices.items()}
+    return menu.plan(
+        {name: value for name, value in merged.items() if name != "flag"} | {"reuse": chosen.default.reuse}
+    )
+
+
+def all_lowerings() -> Mapping[str, Any]:
+    """Every lowering as `kind.name`: those that are registered, and the registered blocks' own."""
+    planned: list[type[Block]] = [kind for kind in BLOCKS.values() if kind.is_planned]
+    return {f"{kind.keyword}.{each.name}": each for kind in planned for each in kind.lowerings} | dict(
+        LOWERINGS
+    )
+
+
+def _is_kind(name: str) -> bool:
+    if name in (
+        "span",
+        "block",
+        "scratch",
+        "adder",
+        "reuse",
+        "fuse_compare",
+    ):  # without looking for entry points
+        return False
+    return name in BLOCKS or any(key.startswith(f"{name}.") for key in LOWERINGS)
+
+
+def _own_choice(name: str, text: str, usual: set[str]) -> str | int:
+    if _is_kind(name):
+        return text
+    settings: dict[str, tuple[str, ...] | type[int]] = {}
+    for lowering in all_lowerings().values():
+        settings |= lowering.own_settings if isinstance(lowering, Lowering) else {}
+    if name not in settings:
+        kinds = {key.partition(".")[0] for key in all_lowerings()}
+        raise InputError(
+            f"lower has no option {name!r}; it has {', '.join(sorted(usual | kinds | set(settings)))}"
+        )
+    values = settings[name]
+    is_valid = text in values if isinstance(values, tuple) else text.isascii() and text.isdigit()
+    if not is_valid:
+        wanted = " or ".join(values) if isinstance(values, tuple) else "a whole number"
+        raise InputError(f"lower: {name} must be {wanted}, not {text!r}")
+    return text if isinstance(values, tuple) else int(text)

@@ -7,7 +7,6 @@ from qfmc.errors import InputError
 from qfmc.ir import Circuit, Program
 from qfmc.passes.base import Pass, option_text
 from qfmc.passes.gates.gate_sets import ConvertGates
-from qfmc.passes.gates.rebalance import RebalanceCx
 from qfmc.passes.gates.schedule import Schedule
 from qfmc.passes.lower import Lower
 from qfmc.passes.pipeline import Pipeline
@@ -36,13 +35,12 @@ class Options:
             return pipeline
         pins = Lower.configured({key: option_text(value) for key, value in self.lowering.items()})
         options = {pin.name: getattr(pins, pin.name) for pin in fields(pins) if pin.name in self.lowering}
+        options |= {"more": pins.more} if pins.more else {}
         conversion = ConvertGates.configured({"gate_set": self.gate_set, "uncompute": self.uncompute})
         if self.uncompute == "measure":
             # Only a Toffoli onto a clean qubit can be measured away, and scheduling would move CXs before it.
             options.setdefault("adder", "fresh")
             pipeline = _without(pipeline, Schedule)
-        if self.objective == "cx" and self.passes is None:
-            pipeline = _without(pipeline, RebalanceCx)  # it buys depth with more CXs
         pipeline = pipeline.with_lowering(**options).with_lowering(
             objective=self.objective, max_qubits=self.max_qubits
         )
@@ -51,7 +49,8 @@ class Options:
         return Pipeline((*pipeline.passes, conversion))
 
     def lower(self, program: Program, verify_each: bool = False) -> Circuit:
-        circuit = self.pipeline().run(program, verify_each=verify_each).circuit
+        """The circuit of one program of many, so without a word about pins that this one has no use for."""
+        circuit = self.pipeline().run(program, verify_each=verify_each, quiet=True).circuit
         assert circuit is not None
         return circuit
 
@@ -74,4 +73,6 @@ def optimize(
 ) -> Circuit:
     """Optimize and lower any program. `objective` is depth (the default), toffoli, qubits or cx."""
     options = Options(optimization, objective, max_qubits, passes, lowering or {}, gate_set, uncompute)
-    return options.lower(program, verify_each)
+    circuit = options.pipeline().run(program, verify_each=verify_each).circuit
+    assert circuit is not None
+    return circuit

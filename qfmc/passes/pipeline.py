@@ -1,13 +1,16 @@
 """Run passes in order, and say what each one did."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from time import perf_counter
 from typing import Any
+from warnings import warn
 
-from qfmc.errors import InputError, LimitError
-from qfmc.ir import Circuit, Cost, Program
+from qfmc.errors import InputError, LimitError, QfmcWarning
+from qfmc.ir import Block, Circuit, Cost, Program
+from qfmc.ir.synthesis.plan import Plan
 from qfmc.passes.base import BlockPass, GatePass, Pass
 from qfmc.passes.blocks.columns import DropDeadColumns, MergeColumns, ProjectClasses
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
@@ -20,8 +23,7 @@ from qfmc.passes.gates.gate_sets import ConvertGates
 from qfmc.passes.gates.rebalance import RebalanceCx
 from qfmc.passes.gates.reuse import ReuseQubits
 from qfmc.passes.gates.schedule import Schedule
-from qfmc.passes.lower import Lower
-from qfmc.passes.lowering.plan import Plan
+from qfmc.passes.lower import Lower, overall_plan
 from qfmc.passes.lowering.program import lower
 from qfmc.passes.verifier import Verdict, verify, verify_lowering
 from qfmc.plugins import Registry
@@ -31,6 +33,7 @@ _BUILT_IN: list[type[Pass]] = [
     PropagateConstants, DropDeadGates, CancelInverses, RebalanceCx, Schedule, ReuseQubits, ConvertGates,
 ]  # fmt: skip
 PASSES: Registry[type[Pass]] = Registry("pass", "qfmc.passes", {kind.name: kind for kind in _BUILT_IN})
+"""The passes by name."""
 
 PIPELINES = {
     "O0": "lower",
@@ -61,12 +64,17 @@ class Step:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a pipeline made of a program."""
+
     program: Program
     """After the block passes."""
     circuit: Circuit | None
     """After all passes; None if the pipeline never lowers."""
     plan: Plan | None
+    """The choices of all blocks as one plan; the costliest block's where they differ."""
     steps: tuple[Step, ...]
+    plans: Mapping[Block, Plan] = field(default_factory=dict)
+    """The plan of each block that has a choice."""
 
 
 @dataclass(frozen=True)
@@ -98,8 +106,13 @@ class Pipeline:
         )
         return Pipeline(tuple(replace(step, **given) if isinstance(step, Lower) else step for step in passes))
 
-    def run(self, program: Program, *, measure: bool = False, verify_each: bool = False) -> Outcome:
-        """With `measure`, cost the IR after each pass. With `verify_each`, check it against `program`."""
+    def run(
+        self, program: Program, *, measure: bool = False, verify_each: bool = False, quiet: bool = False
+    ) -> Outcome:
+        """With `measure`, cost the IR after each pass. With `verify_each`, check it against `program`.
+
+        A pin of `lower` that has no effect gives a `QfmcWarning`, unless `quiet` is set.
+        """
         original, steps = program, []
 
         def record(
@@ -119,26 +132,40 @@ class Pipeline:
             return Outcome(program, None, None, tuple(steps))
         gate_passes = [step for step in self.passes if isinstance(step, GatePass)]
 
-        def finish(circuit: Circuit) -> Circuit:
-            for step in gate_passes:
-                circuit = step.run(circuit)
-            return circuit
-
-        start, chosen = perf_counter(), lowering.choose(program, finish)
+        start, search = perf_counter(), lowering.search(program, partial(_variants, gate_passes))
+        chosen = search.choose(lowering.objective, lowering.max_qubits)
         seconds = perf_counter() - start
-        if measure or verify_each:  # the search keeps only its result, so take the winner through again
-            circuit = lower(program, chosen.plan)
-            verdict = verify_lowering(program, chosen.plan, circuit) if verify_each else None
+        for name, reason in () if quiet else lowering.idle_choices(chosen):
+            if name != "adder" or lowering.adder != "fresh":  # a measured uncomputation pins that one unasked
+                warn(reason, QfmcWarning, stacklevel=2)
+        if measure or verify_each:  # the search keeps only its results, so take the winner through again
+            circuit = lower(program, chosen.default, plans=chosen.plans)
+            verdict = verify_lowering(program, chosen.plans, circuit) if verify_each else None
             record(str(lowering), seconds, circuit, verdict)
             for gate_pass in gate_passes:
-                start, circuit = perf_counter(), gate_pass.run(circuit)
+                start = perf_counter()
+                circuit = circuit if chosen.variant and gate_pass.is_trade else gate_pass.run(circuit)
                 record(str(gate_pass), perf_counter() - start, circuit)
         else:
             steps.append(Step(str(lowering), seconds))
-        return Outcome(program, chosen.circuit, chosen.plan, tuple(steps))
+        return Outcome(
+            program, chosen.circuit, overall_plan(chosen, lowering.menu), tuple(steps), chosen.plans
+        )
 
     def __str__(self) -> str:
         return ",".join(map(str, self.passes))
+
+
+def _variants(gate_passes: Sequence[GatePass], circuit: Circuit) -> list[Circuit]:
+    """The circuit after all the passes and then, if a trade changed it, after all but the trades."""
+    circuits = [circuit]
+    for step in gate_passes:
+        first = step.run(circuits[0])
+        if step.is_trade:
+            circuits = [first, circuits[-1]] if first is not circuits[-1] else circuits
+        else:
+            circuits = [first, *map(step.run, circuits[1:])]
+    return circuits
 
 
 def parse_options(text: str) -> Mapping[str, str]:

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from qfmc.arrays import Indices, Layers, Numbers, Qubits
 from qfmc.ir import Circuit, Gates, limits
-from qfmc.ir.gates import NONE, Array
+from qfmc.ir.gates import NONE
 from qfmc.jit import kernel
 
 GRAPH_GATES = 2_000_000
 """The most gates that `dependency_graph` takes: NetworkX spends about a kilobyte on each."""
 
 
-def _timeline(circuit: Circuit) -> tuple[Gates, Array, Array]:
+def _timeline(circuit: Circuit) -> tuple[Gates, Layers, Indices]:
     """Every gate, its layer counted from 1, and the gate just before it on each of its qubits."""
     limits.require_within(
         "the number of gates", circuit.length, limits.STORED_GATES, "look at one oracle call"
@@ -25,7 +26,7 @@ def _timeline(circuit: Circuit) -> tuple[Gates, Array, Array]:
 
 
 @kernel
-def _trace(qubits: Array, last: Array, layers: Array, before: Array) -> None:
+def _trace(qubits: Qubits, last: Qubits, layers: Layers, before: Qubits) -> None:
     for i in range(len(qubits)):
         for k in range(3):
             q = qubits[i, k]
@@ -66,7 +67,7 @@ def critical_path(circuit: Circuit) -> dict[str, int]:
     return dict(Counter(circuit.origins[origin] for origin in gates.origins[path[::-1]].tolist()))
 
 
-def live_qubits(circuit: Circuit) -> Array:
+def live_qubits(circuit: Circuit) -> Numbers:
     """For each layer, the inputs and outputs plus the work qubits between their first gate and their last."""
     gates, layers, _ = _timeline(circuit)
     depth = int(layers.max(initial=0))
@@ -77,5 +78,5 @@ def live_qubits(circuit: Circuit) -> Array:
     work = np.arange(circuit.first_work_qubit, circuit.width)
     work = work[last[work] > 0]
     changes = np.bincount(first[work], minlength=depth + 2) - np.bincount(last[work] + 1, minlength=depth + 2)
-    live: Array = circuit.first_work_qubit + np.cumsum(changes)[1:-1]
+    live: Numbers = circuit.first_work_qubit + np.cumsum(changes)[1:-1]
     return live

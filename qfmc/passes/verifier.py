@@ -1,20 +1,21 @@
 """Check a circuit, or a rewritten program, against the meaning of a program's blocks."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from qfmc.arrays import Reals
 from qfmc.cluster import Mapper, serially
 from qfmc.errors import InputError, VerificationError
-from qfmc.ir import Block, Circuit, Gate, Op, Program, Reflect, Register, limits
+from qfmc.ir import Block, Circuit, Gate, Op, Program, Register, limits
 from qfmc.ir.circuit import stored_runs
-from qfmc.ir.gates import Array
 from qfmc.ir.statements import applied_blocks, blocks_of
+from qfmc.ir.synthesis.plan import Plan
 from qfmc.ir.table import binary, pack, unpack
 from qfmc.ir.values import Values
-from qfmc.passes.lowering.plan import Plan
-from qfmc.passes.lowering.program import lower
+from qfmc.passes.lowering.program import alone, lower, simplest
 from qfmc.sim.blocks import run_program
 from qfmc.sim.gates import describe_qubit, last_writer, run_circuit
 from qfmc.sim.states import INPUT, DirtyQubit, add_up, input_of
@@ -22,11 +23,15 @@ from qfmc.sim.states import INPUT, DirtyQubit, add_up, input_of
 SAMPLES = 4096
 """How many inputs are tried when there are too many to try them all."""
 _EXHAUSTIVE_BITS = 24
+"""Past 16 million inputs, even a tiny circuit takes more than a few seconds."""
 _WORK = 1 << 42
 """Inputs times gates that an exhaustive run may take, of which a machine word does 64 at once."""
 _BRANCHING_WORK = 1 << 30
+"""The same for Hadamards, each of which sorts every term, in bytes."""
 _STATE_BITS = 1 << 33
+"""One input's state may take a gigabyte."""
 _TILE_CELLS = 1 << 28
+"""The bits of all the inputs that run together: 32 MB packed, and eight times that on the way."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,7 @@ class Verdict:
         return self.failure is None
 
     def after(self, name: str) -> "Verdict":
+        """The same verdict, with the pass called `name` blamed for a failure."""
         return self if self.failure is None else replace(self, failure=replace(self.failure, after_pass=name))
 
     def require(self) -> "Verdict":
@@ -77,6 +83,7 @@ class Verdict:
         return self
 
     def as_dict(self) -> dict[str, Any]:
+        """As JSON values."""
         return {"passed": bool(self), **asdict(self)}
 
     def __str__(self) -> str:
@@ -132,18 +139,15 @@ def verify(
     return Verdict(exhaustive, inputs, bits, next(filter(None, failures), None))
 
 
-def verify_lowering(program: Program, plan: Plan, circuit: Circuit) -> Verdict:
+def verify_lowering(program: Program, plans: Mapping[Block, Plan], circuit: Circuit) -> Verdict:
     """As `verify`, but on a failure lower each block alone, to name the one whose lowering is wrong."""
     verdict = verify(program, circuit)
-    for block in blocks_of(program.body) if verdict.failure is not None else ():
-        names = {bits.name: Register(bits.name, bits.register.width, "input") for bits in block.operands}
-        sources, targets = (
-            tuple(replace(bits, register=names[bits.name]) for bits in side)
-            for side in (block.sources, block.targets)
-        )
-        alone = Program(tuple(names.values()), (replace(block, sources=sources, targets=targets),))
-        if not isinstance(block, Gate) and verdict.failure and not verify(alone, lower(alone, plan)):
-            return replace(verdict, failure=replace(verdict.failure, block=str(block)))
+    written = [
+        (whole, step) for whole in blocks_of(program.body) for step in simplest(whole) if step in plans
+    ]
+    for whole, block in written if verdict.failure is not None else ():
+        if verdict.failure and not verify(alone(block), lower(alone(block), plans[block])):
+            return replace(verdict, failure=replace(verdict.failure, block=str(whole)))
     return verdict
 
 
@@ -151,9 +155,10 @@ def _branching(program: Program, candidate: Program | Circuit) -> tuple[int, int
     """About how many basis states one input spreads over, and how many Hadamards `candidate` applies."""
 
     def spreads(block: Block) -> bool:
-        return isinstance(block, Reflect) or (isinstance(block, Gate) and block.op == Op.H)
+        return isinstance(block, Gate) and block.op == Op.H
 
-    spread = {bit for block in filter(spreads, blocks_of(program.body)) for bit in block.targets[0]}
+    steps = (step for block in blocks_of(program.body) if not block.is_classical for step in simplest(block))
+    spread = {bit for block in filter(spreads, steps) for bit in block.targets[0]}
     hadamards = len(spread) * applied_blocks(program.body)
     if isinstance(candidate, Circuit):
         stored = [(len(gates), int((gates.ops == Op.H).sum())) for gates in stored_runs(candidate.body)]
@@ -227,10 +232,10 @@ def _first_difference(program: Program, wanted: Values, got: Values) -> int | No
     return int(left[:, 0].min()) if len(left) else None
 
 
-def _odds(values: Values, register: Register, lane: int) -> Array:
+def _odds(values: Values, register: Register, lane: int) -> Reals:
     """The chance that each bit of `register` reads 1, on one input."""
     terms = input_of(values) == lane
-    odds: Array = abs(values.amplitudes[terms]) ** 2 @ unpack(
+    odds: Reals = abs(values.amplitudes[terms]) ** 2 @ unpack(
         values.words(register.bits)[terms], register.width
     )
     return odds

@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from qfmc.ir import Allocate, Bits, Block, Gate, Op, Program, Reflect, Release, Repeat, Tally, Within
+from qfmc.ir import Allocate, Bits, Block, Gate, Op, Program, Release, Repeat, Tally, Within
 from qfmc.ir.statements import Body, blocks_of, inverse, touched
 from qfmc.ir.table import unpack
 from qfmc.ir.values import Values
@@ -50,7 +50,7 @@ class _Run:
             self.body(inverse(within.compute))
 
     def block(self, block: Block) -> None:
-        if isinstance(block, Reflect):
+        if not block.is_classical and block.steps():
             self.body(block.steps())
         elif isinstance(block, Gate) and block.op == Op.H:
             self.hadamards(block.targets[0])

@@ -84,7 +84,7 @@ def test_qubits_are_reused_only_where_no_gate_waits():
 
 
 def test_the_critical_path_and_the_graph_account_for_the_depth():
-    circuit = qfmc.compile("example:paper", optimization=0).circuit
+    circuit = qfmc.compile("example:paper", optimization=0, lowering={"compare": "prefix"}).circuit
     graph, path = dependency_graph(circuit), critical_path(circuit)
     assert len(graph) == circuit.cost.gates
     assert networkx.dag_longest_path_length(graph) + 1 == sum(path.values()) == circuit.cost.depth

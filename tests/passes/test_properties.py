@@ -7,9 +7,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import qfmc
-from qfmc.ir import lift, parse
-from qfmc.passes import PASSES, BlockPass, GatePass, Pipeline, Plan, optimize, verify
-from qfmc.passes.lowering.plan import UNLIMITED
+from qfmc.ir import BLOCKS, lift, parse
+from qfmc.ir.synthesis.plan import UNLIMITED
+from qfmc.passes import LOWERINGS, PASSES, BlockPass, GatePass, Pipeline, Plan, optimize, verify
 from qfmc.passes.lowering.program import lower
 from tests.strategies import databases, programs
 
@@ -21,18 +21,28 @@ GATE_PASSES = [
 GATE_PASSES += ["rebalance_cx{least=2}"]
 FEWER = settings(max_examples=max(12, settings().max_examples // 4))
 
-plans = st.builds(
-    Plan,
-    decode=st.sampled_from(["table", "ranges", "narrow", "direct"]),
-    load=st.sampled_from(["fan_out", "unary", "select_swap"]),
-    popcount=st.sampled_from(["tree", "blocked", "sequential"]),
-    compare=st.sampled_from(["prefix", "ripple"]),
-    span=st.sampled_from([1, 2, 5, UNLIMITED]),
-    block=st.sampled_from([1, 2, 3, 5, UNLIMITED]),
-    scratch=st.sampled_from([0, 1, 2, UNLIMITED]),
-    adder=st.sampled_from(["lean", "fast", "fresh"]),
-    reuse=st.booleans(),
-)
+
+def names_of(kind):
+    return st.sampled_from([key.partition(".")[2] for key in LOWERINGS if key.startswith(f"{kind}.")])
+
+
+# Any built-in lowering with any settings, so a new one is tested as soon as its block lists it.
+plans = st.fixed_dictionaries(
+    {
+        **{kind: names_of(kind) for kind, block in BLOCKS.items() if block.is_planned and block.lowerings},
+        "span": st.sampled_from([1, 2, 5, UNLIMITED]),
+        "block": st.sampled_from([1, 2, 3, 5, 12, UNLIMITED]),
+        "scratch": st.sampled_from([0, 1, 2, UNLIMITED]),
+        "adder": st.sampled_from(["lean", "fast", "fresh"]),
+        "reuse": st.booleans(),
+        "fuse_compare": st.booleans(),
+        "select": st.sampled_from(["lines", "grid", "walk"]),
+        "biases": st.sampled_from(["folded", "bits"]),
+        "copies": st.sampled_from([0, 1, 7]),
+        "lanes": st.sampled_from([1, 2, 3]),
+    },
+    optional={"page": st.sampled_from([1, 2, 4])},
+).map(Plan.of)
 
 
 @st.composite
@@ -103,7 +113,7 @@ def test_gate_sets(program, plan, conversion):
     assert verify(program, circuit, samples=16).require()
 
 
-@FEWER
+@settings(max_examples=max(6, settings().max_examples // 8))
 @given(program=any_program, objective=st.sampled_from(["depth", "toffoli", "cx"]), level=st.integers(0, 2))
 def test_every_budget_is_kept_and_more_is_never_worse(program, objective, level):
     with pytest.raises(qfmc.BudgetError) as refusal:

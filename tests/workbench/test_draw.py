@@ -64,7 +64,7 @@ def test_the_oracle_is_the_papers_blocks_and_their_mirror():
 @pytest.mark.parametrize("optimized", [False, True])
 def test_data_is_drawn_as_it_is_compiled_but_is_never_lowered(options, optimized, monkeypatch):
     compiled = qfmc.compile("example:shop", **options)
-    monkeypatch.delattr(Lower, "choose")
+    monkeypatch.delattr(Lower, "search")
     diagram = draw("example:shop", optimized=optimized, **options)
     assert diagram.svg() == draw(compiled, optimized=optimized).svg()
     assert ("tally" in diagram.svg()) == optimized

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.ir import Program, Table, Tally
-from qfmc.ir.gates import NONE, Array
+from qfmc.ir.gates import NONE
+from qfmc.ir.synthesis.weights import digit_count, digits
 from qfmc.ir.table import pack, unpack
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
 from qfmc.passes.blocks.fusion import rewrite_tallies
-from qfmc.passes.lowering.carry_save import digits
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,6 @@ class ProjectClasses(BlockPass):
         return rewrite_tallies(program, project)
 
 
-def digit_count(weights: Array) -> int:
-    """How many bits a tree must add up for these weights, which is about its number of Toffolis."""
-    return len(digits(weights, signed=True)[0])
-
-
 def _drop_dead(tally: Tally) -> Tally:
     if tally.classes is not None and tally.biases is None:
         alive = panels.shared_columns(tally.tables[0], panels.panel_bounds(tally.classes))
@@ -63,6 +58,7 @@ def _drop_dead(tally: Tally) -> Tally:
 
 
 def merge(tally: Tally) -> Tally:
+    """`tally` with one column for each set of equal ones."""
     stacked = Table(np.vstack([table.words for table in tally.tables]), len(tally.weights))
     table, weights = panels.merged(stacked, tally.weighting.values)
     parts = np.split(table.words, [tally.tables[0].rows])[: len(tally.tables)]
@@ -71,6 +67,7 @@ def merge(tally: Tally) -> Tally:
 
 
 def project(tally: Tally) -> Tally:
+    """`tally` with each panel's own distinct columns in shared slots, if that leaves fewer digits."""
     bounds = panels.panel_bounds(tally.classes or ())
     if len(bounds) <= 2:
         return tally

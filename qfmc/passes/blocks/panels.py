@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qfmc.ir.gates import Array
+from qfmc.arrays import BitMatrix, Indices, Mask, Numbers
 from qfmc.ir.table import Table, unpack
 from qfmc.jit import kernel
 
 LEAST_ROWS = 4
 """Small classes share a panel, so that no pair's columns are compared apart from all other rows."""
 _CELLS_AT_ONCE = 1 << 24
+"""A table is unpacked 16 MB at a time, whatever its size."""
 
 
-def panel_bounds(classes: Sequence[int]) -> Array:
+def panel_bounds(classes: Sequence[int]) -> Indices:
     """Cut rows 1, 2, ... into panels of whole classes; panel p holds rows `bounds[p]` to `bounds[p + 1]` - 1."""
     bounds, end = [1], 1
     for size in classes:
@@ -23,7 +24,7 @@ def panel_bounds(classes: Sequence[int]) -> Array:
     return np.array([*bounds[: max(1, len(bounds) - 1)], end])
 
 
-def row_by_row(bounds: Array) -> Iterator[tuple[Array, Array]]:
+def row_by_row(bounds: Indices) -> Iterator[tuple[Indices, Indices]]:
     """The first row of every panel, then the second, and so on: the panels that have one, and those rows."""
     sizes = np.diff(bounds)
     for offset in range(sizes.max()):
@@ -31,7 +32,7 @@ def row_by_row(bounds: Array) -> Iterator[tuple[Array, Array]]:
         yield reached, bounds[reached] + offset
 
 
-def shared_columns(table: Table, bounds: Array) -> Array:
+def shared_columns(table: Table, bounds: Indices) -> Mask:
     """A mask of the columns that have two ones in some panel."""
     once = np.zeros((len(bounds) - 1, table.words.shape[1]), np.uint64)
     twice = np.zeros(table.words.shape[1], np.uint64)
@@ -39,11 +40,11 @@ def shared_columns(table: Table, bounds: Array) -> Array:
         rows = table.words[positions]
         twice |= np.bitwise_or.reduce(once[reached] & rows, axis=0)
         once[reached] |= rows
-    mask: Array = unpack(twice[None], table.columns)[0] == 1
+    mask: Mask = unpack(twice[None], table.columns)[0] == 1
     return mask
 
 
-def in_chunks(table: Table, bounds: Array) -> Iterator[tuple[Array, Array]]:
+def in_chunks(table: Table, bounds: Indices) -> Iterator[tuple[BitMatrix, Indices]]:
     """Whole panels as uint8 matrices of bounded size, each with the bounds of its panels within it."""
     first = 0
     while first < len(bounds) - 1:
@@ -57,8 +58,8 @@ def in_chunks(table: Table, bounds: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def distinct_columns(
-    bits: Array, bounds: Array, weights: Array, least_ones: int
-) -> tuple[Array, Array, Array]:
+    bits: BitMatrix, bounds: Indices, weights: Numbers, least_ones: int
+) -> tuple[Indices, Indices, Numbers]:
     """The distinct columns of each panel that have `least_ones` ones or more, in lexicographic order.
 
     Returns each one's panel, a column that has its pattern, and the total weight of all that do.
@@ -70,7 +71,9 @@ def distinct_columns(
 
 
 @kernel
-def _refine(bits: Array, bounds: Array, weights: Array, least_ones: int, found: Array, work: Array) -> int:
+def _refine(
+    bits: BitMatrix, bounds: Indices, weights: Numbers, least_ones: int, found: Indices, work: Indices
+) -> int:
     # Columns start in one group, and each row splits every group into its zeros and its ones.
     kept, group, renumbered = work[0], work[1], work[2]
     count = 0
@@ -110,7 +113,7 @@ def _refine(bits: Array, bounds: Array, weights: Array, least_ones: int, found: 
     return count
 
 
-def merged(table: Table, weights: Array) -> tuple[Table, Array]:
+def merged(table: Table, weights: Numbers) -> tuple[Table, Numbers]:
     """`table` with one column for each distinct non-zero column, and the weights that they add up to."""
     bits = table.bits()
     _, columns, totals = distinct_columns(bits, np.array([0, table.rows]), weights, 1)

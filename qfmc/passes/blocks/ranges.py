@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from qfmc.ir import Decode, Program, Statement, Tally
+from qfmc.ir.synthesis.weights import digit_count
 from qfmc.passes.base import BlockPass
-from qfmc.passes.blocks.columns import digit_count
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.ir import Program, Table, Tally, limits
+from qfmc.ir.synthesis.weights import digit_count
 from qfmc.ir.table import pack
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
-from qfmc.passes.blocks.columns import digit_count, merge, project
+from qfmc.passes.blocks.columns import merge, project
 from qfmc.passes.blocks.fusion import rewrite_tallies
 
 _MARGIN = 4

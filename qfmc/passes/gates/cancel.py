@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qfmc.arrays import Codes, Indices, Mask, Qubits, Reals
 from qfmc.ir import Circuit, Gates
-from qfmc.ir.gates import INVERSE_OP, NONE, Array, Op
+from qfmc.ir.gates import INVERSE_OP, NONE, Op
+from qfmc.ir.synthesis.layers import BARRIER, DIAGONAL, TARGET_ACTION
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
-from qfmc.passes.layers import BARRIER, DIAGONAL, TARGET_ACTION
 
 _H = int(Op.H)
 
@@ -33,7 +34,7 @@ class CancelInverses(GatePass):
         return gates if keep.all() else gates[np.delete(np.arange(len(gates)), rows[~keep])]
 
 
-def _near_twins(gates: Gates, width: int) -> Array:
+def _near_twins(gates: Gates, width: int) -> Indices:
     """The rows that share a qubit with a gate whose very qubits occur twice. No others cancel or block one."""
     first, second, target = gates.qubits.T.astype(np.int64)
     keys = (first * second * 1_000_003 + first + second) * (width + 1) + target  # a collision only adds rows
@@ -47,15 +48,15 @@ def _near_twins(gates: Gates, width: int) -> Array:
 
 @kernel
 def _cancel(
-    ops: Array,
-    qubits: Array,
-    angles: Array,
-    tables: Array,
+    ops: Codes,
+    qubits: Qubits,
+    angles: Reals,
+    tables: Codes,
     reach: int,
-    current: Array,
-    stretches: Array,
-    places: Array,
-    keep: Array,
+    current: Indices,
+    stretches: Indices,
+    places: Indices,
+    keep: Mask,
 ) -> None:
     # A stretch is a series of gates that commute on one qubit: (action, stretch before it, gates left, last
     # gate that targets it). A gate's row of `places` is its three stretches and the gate before it on its

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qfmc.arrays import Codes, Qubits
 from qfmc.ir import Circuit, Gates, Op
-from qfmc.ir.gates import NONE, Array
+from qfmc.ir.gates import NONE
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import UNKNOWN, with_known_values
 
 _CCX, _H, _UNAND = int(Op.CCX), int(Op.H), int(Op.UNAND)
 _DROPPED = 255
+"""In place of an op: a byte that no op has."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class PropagateConstants(GatePass):
         return with_known_values(circuit, _simplified)
 
 
-def _simplified(gates: Gates, known: Array) -> Gates:
+def _simplified(gates: Gates, known: Codes) -> Gates:
     ops, qubits = gates.ops.copy(), gates.qubits.copy()
     if not _fold(ops, qubits, known):
         return gates
@@ -32,7 +34,7 @@ def _simplified(gates: Gates, known: Array) -> Gates:
 
 
 @kernel
-def _fold(ops: Array, qubits: Array, known: Array) -> int:
+def _fold(ops: Codes, qubits: Qubits, known: Codes) -> int:
     changes = 0
     for i in range(len(ops)):
         op, target = ops[i], qubits[i, 2]

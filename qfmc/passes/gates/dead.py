@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qfmc.arrays import Mask, Qubits
 from qfmc.ir import Circuit, Gates, Loop, Mirror, Op
 from qfmc.ir.circuit import Node, stored_runs
-from qfmc.ir.gates import Array
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import touched_by
@@ -36,14 +36,14 @@ def _pruned(body: tuple[Node, ...], width: int) -> tuple[Node, ...]:
     return tuple(result)
 
 
-def _cone(gates: Gates, needed: Array) -> Gates:
+def _cone(gates: Gates, needed: Mask) -> Gates:
     keep = np.zeros(len(gates), bool)
     _mark_cone(gates.qubits, needed, keep)
     return gates if keep.all() else gates[keep]
 
 
 @kernel
-def _mark_cone(qubits: Array, needed: Array, keep: Array) -> None:
+def _mark_cone(qubits: Qubits, needed: Mask, keep: Mask) -> None:
     for i in range(len(qubits) - 1, -1, -1):
         if needed[qubits[i, 2]]:
             keep[i] = needed[qubits[i, 0]] = needed[qubits[i, 1]] = True  # NONE lands on a spare last entry

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from qfmc.arrays import Codes, Mask
 from qfmc.ir import Circuit, Gates, Loop, Mirror
 from qfmc.ir.circuit import Node
-from qfmc.ir.gates import Array
 
 UNKNOWN = 2
 """A qubit's entry is 0 or 1 where its value is known, and this otherwise."""
 
-Step = Callable[[Gates, Array], Gates]
+Step = Callable[[Gates, Codes], Gates]
 """Rewrites a run, given what is known before it, and updates that to what is known after."""
 
 
-def touched_by(gates: Gates, width: int) -> Array:
+def touched_by(gates: Gates, width: int) -> Mask:
     """A mask of the qubits that `gates` has a row on."""
     mask = np.zeros(width + 1, bool)
     mask[gates.qubits.reshape(-1)] = True
@@ -30,7 +30,7 @@ def with_known_values(circuit: Circuit, step: Step) -> Circuit:
     return replace(circuit, body=_through(circuit.body, known, step))
 
 
-def _through(body: tuple[Node, ...], known: Array, step: Step) -> tuple[Node, ...]:
+def _through(body: tuple[Node, ...], known: Codes, step: Step) -> tuple[Node, ...]:
     result: list[Node] = []
     for node in body:
         if isinstance(node, Gates):

@@ -5,14 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from qfmc.arrays import Codes, Indices, Qubits
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Gates, Loop, Mirror, Op, limits
 from qfmc.ir.circuit import Node
-from qfmc.ir.gates import NONE, Array
+from qfmc.ir.gates import NONE
+from qfmc.ir.synthesis.tape import Row, row
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import UNKNOWN, with_known_values
-from qfmc.passes.lowering.tape import Row, row
 
 GateSet = Literal["toffoli", "clifford+t", "cx"]
 Uncompute = Literal["unitary", "measure"]
@@ -100,7 +101,7 @@ class ConvertGates(GatePass):
         return result
 
 
-def _plain(ops: Array) -> Array:
+def _plain(ops: Codes) -> Codes:
     return np.where(ops >= _ONTO_ZERO, np.uint8(_CCX), ops)
 
 
@@ -118,14 +119,14 @@ def _named_phases(gates: Gates) -> Gates:
     return replace(gates[rows], ops=ops, angles=None)
 
 
-def _classified(gates: Gates, known: Array) -> Gates:
+def _classified(gates: Gates, known: Codes) -> Gates:
     ops = gates.ops.copy()
     _classify(ops, gates.qubits, known, np.full(len(known) + 1, NONE))
     return replace(gates, ops=ops)
 
 
 @kernel
-def _classify(ops: Array, qubits: Array, known: Array, last: Array) -> None:
+def _classify(ops: Codes, qubits: Qubits, known: Codes, last: Indices) -> None:
     for i in range(len(ops)):
         target = qubits[i, 2]
         if ops[i] == _CCX and known[target] == 0:

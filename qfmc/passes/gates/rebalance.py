@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qfmc.arrays import Indices
 from qfmc.ir import Circuit, Gates, Op
-from qfmc.ir.gates import NONE, Array
+from qfmc.ir.gates import NONE
+from qfmc.ir.synthesis.networks import doubling
 from qfmc.passes.base import GatePass
-from qfmc.passes.lowering.networks import doubling
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class RebalanceCx(GatePass):
     """
 
     name = "rebalance_cx"
+    is_trade = True
     least: int = 8
 
     def run(self, circuit: Circuit) -> Circuit:
@@ -35,7 +37,7 @@ class RebalanceCx(GatePass):
             return gates
         keep = np.ones(len(gates), bool)
         parts: list[Gates] = []
-        positions: list[Array] = []
+        positions: list[Indices] = []
         for length in np.unique(lengths[long]).tolist():
             rows = starts[long & (lengths == length), None] + np.arange(length)
             rows = rows[

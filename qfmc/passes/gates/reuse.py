@@ -5,9 +5,9 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from qfmc.arrays import Codes, Indices, Layers, Qubits
 from qfmc.ir import Circuit, Gates, Loop, Mirror, Op
 from qfmc.ir.circuit import Node
-from qfmc.ir.gates import Array
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 
@@ -39,7 +39,7 @@ class ReuseQubits(GatePass):
         return replace(circuit.map_runs(renamed), width=int(kept.sum()))
 
 
-def _follow(body: tuple[Node, ...], lives: Array, row: int) -> int:
+def _follow(body: tuple[Node, ...], lives: Layers, row: int) -> int:
     """Record when each qubit is first and last used, going through a loop's body once. Returns the next row."""
     for node in body:
         if isinstance(node, Gates):
@@ -58,7 +58,7 @@ def _follow(body: tuple[Node, ...], lives: Array, row: int) -> int:
 
 
 @kernel
-def _record(ops: Array, qubits: Array, backwards: bool, lives: Array, row: int) -> int:
+def _record(ops: Codes, qubits: Qubits, backwards: bool, lives: Layers, row: int) -> int:
     for step in range(len(ops)):
         i = len(ops) - 1 - step if backwards else step
         row += 1
@@ -79,7 +79,7 @@ def _record(ops: Array, qubits: Array, backwards: bool, lives: Array, row: int) 
     return row
 
 
-def _owners(lives: Array, work: Array) -> Array:
+def _owners(lives: Layers, work: Indices) -> Indices:
     """For each qubit, the qubit whose place it takes, which is itself unless it reuses one."""
     owners = np.arange(len(lives))
     if not len(work):

@@ -1,1 +1,1 @@
-"""From blocks to gates: the lowerings of each block, and the search among them."""
+"""From a program to a circuit: the plans worth trying, the search among them, and the lowering by one."""

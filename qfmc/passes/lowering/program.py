@@ -1,47 +1,65 @@
-"""Lower a whole program by one plan."""
+"""Lower a whole program, each block by its own plan."""
 
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from qfmc.ir import blocks
-from qfmc.ir.circuit import Circuit
-from qfmc.ir.gates import NONE, Array, Op
-from qfmc.ir.program import Program
-from qfmc.ir.registers import Bits
+from qfmc.arrays import Qubits
+from qfmc.errors import ProgramError
+from qfmc.ir import Bits, Block, Circuit, Program, Register
+from qfmc.ir.gates import NONE
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Within, changed, inverse, touched
-from qfmc.passes.lowering import decode, networks
-from qfmc.passes.lowering.in_place import multi_x
-from qfmc.passes.lowering.plan import STREAMED, UNLIMITED, Plan
-from qfmc.passes.lowering.registry import at_least, filled, lower_load, lower_popcount
-from qfmc.passes.lowering.tally import lower_tally
-from qfmc.passes.lowering.tape import Tape
+from qfmc.ir.synthesis import networks
+from qfmc.ir.synthesis.lowering import Lowering
+from qfmc.ir.synthesis.plan import UNLIMITED, Plan
+from qfmc.ir.synthesis.tape import Tape
 
 
-def lower(program: Program, plan: Plan, max_width: int = UNLIMITED) -> Circuit:
-    """The gates of `program` under `plan`. Raises `TooWide` as soon as they pass `max_width` qubits."""
-    lowering = _Lowering(Tape(plan, max_width))
+def lower(
+    program: Program, plan: Plan, max_width: int = UNLIMITED, plans: Mapping[Block, Plan] | None = None
+) -> Circuit:
+    """The gates of `program`, by `plans` for the blocks that have one and by `plan` for all else.
+
+    Raises `TooWide` as soon as they pass `max_width` qubits.
+    """
+    tape = Tape(plan, max_width)
+    writer = _Writer(tape, plan, plans or {})
     for register in program.registers:
-        lowering.bound[register.name] = lowering.tape.allocate(register.width)
-    registers = {name: tuple(qubits.tolist()) for name, qubits in lowering.bound.items()}
-    body, _ = lowering.tape.record(partial(lowering.exactly, program.body))
-    measured = tuple(qubit for bits in program.measured for qubit in lowering.qubits(bits).tolist())
-    return Circuit(lowering.tape.width, registers, body, measured, tuple(lowering.origins))
+        writer.bound[register.name] = tape.allocate(register.width)
+    registers = {name: tuple(qubits.tolist()) for name, qubits in writer.bound.items()}
+    body, _ = tape.record(partial(writer.exactly, program.body))
+    measured = tuple(qubit for bits in program.measured for qubit in writer.qubits(bits).tolist())
+    return Circuit(tape.width, registers, body, measured, tuple(tape.origins))
+
+
+def alone(block: Block) -> Program:
+    """A program of just `block`, with each of its registers an input."""
+    ports = {bits.name: Register(bits.name, bits.register.width, "input") for bits in block.operands}
+    sources, targets = (
+        tuple(replace(bits, register=ports[bits.name]) for bits in side)
+        for side in (block.sources, block.targets)
+    )
+    return Program(tuple(ports.values()), (replace(block, sources=sources, targets=targets),))
+
+
+def simplest(block: Block) -> list[Block]:
+    """The blocks that get a lowering in place of `block`: itself, or those that its steps come down to."""
+    steps = () if block.lowerings else block.steps()
+    return [simple for step in steps for simple in simplest(step)] if steps else [block]
 
 
 @dataclass
-class _Lowering:
+class _Writer:
     tape: Tape
-    bound: dict[str, Array] = field(default_factory=dict)
+    default: Plan
+    plans: Mapping[Block, Plan]
+    bound: dict[str, Qubits] = field(default_factory=dict)
     """The qubits of each live register. A work register of a mirror gets its own only when first used."""
-    origins: dict[str, int] = field(default_factory=lambda: {"gates": 0})
 
-    def credit(self, label: str) -> AbstractContextManager[None]:
-        return self.tape.credit(self.origins.setdefault(label, len(self.origins)))
-
-    def qubits(self, bits: Bits) -> Array:
+    def qubits(self, bits: Bits) -> Qubits:
         if bits.name not in self.bound:
             self.bound[bits.name] = self.tape.allocate(bits.register.width)
         return self.bound[bits.name][bits.start : bits.stop]
@@ -49,23 +67,18 @@ class _Lowering:
     def exactly(self, body: Body) -> None:
         """Lower `body` so that it leaves no garbage."""
         for statement in body:
-            if isinstance(statement, Allocate):
+            if isinstance(statement, Block):
+                self.block(statement, None)
+            elif isinstance(statement, Allocate):
                 self.qubits(statement.register.bits)
             elif isinstance(statement, Release):
-                with self.credit(f"release {statement.register.name}"):
+                with self.tape.labelled(f"release {statement.register.name}"):
                     self.tape.release(self.qubits(statement.register.bits))
                 del self.bound[statement.register.name]
             elif isinstance(statement, Within):
                 self.within(statement)
-            elif isinstance(statement, Repeat):
-                self.tape.repeat(statement.times, partial(self.exactly, statement.body))
-            elif isinstance(statement, blocks.Gate):
-                angle = statement.angle if statement.op == Op.P else None
-                with self.credit("gates"):
-                    self.tape.gate(statement.op, *map(self.qubits, statement.operands), angle=angle)
             else:
-                with self.credit(str(statement)):
-                    self.block_exactly(statement)
+                self.tape.repeat(statement.times, partial(self.exactly, statement.body))
 
     def within(self, within: Within) -> None:
         if not within.is_mirror:
@@ -86,93 +99,72 @@ class _Lowering:
         for position, statement in enumerate(statements):
             if isinstance(statement, Allocate):
                 local[statement.register.name] = statement.register
-            elif isinstance(statement, _COMPUTED):
-                spent = {name for name in uses[position] if name in local and last_use[name] == position}
-                with self.credit(str(statement)):
-                    for target, result in zip(statement.targets, self.results(statement, spent), strict=True):
-                        self.deliver(result, target)
+            elif isinstance(statement, Block):
+                self.block(statement, {name for name in uses[position] if last_use[name] == position})
             else:
                 for name in sorted(uses[position] & local.keys()):
                     self.qubits(local[name].bits)
                 if position < len(within.compute):
                     self.exactly((statement,))
 
-    def deliver(self, result: Array | None, target: Bits) -> None:
-        """Make `result` the value of a register that is still untouched, or else XOR it in."""
-        if result is None:
-            return
-        if target.is_whole and target.name not in self.bound:
-            self.bound[target.name] = filled(self.tape, result, len(target))
-        else:
-            present = np.flatnonzero(result[: len(target)] != NONE)
-            self.tape.cx(result[present], self.qubits(target)[present])
+    def block(self, block: Block, spent: set[str] | None) -> None:
+        """Lower one block. `spent` is None outside a mirror's first half, and else the registers not used again."""
+        tape, steps = self.tape, simplest(block)
+        with tape.labelled(block.origin):
+            for step in steps:
+                plan = self.plans.get(step, self.default) if step.is_planned else self.default
+                lowering = step.lowering(plan)
+                with tape.following(plan):
+                    if lowering.in_place:
+                        step.write(lowering, tape, [self.qubits(bits) for bits in step.operands])
+                    elif spent is None:
+                        self.mirrored(step, lowering)
+                    else:
+                        self.deliver(
+                            step, self.results(step, lowering, spent if step is steps[-1] else set())
+                        )
 
-    def results(self, block: blocks.Block, spent: set[str], in_place: bool = True) -> list[Array | None]:
-        """Compute a block with garbage: new qubits for each target, or None if it was written directly."""
-        tape, sources = self.tape, [self.qubits(bits) for bits in block.sources]
-        if isinstance(block, blocks.Load | blocks.Exclude):
-            target = self.qubits(block.targets[0]) if in_place else tape.allocate(len(block.targets[0]))
-            lower_load(tape, sources[0], _table_of(block), target)
-            return [None if in_place else target]
-        if isinstance(block, blocks.Popcount):
-            keeps = tape.plan.popcount in STREAMED or block.sources[0].name in spent
-            bits = sources[0] if keeps else networks.copy(tape, sources[0])
-            return [lower_popcount(tape, bits, block.weighting.values, block.threshold)]
-        if isinstance(block, blocks.Compare):
-            return [at_least(tape, sources[0], block.threshold)]
-        if isinstance(block, blocks.Decode):
-            return [*decode.to_binary(tape, sources[0], block.pairs, tape.scratch)]
-        assert isinstance(block, blocks.Tally)
-        return [lower_tally(tape, block, sources, lambda stage: self.credit(f"{stage} in {block}"))]
+    def mirrored(self, block: Block, lowering: Lowering) -> None:
+        """Compute a block with garbage, XOR its results into the targets, and undo the rest."""
+        changes = np.concatenate([[], *map(self.qubits, block.targets)])
+        spent = {bits.name for bits in block.sources}
+        with self.tape.mirrored(partial(self.results, block, lowering, spent), changes) as results:
+            self.deliver(block, results)
 
-    def block_exactly(self, block: blocks.Block) -> None:
-        tape, operands = self.tape, [self.qubits(bits) for bits in block.operands]
-        if isinstance(block, blocks.And):
-            tape.ccx(*operands)
-        elif isinstance(block, blocks.Flag):
-            self.flag(block)
-        elif isinstance(block, blocks.Reflect):
-            for step in block.steps():
-                self.block_exactly(step)
-        elif isinstance(block, blocks.Gate):
-            tape.gate(block.op, *operands)
-        elif isinstance(block, blocks.Load | blocks.Exclude) and tape.plan.load == "unary":
-            self.results(block, set())
-        else:
-            changes = np.concatenate(operands[len(block.sources) :])
-            with tape.mirrored(partial(self.results, block, set(), False), changes) as results:
-                for target, result in zip(block.targets, results, strict=True):
-                    self.deliver(result, target)
+    def results(self, block: Block, lowering: Lowering, spent: set[str]) -> list[Qubits]:
+        """Compute a block with garbage, and return the qubits of each target's result."""
+        sources = [self.qubits(bits) for bits in block.sources]
+        if lowering.overwrites:
+            kept = [bits.name not in spent for bits in block.sources]
+            sources = [
+                networks.copy(self.tape, qubits) if keep else qubits
+                for qubits, keep in zip(sources, kept, strict=True)
+            ]
+        written: Any = block.write(lowering, self.tape, sources)
+        try:
+            results = [
+                np.array(each, np.int32).reshape(-1)
+                for each in ([written] if len(block.targets) == 1 else written)
+            ]
+        except (TypeError, ValueError):
+            results = []
+        if len(results) != len(block.targets) or not results:
+            raise ProgramError(
+                f"the lowering '{block.keyword}.{lowering.name}' returned {written!r:.60}; return the qubits of the "
+                "result for each target, or set `in_place` and change the targets"
+            )
+        for result in (
+            results if not lowering.overwrites else ()
+        ):  # a result that is a source must not share its qubit
+            shared = np.isin(result, np.concatenate([[], *sources]))
+            result[shared] = networks.copy(self.tape, result[shared])
+        return results
 
-    def flag(self, block: blocks.Flag) -> None:
-        tape = self.tape
-        conditions = np.concatenate([self.qubits(bits) for bits in block.sources])
-        target = [int(self.qubits(bits)[0]) for bits in block.targets]
-        down_to = 2 if target else 1
-
-        def reduce() -> list[int]:
-            if len(conditions) - down_to <= tape.scratch:
-                return list(networks.conjunction(tape, conditions, down_to).tolist())
-            if target:
-                return list(conditions.tolist())
-            holds = tape.qubit()
-            tape.write(multi_x(tape, conditions.tolist(), holds, 0))
-            return [holds]
-
-        with tape.mirrored(reduce, target) as controls:
-            if target:
-                tape.write(multi_x(tape, controls, target[0], 0))
+    def deliver(self, block: Block, results: list[Qubits]) -> None:
+        """Make each result the value of a target register that is still untouched, or else XOR it in."""
+        for target, result in zip(block.targets, results, strict=True):
+            if target.is_whole and target.name not in self.bound:
+                self.bound[target.name] = networks.filled(self.tape, result, len(target))
             else:
-                tape.gate(Op.Z, controls[0])
-
-
-_COMPUTED = (blocks.Load, blocks.Exclude, blocks.Popcount, blocks.Compare, blocks.Decode, blocks.Tally)
-"""The blocks whose lowerings are cheaper when they may leave garbage."""
-
-
-def _table_of(block: blocks.Load | blocks.Exclude) -> Array:
-    if isinstance(block, blocks.Load):
-        return block.table.bits()
-    table = np.zeros((max(block.indices, default=0) + 1, 1), np.uint8)
-    table[list(block.indices)] = 1
-    return table
+                present = np.flatnonzero(result[: len(target)] != NONE)
+                self.tape.cx(result[present], self.qubits(target)[present])

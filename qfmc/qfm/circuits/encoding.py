@@ -9,9 +9,9 @@ from qfmc.arrays import Indices, Numbers, Words
 from qfmc.data import Database
 from qfmc.errors import LimitError
 from qfmc.ir import Table, limits
+from qfmc.ir.synthesis.weights import digits
 from qfmc.ir.table import Weights, pack
 from qfmc.passes.blocks.panels import distinct_columns
-from qfmc.passes.lowering.carry_save import digits
 from qfmc.qfm.circuits.packing import SPARSE_SHARE, Ones, ones_of, packed
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qfmc.arrays import Indices, Numbers, Words
+from qfmc.ir.synthesis.weights import digits
 from qfmc.ir.table import word_count
 from qfmc.jit import BIT_AT, BIT_FINDER, kernel
-from qfmc.passes.lowering.carry_save import digits
 
 SPARSE_SHARE = 1 / 16
 """Vectors are sparse if less than this share of their bits are ones: visiting those then beats reading all."""

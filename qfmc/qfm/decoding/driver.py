@@ -55,7 +55,7 @@ def decode_values(values: dict[int, int], report: SavedReport, database: Databas
     """The readings of `values`. With the `database` that `matching` gave, each has its exact support."""
     weights = None if database is None else database.weights
     weighting = Weights(
-        np.ones(0 if database is None else database.transactions) if weights is None else weights
+        np.ones(0 if database is None else database.transactions, np.int64) if weights is None else weights
     )
 
     def reading(position: int, shots: int, read: bool | int | None = None) -> Reading:

@@ -5,18 +5,21 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal
 
-from qfmc.ir import Bits, Block, Gate, Program, Register, Repeat, Within
+from qfmc.ir import Bits, Block, Program, Register, Repeat, Within
 from qfmc.ir.statements import Body
-from qfmc.workbench.pictures.captions import caption, is_flip
 
 MOST_COLUMNS = 256
 """A program of plain gates can have millions of statements, which no picture could show."""
 _MOST_IDLE_WIRES = 32
+"""Registers that no drawn block uses: about a screen of them."""
 _LONGEST_TEXT = 28
+"""Characters in a box, so that three or four boxes fit a terminal's line."""
 _ROLES = ("input", "work", "output")
+"""The order of the wires from the top."""
 
 
 def clipped(text: str, most: int = _LONGEST_TEXT) -> str:
+    """`text`, cut short with an ellipsis if it has more than `most` characters."""
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
@@ -32,6 +35,8 @@ class Mark:
 
 @dataclass(frozen=True)
 class Column:
+    """One block, or its inverse."""
+
     marks: tuple[Mark, ...]
     """From the top down."""
     detail: str
@@ -52,6 +57,8 @@ class Bracket:
 
 @dataclass(frozen=True)
 class Wire:
+    """One register."""
+
     register: Register
     used: range
     """The columns in which it holds something: all of them, unless it is a work register."""
@@ -59,6 +66,8 @@ class Wire:
 
 @dataclass(frozen=True)
 class Layout:
+    """All that a picture of a program shows."""
+
     wires: tuple[Wire, ...]
     columns: tuple[Column, ...]
     brackets: tuple[Bracket, ...]
@@ -101,6 +110,7 @@ class _Unfolding:
 
 
 def lay_out(program: Program) -> Layout:
+    """A column for each block as it is applied, up to `MOST_COLUMNS`, and a wire for each register."""
     unfolding = _Unfolding()
     unfolding.follow(program.body, False, 0)
     measured = () if unfolding.cut else program.measured
@@ -132,12 +142,7 @@ def _slices(operands: list[Bits]) -> str:
 
 
 def _column(block: Block, inverted: bool, rows: dict[Register, int]) -> Column:
-    if inverted and isinstance(block, Gate):
-        label, detail = caption(block.inverse())
-    else:
-        label, detail = caption(block)
-        name, space, rest = label.partition(" ")
-        label = f"{name}{'†' * inverted}{space}{rest}"
+    label, detail, _ = block.caption(inverted)
     # A block with no target acts on the sign, so its box sits on its last condition.
     sources, targets = (
         (block.sources, block.targets) if block.targets else (block.sources[:-1], block.sources[-1:])
@@ -163,7 +168,7 @@ def _marks(block: Block, label: str, sides: dict[int, tuple[list[Bits], list[Bit
     for row, (read, written) in sorted(sides.items()):
         if not written:
             yield Mark("dot", row, row, clipped(_slices(read)))
-        elif is_flip(block) and not read:
+        elif block.caption().is_flip and not read:
             yield Mark("plus", row, row, clipped(_slices(written)))
         else:
             arrow = "→" * bool(read and block.targets)

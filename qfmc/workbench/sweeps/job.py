@@ -5,14 +5,14 @@ from typing import Any
 
 from qfmc.data import Database
 from qfmc.errors import InputError
-from qfmc.ir import Cost
+from qfmc.ir import BLOCKS, Cost
 from qfmc.passes import LOWERINGS, PASSES
 from qfmc.plugins import Registry
 from qfmc.qfm.compilation.driver import compile_database
 from qfmc.qfm.compilation.options import CompileOptions
 from qfmc.workbench.sweeps.points import Setting, Status
 
-_REGISTRIES: dict[str, Registry[Any]] = {registry.kind: registry for registry in (LOWERINGS, PASSES)}
+_REGISTRIES: dict[str, Registry[Any]] = {registry.kind: registry for registry in (LOWERINGS, PASSES, BLOCKS)}
 """The registries whose plug-ins are sent to workers, and watched by the checkpoint."""
 
 

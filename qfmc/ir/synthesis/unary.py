@@ -2,16 +2,23 @@
 
 import numpy as np
 
-from qfmc.ir.gates import Array
-from qfmc.passes.lowering.in_place import multi_x
-from qfmc.passes.lowering.rounds import Rounds
-from qfmc.passes.lowering.tape import Tape, claim, row
+from qfmc.arrays import BitMatrix, Qubits
+from qfmc.ir.synthesis.many_controls import multi_x
+from qfmc.ir.synthesis.rounds import Rounds
+from qfmc.ir.synthesis.tape import Tape, claim, row
 
 _LEAF_BITS = 3
+"""The most address bits that are read as a polynomial. Its terms double with each."""
 
 
 def iterate(
-    tape: Tape, rounds: Rounds, address: Array, tables: Array, target: Array, scratch: int, exact: bool = True
+    tape: Tape,
+    rounds: Rounds,
+    address: Qubits,
+    tables: BitMatrix,
+    target: Qubits,
+    scratch: int,
+    exact: bool = True,
 ) -> None:
     """In round r, XOR row `address` of `tables[r]` into `target`, with at most `scratch` clean qubits.
 
@@ -25,7 +32,7 @@ def iterate(
     if tables.shape[2] == 1:
         leaf = max(leaf, min(len(bits), 2))
 
-    def write(controls: list[int], data: Array, spare: int) -> None:
+    def write(controls: list[int], data: BitMatrix, spare: int) -> None:
         if len(controls) <= 2:
             when, columns = np.nonzero(data)
             rounds.add(when, controls, target[columns])
@@ -35,7 +42,7 @@ def iterate(
                 np.flatnonzero(data[:, column]), multi_x(tape, controls, int(target[column]), spare)
             )
 
-    def polynomial(controls: list[int], level: int, data: Array, spare: int) -> None:
+    def polynomial(controls: list[int], level: int, data: BitMatrix, spare: int) -> None:
         terms = np.zeros((len(data), 1 << level, data.shape[2]), np.uint8)
         terms[:, : data.shape[1]] = data
         for k in range(level):
@@ -45,7 +52,7 @@ def iterate(
         for term in np.flatnonzero(terms[:, : None if exact else data.shape[1]].any(axis=(0, 2))):
             write(controls + [bits[k] for k in range(level) if term >> k & 1], terms[:, term], spare)
 
-    def visit(controls: list[int], level: int, data: Array, spare: int) -> None:
+    def visit(controls: list[int], level: int, data: BitMatrix, spare: int) -> None:
         if level <= leaf:
             polynomial(controls, level, data, spare)
             return
@@ -81,8 +88,8 @@ def iterate(
         visit([], len(bits), tables, scratch)
 
 
-def unary(tape: Tape, address: Array, table: Array, target: Array, scratch: int | None = None) -> None:
-    """Unary iteration (Babbush et al. 2018): two Toffolis a row, one qubit an address bit, no garbage."""
+def walk(tape: Tape, address: Qubits, table: BitMatrix, target: Qubits, scratch: int) -> None:
+    """XOR row `address` of one `table` into `target`."""
     rounds = Rounds(tape)
-    iterate(tape, rounds, address, table[None], target, tape.scratch if scratch is None else scratch)
+    iterate(tape, rounds, address, table[None], target, scratch)
     rounds.write()

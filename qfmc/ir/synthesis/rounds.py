@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qfmc.ir.gates import NONE, Array, Gates, Op
-from qfmc.passes.lowering.tape import Row, Tape
+from qfmc.arrays import BitMatrix, Indices, Numbers, Qubits
+from qfmc.ir.gates import NONE, Gates, Op
+from qfmc.ir.synthesis.tape import Row, Tape
 
 
 class Rounds:
@@ -13,12 +14,12 @@ class Rounds:
 
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
-        self._rows: list[Array] = []
-        self._rounds: list[Array] = []
+        self._rows: list[Numbers] = []
+        self._rounds: list[Indices] = []
         self._origins: list[int] = []
         self._count = 0
 
-    def add(self, rounds: Array, controls: Sequence[Array | int], targets: Array) -> None:
+    def add(self, rounds: Indices, controls: Sequence[Qubits | int], targets: Qubits) -> None:
         """One X, CX or CCX for each entry of `rounds`."""
         rows = np.full((len(rounds), 4), NONE, np.int32)
         rows[:, 0], rows[:, 3] = Op(len(controls)), targets
@@ -26,7 +27,7 @@ class Rounds:
             rows[:, 1 + position] = control
         self._keep(rows, rounds)
 
-    def repeat(self, rounds: Array, template: Sequence[Row] | Gates) -> None:
+    def repeat(self, rounds: Indices, template: Sequence[Row] | Gates) -> None:
         """The whole of `template` in each of `rounds`."""
         if isinstance(template, Gates):
             rows = np.column_stack([template.ops, template.qubits]).astype(np.int32)
@@ -35,15 +36,24 @@ class Rounds:
         self._tape.expect(self._count + len(rounds) * len(rows))
         self._keep(np.tile(rows, (len(rounds), 1)), np.repeat(rounds, len(rows)))
 
-    def write(self) -> None:
-        """Put the rounds on the tape, one after another."""
+    def repeat_on(self, rounds: Indices, template: Gates, qubits: Qubits) -> None:
+        """As `repeat`, with the qubits of row r of `qubits` in place of those of row 0, which `template` has."""
+        self.repeat(rounds, template)
+        slots = np.full(self._tape.width + 1, NONE)
+        slots[qubits[0]] = np.arange(qubits.shape[1])
+        gates, columns = np.nonzero(slots[template.qubits] != NONE)
+        rows = self._rows[-1].reshape(len(rounds), len(template), 4)
+        rows[:, gates, 1 + columns] = qubits[:, slots[template.qubits[gates, columns]]]
+
+    def write(self, overlap: bool = False) -> None:
+        """Put the rounds on the tape. With `overlap`, each gate takes the earliest layer that it can."""
         if self._rows:
             order = np.argsort(np.concatenate(self._rounds), kind="stable")
             origins = np.repeat(np.array(self._origins, np.int32), list(map(len, self._rows)))
             gates = Gates.from_rows(np.concatenate(self._rows).take(order, axis=0))
-            self._tape.add(Gates(gates.ops, gates.qubits, origins[order]))
+            self._tape.add(Gates(gates.ops, gates.qubits, origins[order]), commuting=overlap)
 
-    def _keep(self, rows: Array, rounds: Array) -> None:
+    def _keep(self, rows: Numbers, rounds: Indices) -> None:
         self._count += len(rows)
         self._tape.expect(self._count)
         self._rows.append(rows)
@@ -51,7 +61,7 @@ class Rounds:
         self._origins.append(self._tape.origin)
 
 
-def differences(states: Array) -> Array:
+def differences(states: BitMatrix) -> BitMatrix:
     """What to XOR in at each round so that a register holds `states[round]`, with no unloading between."""
     changes = states.copy()
     changes[1:] ^= states[:-1]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from qfmc.ir.gates import Array, Gates, Op
+from qfmc.arrays import Codes, Layers, Qubits
+from qfmc.ir.gates import Gates, Op
 from qfmc.jit import kernel
 
 DIAGONAL, FLIP, BARRIER = 1, 2, 3
@@ -17,7 +18,7 @@ _WINDOW = 62
 """How many layers back a gate may look for a gap: one machine word of them."""
 
 
-def in_layers(gates: Gates, ready: Array) -> Gates:
+def in_layers(gates: Gates, ready: Layers) -> Gates:
     """`gates` sorted into their earliest free layers, given the layer after which each qubit is `ready`.
 
     On a network of CXs this is a greedy edge colouring. No gate lands later than it would have in order.
@@ -31,7 +32,7 @@ def in_layers(gates: Gates, ready: Array) -> Gates:
 
 
 @kernel
-def _first_fit(ops: Array, qubits: Array, target_action: Array, state: Array, slots: Array) -> None:
+def _first_fit(ops: Codes, qubits: Qubits, target_action: Codes, state: Layers, slots: Layers) -> None:
     # A row of `state` is the qubit's current action, the layer that its commuting gates must follow,
     # its last busy layer, and a mask whose bit k says that the layer k + 1 after the second is busy.
     for i in range(len(ops)):

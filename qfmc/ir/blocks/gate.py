@@ -1,0 +1,105 @@
+"""Plain gates as blocks."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from qfmc.arrays import Qubits
+from qfmc.ir.block import Block, Caption
+from qfmc.ir.gates import INVERSE_OP, PHASE_ANGLES, Op
+from qfmc.ir.registers import Bits
+from qfmc.ir.synthesis.lowering import Lowering
+from qfmc.ir.synthesis.tape import Tape
+from qfmc.ir.table import pack, unpack
+from qfmc.ir.values import Values
+
+_CONTROLS = {Op.CX: 1, Op.CCX: 2, Op.UNAND: 2}
+_LABELS = {Op.SDG: "S†", Op.TDG: "T†", Op.UNAND: "unand", Op.CLEAN: "is |0>"}
+_LARGEST_ANGLE = 1e12
+"""Past this, a float no longer tells the angle to a thousandth of a radian."""
+
+
+class Itself(Lowering):
+    """One gate for each bit of the target."""
+
+    name = "itself"
+    in_place = True
+
+    def __call__(self, tape: Tape, block: "Gate", *operands: Qubits) -> None:
+        tape.gate(block.op, *operands, angle=block.angle if block.op == Op.P else None)
+
+
+@dataclass(frozen=True)
+class Gate(Block):
+    """A plain gate, applied at each position of its operands. The sources are its controls."""
+
+    op: Op
+    angle: float = 0.0
+
+    keyword = "gate"
+    lowerings = (Itself(),)
+    is_planned = False
+    implied = ("op",)
+
+    def check(self) -> None:
+        """As many controls as the op has, each one bit or as wide as the target, and an angle only for P."""
+        self.require_operands((_CONTROLS.get(self.op, 0),), (1,))
+        target = self.targets[0]
+        for control in self.sources:
+            if len(control) != 1:
+                self.require_width(control, len(target), len(target), f"to match '{target}', or just one")
+        if not isinstance(self.angle, int | float) or not abs(self.angle) < _LARGEST_ANGLE:
+            raise self.error(f"the angle must be a number of radians, not {self.angle!r}")
+        if self.angle and self.op != Op.P:
+            raise self.error("takes no angle")
+        object.__setattr__(self, "angle", float(self.angle))
+
+    @property
+    def changes(self) -> tuple[Bits, ...]:
+        """The target, unless the gate only changes the phase."""
+        return () if self.op in (*PHASE_ANGLES, Op.P, Op.CLEAN) else self.targets
+
+    @property
+    def is_classical(self) -> bool:
+        """All but a Hadamard and a measured AND are."""
+        return self.op not in (Op.H, Op.UNAND)
+
+    def act(self, values: Values) -> None:
+        """Flip the target or turn the phase. A Hadamard is the simulator's job."""
+        target = self.targets[0]
+        if self.changes:
+            flips = np.ones((values.lanes, len(target)), np.uint8)
+            for control in self.sources:
+                flips &= unpack(values.words(control), len(control))
+            values.xor(target, pack(flips))
+        else:
+            ones = np.bitwise_count(values.words(target)).sum(axis=1)
+            values.amplitudes = values.amplitudes * np.exp(1j * PHASE_ANGLES.get(self.op, self.angle) * ones)
+
+    def inverse(self) -> "Gate":
+        """The inverse gate; that of a measured AND is a Toffoli."""
+        op = Op.CCX if self.op == Op.UNAND else Op(INVERSE_OP[self.op])
+        return replace(self, op=op, angle=0.0 - self.angle)
+
+    @property
+    def name(self) -> str:
+        """The op, in lower case."""
+        return self.op.name.lower()
+
+    @classmethod
+    def spellings(cls) -> dict[str, dict[str, Any]]:
+        """A word for each op."""
+        return {op.name.lower(): {"op": op} for op in Op}
+
+    @property
+    def origin(self) -> str:
+        """All plain gates count as one."""
+        return "gates"
+
+    def caption(self, inverted: bool = False) -> Caption:
+        """The gate's usual letter. An inverse is shown as the gate that it is."""
+        if inverted:
+            return self.inverse().caption()
+        label = f"P({self.angle:.3g})" if self.op == Op.P else _LABELS.get(self.op, self.op.name)
+        return Caption(label, is_flip=self.op in (Op.CX, Op.CCX))

@@ -1,0 +1,32 @@
+"""The reflection about the uniform superposition."""
+
+from dataclasses import dataclass
+
+from qfmc.ir.block import Block
+from qfmc.ir.blocks.flag import Flag
+from qfmc.ir.blocks.gate import Gate
+from qfmc.ir.gates import Op
+
+
+@dataclass(frozen=True)
+class Reflect(Block):
+    """I - 2|s><s| on the target, where |s> is the uniform superposition, if every source bit is 1 (Grover 1996).
+
+    It costs a `Flag` on all its operands, and four one-qubit gates for each bit of the target.
+    """
+
+    keyword = "reflect"
+
+    def check(self) -> None:
+        """Any controls, and one target."""
+        self.require_operands(None, (1,))
+
+    @property
+    def is_classical(self) -> bool:
+        """It is not: it has Hadamards."""
+        return False
+
+    def steps(self) -> tuple[Block, ...]:
+        """H and X turn |s> into the state of all ones, whose sign is then flipped."""
+        turn = (Gate((), self.targets, Op.H), Gate((), self.targets, Op.X))
+        return (*turn, Flag(self.operands, ()), *turn[::-1])

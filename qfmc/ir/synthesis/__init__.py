@@ -1,0 +1,1 @@
+"""Reversible constructions on numbered qubits: what the blocks' lowerings are built from."""

@@ -1,0 +1,56 @@
+"""The choices that one block is lowered by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+Adder = Literal["lean", "fast", "fresh"]
+Choices = Mapping[str, Any]
+"""Some of a plan: a lowering's name for each kind of block, and a value for each setting."""
+
+UNLIMITED = 1 << 30
+"""More qubits, gates or columns than a circuit may have, so that a setting of this size limits nothing."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to lower a block and its parts. The defaults are the logarithmic-depth constructions."""
+
+    decode: str = "table"
+    load: str = "fan_out"
+    popcount: str = "tree"
+    compare: str = "prefix"
+    span: int = 16
+    """How many gates one copy of a qubit serves in turn. Smaller is shallower and wider."""
+    block: int = UNLIMITED
+    """How many columns are counted at a time."""
+    scratch: int = UNLIMITED
+    """How many clean qubits a step may add for itself. Short of them, it borrows idle qubits."""
+    adder: Adder = "lean"
+    """The full adder: `lean` has one Toffoli, `fast` spends a second where an input comes late, and `fresh`
+    has one that targets a clean qubit, so that a measurement can uncompute it."""
+    reuse: bool = False
+    """Whether to reuse released qubits even if that makes gates wait for each other."""
+    fuse_compare: bool = True
+    """Whether a count with a threshold compares by its own last carry, and not by the `compare` lowering."""
+    more: tuple[tuple[str, Any], ...] = ()
+    """The lowerings of other kinds of block, and the settings that a lowering has for itself; see `get`."""
+
+    @staticmethod
+    def of(choices: Choices) -> "Plan":
+        """The default plan, but for `choices`."""
+        named = {name: value for name, value in choices.items() if name in _FIELDS}
+        more = sorted((name, value) for name, value in choices.items() if name not in _FIELDS)
+        return Plan(**named, more=tuple(more))
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """The choice called `name`, whether or not it is a field."""
+        return getattr(self, name) if name in _FIELDS else dict(self.more).get(name, default)
+
+    def __str__(self) -> str:
+        names = ("decode", "load", "popcount", "compare", "span", "block", "scratch", "adder")
+        choices = [*((name, getattr(self, name)) for name in names), *self.more]
+        return " ".join(f"{name}={value}" for name, value in choices if value != UNLIMITED)
+
+
+_FIELDS = frozenset(field.name for field in fields(Plan)) - {"more"}

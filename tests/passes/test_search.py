@@ -1,0 +1,236 @@
+"""The search among plans: budgets, objectives, a plan for each block, and what the user pins or asks for."""
+
+import warnings
+from functools import cache
+from itertools import chain
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import qfmc
+from qfmc.ir import Builder, Popcount
+from qfmc.passes import LOWERINGS, Bound, Lowering, Menu, Pipeline, optimize, verify
+from qfmc.passes.lowering.candidates import Candidates
+from qfmc.passes.lowering.program import lower
+from qfmc.passes.lowering.search import measure
+from tests.strategies import programs, random_rows
+
+OBJECTIVES = ("depth", "toffoli", "cx", "qubits")
+
+
+@pytest.mark.parametrize(("density", "level"), [(0.2, 2), (0.8, 2), (0.7, 4)])
+def test_a_larger_budget_is_never_deeper_on_tables_where_bounds_prune(density, level):
+    program = qfmc.compile(random_rows(4, 300, 10, density), 8, circuit="oracle", level=level).source_program
+    depths = []
+    for budget in (
+        np.geomspace(optimize(program, objective="qubits").width, 3000, 8).round().astype(int).tolist()
+    ):
+        circuit = optimize(program, max_qubits=budget)
+        assert circuit.width <= budget
+        assert verify(program, circuit).require()
+        depths.append(circuit.cost.depth)
+    assert depths == sorted(depths, reverse=True)
+    assert depths[0] > 50 * depths[-1]
+
+
+def assert_each_objective_wins_at_its_own_measure(program, budget):
+    costs = {name: optimize(program, objective=name, max_qubits=budget).cost for name in OBJECTIVES}
+    for name, own in costs.items():
+        figures = {
+            other: cost.qubits if name == "qubits" else measure(name, cost) for other, cost in costs.items()
+        }
+        assert figures[name] == min(figures.values()), (name, own, figures)
+
+
+@settings(max_examples=max(6, settings().max_examples // 8))
+@given(program=programs(), spare=st.sampled_from([0, 3, 12, 200]))
+def test_no_objective_loses_at_its_own_measure(program, spare):
+    assert_each_objective_wins_at_its_own_measure(
+        program, optimize(program, objective="qubits").width + 8 + spare
+    )
+
+
+@settings(max_examples=max(5, settings().max_examples // 8))
+@given(
+    rows=st.builds(
+        random_rows, st.integers(0, 999), st.integers(40, 300), st.integers(6, 12), st.floats(0.3, 0.9)
+    ),
+    budget=st.sampled_from([45, 70, 150, 400, 2000]),
+)
+def test_no_objective_loses_at_its_own_measure_where_bounds_prune(rows, budget):
+    assert_each_objective_wins_at_its_own_measure(
+        qfmc.compile(rows, 2, circuit="oracle").source_program, budget
+    )
+
+
+@pytest.mark.parametrize("budget", [150, 400])
+def test_chess_is_shallowest_under_the_depth_objective(public_data, budget):
+    program = qfmc.compile(public_data / "chess.dat", "80%", circuit="oracle").source_program
+    assert_each_objective_wins_at_its_own_measure(program, budget)
+
+
+@pytest.mark.parametrize("density", [0.3, 0.8])
+def test_the_search_finds_what_building_every_plan_finds(density):
+    program = qfmc.compile(random_rows(6, 60, 9, density), 3, circuit="oracle").program
+    candidates = Candidates(program, Menu())
+    assert not candidates.is_small
+    cost_of = cache(lambda plan: lower(program, plan).cost)
+    for budget in 30, 55, 135, 300:
+        offers = (
+            each for each in chain(*chain(*candidates.series(budget))) if each.bound.qubits < budget + 1
+        )
+        best = min(cost.depth for each in offers if (cost := cost_of(each.lead.plan)).qubits <= budget)
+        assert optimize(program, passes="lower", max_qubits=budget).cost.depth == best
+
+
+def test_without_a_budget_the_width_follows_the_table():
+    compiled = qfmc.compile(random_rows(5, 400, 150, 0.5), 10, circuit="oracle")
+    assert (
+        compiled.cost.qubits <= Candidates(compiled.program, Menu()).default_budget <= 17 * (150 + 400 + 20)
+    )
+
+
+def test_the_budget_is_put_to_use():
+    data = qfmc.read(random_rows(3, 900, 14, 0.5))
+    for budget in 100, 150, 300:
+        assert qfmc.compile(data, 9, circuit="oracle", max_qubits=budget).cost.qubits >= 0.97 * budget
+
+
+def test_a_large_and_a_small_popcount_are_lowered_differently():
+    b = Builder()
+    many, few, flag = b.input("many", 600), b.input("few", 15), b.output("flag")
+    with b.within():
+        conditions = [b.compare(b.popcount(few), 7), b.compare(b.popcount(many), 300)]
+    with b.apply():
+        b.flag(conditions, flag)
+    outcome = Pipeline.parse("O2").with_lowering(max_qubits=800).run(b.build())
+    chosen = {
+        len(block.sources[0]): plan.popcount
+        for block, plan in outcome.plans.items()
+        if isinstance(block, Popcount)
+    }
+    assert chosen == {15: "tree", 600: "blocked"}
+    assert verify(b.build(), outcome.circuit, samples=128).require()
+
+
+@pytest.fixture
+def spy():
+    """Registers `kind.spy`, which does what a built-in lowering does, and counts its calls."""
+    calls, keys = [], []
+
+    def register(kind, like):
+        keys.append(f"{kind}.spy")
+        LOWERINGS.register(
+            keys[-1], lambda *arguments: calls.append(kind) or LOWERINGS[f"{kind}.{like}"](*arguments)
+        )
+        return calls
+
+    yield register
+    for key in keys:
+        LOWERINGS.unregister(key)
+
+
+@pytest.mark.parametrize(
+    ("kind", "like"), [("compare", "ripple"), ("load", "unary"), ("popcount", "tree"), ("decode", "narrow")]
+)
+@pytest.mark.parametrize(
+    "others", [{}, {"popcount": "blocked", "block": 8}, {"popcount": "sequential"}, {"load": "unary"}]
+)
+@pytest.mark.parametrize(("optimization", "transactions"), [(0, 9), (2, 9), (2, 200)])
+def test_a_pinned_lowering_is_in_the_circuit(spy, kind, like, others, optimization, transactions):
+    if kind in others:
+        others = {}
+    calls, rows = spy(kind, like), random_rows(1, transactions, 7, 0.6)
+    pins = {**others, kind: "spy", "thorough": False}
+    compiled = qfmc.compile(rows, 3, circuit="oracle", optimization=optimization, lowering=pins)
+    calls.clear()
+    lower(compiled.program, compiled.outcome.plan, plans=compiled.outcome.plans)
+    assert kind in calls
+    assert compiled.outcome.plan.get(kind) == "spy"
+    assert compiled.verify().require()
+
+
+def test_a_pinned_comparison_is_honoured_in_a_stream(spy):
+    calls = spy("compare", "narrow")
+    compiled = qfmc.compile(
+        random_rows(1, 400, 9, 0.5), 70, circuit="oracle", max_qubits=90, lowering={"compare": "spy"}
+    )
+    assert calls
+    assert compiled.outcome.plan.get("tally") == "stream"
+    assert compiled.verify().require()
+
+
+def test_a_pinned_setting_rules_out_the_lowerings_without_it():
+    free, pinned = (
+        qfmc.compile("example:tic-tac-toe", circuit="oracle", lowering=pins) for pins in ({}, {"block": 64})
+    )
+    assert pinned.outcome.plan.block == 64
+    assert pinned.cost.depth > 5 * free.cost.depth
+
+
+def test_a_pin_without_effect_says_why():
+    b = Builder()
+    b.compare(b.input("value", 5), 9, b.output("flag"))
+    with pytest.warns(
+        qfmc.QfmcWarning, match=r"load=unary has no effect: no lowering here \(compare=prefix\) has a load"
+    ):
+        optimize(b.build(), lowering={"load": "unary", "compare": "prefix"})
+    with pytest.warns(qfmc.QfmcWarning, match="span=4 has no effect"):
+        qfmc.compile("example:paper", lowering={"load": "unary", "decode": "narrow", "span": 4})
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        optimize(b.build(), uncompute="measure")
+        qfmc.mine("example:shop", lowering={"popcount": "tree"})
+
+
+def test_pins_that_exclude_each_other_are_refused():
+    for pins in {"tally": "rounds", "popcount": "tree"}, {"tally": "stream", "load": "shared"}:
+        with pytest.raises(
+            qfmc.InputError, match=r"no lowering of `tally .*` goes with all of .*; leave one out"
+        ):
+            qfmc.compile("example:tic-tac-toe", lowering=pins)
+
+
+class Free(Lowering):
+    """As good as any for a threshold of 16, and wasteful for all others."""
+
+    name = "free"
+
+    def bound(self, block, plan):
+        return Bound(qubits=1, depth=1, cx=1)
+
+    def __call__(self, tape, value, threshold):
+        return (
+            LOWERINGS["compare.ripple"](tape, value, threshold)
+            if threshold == 16
+            else self.wasteful(tape, value, threshold)
+        )
+
+    def wasteful(self, tape, value, threshold):
+        for _ in range(50):
+            tape.cx(value[0], tape.qubit())
+        return LOWERINGS["compare.ripple"](tape, value, threshold)
+
+
+@pytest.mark.parametrize(
+    ("threshold", "asked", "wins"), [(16, "+free", True), (16, None, False), (9, "+free", False)]
+)
+def test_a_users_lowering_takes_part_only_when_asked_and_wins_only_if_better(threshold, asked, wins):
+    b = Builder()
+    b.compare(b.input("value", 5), threshold, b.output("flag"))
+    LOWERINGS.register("compare.free", Free())
+    try:
+        pipeline = Pipeline.parse("lower" if asked is None else f"lower{{compare={asked}}}")
+        search = pipeline.passes[0].search(b.build(), lambda circuit: [circuit])
+        chosen = search.choose("depth", None)
+    finally:
+        LOWERINGS.unregister("compare.free")
+    tried = {
+        built.candidate.lead.plan.compare: built.circuit.cost.depth
+        for builds in search.built.values()
+        for built in builds
+    }
+    assert ("free" in tried) == (asked is not None)
+    assert (tried.get("free") == chosen.circuit.cost.depth) == wins
