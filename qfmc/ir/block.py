@@ -1,6 +1,6 @@
 """What a block is. A kind of block is one subclass: its meaning, its checks, its caption and its lowerings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, ClassVar, NamedTuple
@@ -10,11 +10,16 @@ import numpy as np
 from qfmc.arrays import Qubits
 from qfmc.errors import ProgramError
 from qfmc.ir import limits
+from qfmc.ir.formulas import Formulas
+from qfmc.ir.logic import NoFormula
 from qfmc.ir.registers import Bits, whole_number
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, find
 from qfmc.ir.synthesis.plan import Choices, Plan
 from qfmc.ir.synthesis.tape import Tape
 from qfmc.ir.values import Values
+
+Edge = Mapping[Bits, int]
+"""An input on which a mistake is likely to show: values for some of a block's operands."""
 
 
 class Offer(NamedTuple):
@@ -90,6 +95,17 @@ class Block:
             raise self.error("has no meaning; define `act` or `steps` in its class")
         for step in self.steps():
             step.act(values)
+
+    def formula(self, formulas: Formulas) -> None:
+        """Do what `act` does, on formulas. Without it or `steps`, a program with the block is only sampled."""
+        raise NoFormula(f"the block `{self}` has no formula")
+
+    def edges(self) -> Iterable[Edge]:
+        """The inputs that sampling should not miss, such as a threshold and its neighbours.
+
+        A value is taken modulo the size of its operand.
+        """
+        return ()
 
     def steps(self) -> tuple["Block", ...]:
         """Simpler blocks on the same operands that do the same, for a block that has no lowerings of its own."""

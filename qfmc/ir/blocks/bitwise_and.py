@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from qfmc.arrays import Qubits
 from qfmc.ir.block import Block
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.synthesis.lowering import Lowering
 from qfmc.ir.synthesis.tape import Tape
 from qfmc.ir.values import Values
@@ -37,3 +38,8 @@ class And(Block):
     def act(self, values: Values) -> None:
         """XOR the AND into the target."""
         values.xor(self.targets[0], values.words(self.sources[0]) & values.words(self.sources[1]))
+
+    def formula(self, formulas: Formulas) -> None:
+        """An AND for each bit."""
+        left, right = map(formulas.word, self.sources)
+        formulas.xor(self.targets[0], list(map(formulas.logic.and_, left, right)))

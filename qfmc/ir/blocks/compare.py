@@ -10,7 +10,8 @@ from math import log2
 from typing import Any
 
 from qfmc.arrays import Qubits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import NONE
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series
 from qfmc.ir.synthesis.many_controls import flip_on_prefixes, prefix_qubits
@@ -143,6 +144,19 @@ class Compare(Block):
     def act(self, values: Values) -> None:
         """Flip the target where the source reaches the threshold."""
         values.xor(self.targets[0], values.numbers(self.sources[0]) >= self.threshold)
+
+    def formula(self, formulas: Formulas) -> None:
+        """The comparison."""
+        logic = formulas.logic
+        formulas.xor(
+            self.targets[0], [logic.at_least(formulas.word(*self.sources), logic.constant(self.threshold))]
+        )
+
+    def edges(self) -> Iterator[Edge]:
+        """The threshold and its neighbours, and the threshold with each bit flipped."""
+        flipped = (self.threshold ^ 1 << place for place in range(len(self.sources[0])))
+        for value in (self.threshold - 1, self.threshold, self.threshold + 1, *flipped):
+            yield {self.sources[0]: value}
 
     def describe(self) -> tuple[str, str]:
         """The threshold."""

@@ -9,8 +9,10 @@ import numpy as np
 
 from qfmc.arrays import Qubits
 from qfmc.ir import limits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
 from qfmc.ir.blocks.load import map_bound, walk_bound
+from qfmc.ir.formulas import Formulas
+from qfmc.ir.logic import Logic, Word
 from qfmc.ir.pairs import Pairs
 from qfmc.ir.registers import Bits
 from qfmc.ir.synthesis import decoders, networks, select_lines
@@ -217,6 +219,16 @@ class Decode(Block):
         for target, rows in zip(self.targets, self.pairs.at(values.numbers(self.sources[0])), strict=True):
             values.xor(target, rows)
 
+    def formula(self, formulas: Formulas) -> None:
+        """A table of the pairs."""
+        rows = row_formulas(formulas.logic, self.pairs, formulas.word(*self.sources))
+        for target, word in zip(self.targets, rows, strict=True):
+            formulas.xor(target, word)
+
+    def edges(self) -> Iterator[Edge]:
+        """The last pair, and the index past it."""
+        return ({self.sources[0]: self.pairs.count - back} for back in (1, 0))
+
     def describe(self) -> tuple[str, str]:
         """The number of pairs."""
         return "decode", f"{self.pairs.count:,} pair{'s' * (self.pairs.count != 1)}"
@@ -225,6 +237,12 @@ class Decode(Block):
     def size(self) -> int:
         """The operands, and the rows."""
         return super().size + self.pairs.rows
+
+
+def row_formulas(logic: Logic, pairs: Pairs, index: Word) -> list[Word]:
+    """The two rows of pair number `index`."""
+    logic.expect(pairs.count * pairs.row_width)
+    return [logic.lookup(index, binary(rows, pairs.row_width)) for rows in pairs.at(np.arange(pairs.count))]
 
 
 def checked_pairs(block: Block, index: Bits) -> Pairs:

@@ -1,12 +1,13 @@
 """Whether an index is on a list."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from qfmc.ir import limits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
 from qfmc.ir.blocks.load import Load
 from qfmc.ir.table import Table
 from qfmc.ir.values import Values
@@ -36,6 +37,10 @@ class Exclude(Block):
     def act(self, values: Values) -> None:
         """Flip the target where the index is listed."""
         values.xor(self.targets[0], np.isin(values.numbers(self.sources[0]), self.indices))
+
+    def edges(self) -> Iterator[Edge]:
+        """Each listed index and its neighbours."""
+        return ({self.sources[0]: index + step} for index in self.indices for step in (0, -1, 1))
 
     def steps(self) -> tuple[Block, ...]:
         """A load of the column that has a 1 at each of the indices."""

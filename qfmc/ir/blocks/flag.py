@@ -7,7 +7,8 @@ from math import ceil, log2
 import numpy as np
 
 from qfmc.arrays import Qubits
-from qfmc.ir.block import Block, Caption
+from qfmc.ir.block import Block, Caption, Edge
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import Op
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series, steps
 from qfmc.ir.synthesis.many_controls import and_down_to_two, multi_x
@@ -110,6 +111,21 @@ class Flag(Block):
             values.xor(self.targets[0], holds)
         else:
             values.amplitudes = np.where(holds, -values.amplitudes, values.amplitudes)
+
+    def formula(self, formulas: Formulas) -> None:
+        """The AND of the conditions."""
+        holds = formulas.logic.all_of(formulas.word(*self.sources))
+        if self.targets:
+            formulas.xor(self.targets[0], [holds])
+        else:
+            formulas.turn(np.pi, holds)
+
+    def edges(self) -> Iterator[Edge]:
+        """All the conditions, and all but each one."""
+        ones = dict.fromkeys(self.sources, -1)
+        yield ones
+        for bits in self.sources:
+            yield from (ones | {bits: ~(1 << place)} for place in range(len(bits)))
 
     def describe(self) -> tuple[str, str]:
         """What is flipped."""

@@ -7,7 +7,9 @@ import numpy as np
 
 from qfmc.arrays import Qubits
 from qfmc.ir.block import Block, Caption
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import INVERSE_OP, PHASE_ANGLES, Op
+from qfmc.ir.logic import TRUE
 from qfmc.ir.registers import Bits
 from qfmc.ir.synthesis.lowering import Lowering
 from qfmc.ir.synthesis.tape import Tape
@@ -76,6 +78,19 @@ class Gate(Block):
         else:
             ones = np.bitwise_count(values.words(target)).sum(axis=1)
             values.amplitudes = values.amplitudes * np.exp(1j * PHASE_ANGLES.get(self.op, self.angle) * ones)
+
+    def formula(self, formulas: Formulas) -> None:
+        """As `act`. A Hadamard, and the claim that a qubit is zero, are the prover's job."""
+        target = self.targets[0]
+        if self.changes:
+            flips = [TRUE] * len(target)
+            for control in self.sources:
+                spread = formulas.word(control) * (len(target) // len(control))
+                flips = list(map(formulas.logic.and_, flips, spread))
+            formulas.xor(target, flips)
+        else:
+            for bit in formulas.word(target):
+                formulas.turn(PHASE_ANGLES.get(self.op, self.angle), bit)
 
     def inverse(self) -> "Gate":
         """The inverse gate; that of a measured AND is a Toffoli."""

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from qfmc.arrays import BitMatrix, Qubits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import NONE
 from qfmc.ir.synthesis import networks, parities
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series, scratches, steps
@@ -298,6 +299,15 @@ class Load(Block):
     def act(self, values: Values) -> None:
         """XOR the addressed row into the target."""
         values.xor(self.targets[0], self.table.lookup(values.numbers(self.sources[0])))
+
+    def formula(self, formulas: Formulas) -> None:
+        """For each column, whether the address is that of a row with a 1."""
+        formulas.logic.expect(self.table.rows * self.table.columns)
+        formulas.xor(self.targets[0], formulas.logic.lookup(formulas.word(*self.sources), self.table.bits()))
+
+    def edges(self) -> Iterator[Edge]:
+        """The address past the last row, and then each row's, which a wide address seldom hits by chance."""
+        return ({self.sources[0]: address} for address in range(self.table.rows, -1, -1))
 
     def describe(self) -> tuple[str, str]:
         """The size of the table."""

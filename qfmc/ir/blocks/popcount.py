@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from qfmc.arrays import Numbers, Qubits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
 from qfmc.ir.blocks.compare import at_least_text, with_comparisons
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.synthesis import parts
 from qfmc.ir.synthesis.carry_save import add_bits
 from qfmc.ir.synthesis.counter import count_register
@@ -179,6 +180,22 @@ class Popcount(Block):
         """XOR the count, or the comparison, into the target."""
         count = self.weighting.sums(values.words(self.sources[0]))
         values.xor(self.targets[0], count if self.threshold is None else count >= self.threshold)
+
+    def formula(self, formulas: Formulas) -> None:
+        """A tree of additions, and any comparison."""
+        logic = formulas.logic
+        count = logic.weighted_sum(formulas.word(*self.sources), self.weighting.values.tolist())
+        if self.threshold is not None:
+            count = [logic.at_least(count, logic.constant(self.threshold))]
+        formulas.xor(self.targets[0], count)
+
+    def edges(self) -> Iterator[Edge]:
+        """The lowest bits, and the highest, that just fall short of the threshold, reach it and pass it."""
+        weights = self.weighting.values
+        for step in (1, -1) if self.threshold is not None else ():
+            enough = int(np.searchsorted(np.cumsum(weights[::step]), self.threshold or 0)) + 1
+            for count in range(enough - 1, min(enough + 1, len(weights)) + 1):
+                yield {self.sources[0]: (1 << count) - 1 << (0 if step == 1 else len(weights) - count)}
 
     def describe(self) -> tuple[str, str]:
         """The threshold, and whether there are weights."""

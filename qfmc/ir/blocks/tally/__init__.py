@@ -9,15 +9,16 @@ import numpy as np
 from qfmc.arrays import Numbers
 from qfmc.ir.block import Block
 from qfmc.ir.blocks.compare import at_least_text, with_comparisons
-from qfmc.ir.blocks.decode import checked_pairs
+from qfmc.ir.blocks.decode import checked_pairs, row_formulas
 from qfmc.ir.blocks.tally.in_rounds import InRounds
 from qfmc.ir.blocks.tally.stages import Stages
 from qfmc.ir.blocks.tally.streamed import InIndex, Streamed
 from qfmc.ir.blocks.tally.whole import Whole
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.pairs import Pairs
 from qfmc.ir.synthesis.lowering import Lowering, Menu, Series
 from qfmc.ir.synthesis.weights import digit_count
-from qfmc.ir.table import Table, Weights
+from qfmc.ir.table import Table, Weights, binary
 from qfmc.ir.values import Values
 
 
@@ -104,6 +105,22 @@ class Tally(Block):
             for (_, biases), at in zip(self.sides, addresses, strict=True):
                 count += np.append(biases, 0).take(at, mode="clip")
         values.xor(self.targets[0], count if self.threshold is None else count >= self.threshold)
+
+    def formula(self, formulas: Formulas) -> None:
+        """As `act`, with the weight of an XOR added to the threshold and not taken from the biases."""
+        logic, addresses = formulas.logic, list(map(formulas.word, self.sources))
+        logic.expect(sum(table.rows * table.columns for table in self.tables))
+        if self.pairs is not None:
+            addresses = row_formulas(logic, self.pairs, addresses[0])
+        sides = list(zip(self.sides, addresses, strict=True))
+        rows = [logic.lookup(at, table.bits()) for (table, _), at in sides]
+        combined = list(map(logic.and_ if self.biases is None else logic.xor, rows[0], rows[-1]))
+        count, needed = logic.weighted_sum(combined, self.weights), logic.constant(self.threshold or 0)
+        if self.biases is not None:
+            width = max(self.biases).bit_length()
+            left, right = (logic.lookup(at, binary(biases, width)) for (_, biases), at in sides)
+            count, needed = logic.add(left, right), logic.add(needed, count)
+        formulas.xor(self.targets[0], count if self.threshold is None else [logic.at_least(count, needed)])
 
     def describe(self) -> tuple[str, str]:
         """The threshold, the size of the table, and how two rows are combined."""
