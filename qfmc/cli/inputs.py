@@ -48,11 +48,11 @@ def read_data(
     data: str, min_support: str | None, reading: Chosen, min_utility: str | None = None
 ) -> tuple["qfmc.Database", Any]:
     """The database, and the threshold as given or as the example has it. Says how the data was read."""
-    from qfmc.qfm.arguments import for_utility, own_threshold
+    from qfmc.qfm.arguments import own_threshold, read_for
 
     check_reading(data, reading)
     with console.working("reading"):
-        database = qfmc.read(data, **for_utility(reading, min_utility))
+        database = read_for(data, min_support, min_utility, reading)
     console.hold(database.description)
     return database, own_threshold(data, min_support)
 

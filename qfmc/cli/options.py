@@ -91,7 +91,7 @@ READING = [
         "input_format",
         str | None,
         None,
-        "fimi, spmf, basket, long, one-hot, table, csv, json, jsonl, xlsx or parquet.",
+        "fimi, spmf, basket, long, one-hot, table, csv, arff, json, jsonl, xlsx or parquet.",
         metavar="NAME",
     ),
     option("header", bool | None, None, "Whether the first row names the columns.", "--header/--no-header"),
@@ -108,6 +108,13 @@ READING = [
     ),
     option("skip_rows", int | None, None, "How many rows precede the header or the data.", metavar="N"),
     option("sheet", str | None, None, "The sheet of a workbook.", metavar="NAME"),
+    option(
+        "amounts",
+        bool | None,
+        None,
+        "Whether the 2 in an item such as tea:2 is an amount, and no part of its name.",
+        "--amounts/--no-amounts",
+    ),
     option("merge_case", bool, False, "Treat items that differ only in letter case as one."),
     option(
         "weight_column",

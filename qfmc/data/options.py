@@ -4,12 +4,13 @@ import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qfmc.data.doubts import warn
 from qfmc.data.names import quoted, suggestion
 from qfmc.errors import InputError
 
 LAYOUTS = ("basket", "long", "one-hot", "table")
 """The ways in which cells can hold transactions."""
-INPUT_FORMATS = ("fimi", "spmf", *LAYOUTS, "csv", "json", "jsonl", "xlsx", "parquet")
+INPUT_FORMATS = ("fimi", "spmf", *LAYOUTS, "csv", "arff", "json", "jsonl", "xlsx", "parquet")
 """The values of `--input-format`. A file type leaves the layout of its cells to be detected."""
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
@@ -49,6 +50,8 @@ class ReadOptions:
     """The column that says how many times each transaction counts."""
     utilities: bool | None = None
     """Whether the file must be in SPMF's utility format, with a sound utility for every item."""
+    amounts: bool | None = None
+    """Whether the number in an item such as `tea:2` is an amount, to be dropped, and no part of its name."""
 
     def __post_init__(self) -> None:
         if self.input_format is not None:
@@ -89,6 +92,12 @@ class ReadOptions:
     def names_columns(self) -> bool:
         """Whether a transaction column or an item column is given."""
         return self.transaction_column is not None or self.item_column is not None
+
+    def warn_unused(self, why: str, *names: str) -> None:
+        """Warn of each of these options that is given. `why` ends the sentence."""
+        for name in names:
+            if (value := getattr(self, name)) is not None:
+                warn(f"--{'no-' * (value is False)}{name.replace('_', '-')} has no effect {why}")
 
 
 def _input_format(given: str) -> str:

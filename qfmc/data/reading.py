@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from qfmc.data.formats.text_kinds import read_text
 from qfmc.data.formats.xlsx import read_workbook
 from qfmc.data.names import printable, quoted, suggestion
 from qfmc.data.options import ReadOptions
+from qfmc.data.second_look import look_again
 from qfmc.errors import InputError, LimitError
 
 _LONGEST_SHOWN_PATH = 300
@@ -39,6 +41,13 @@ def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Dat
 
     What the data leaves ambiguous raises an `InputError` that names the option to give.
     """
+    return read_to_mine(data, None, options, **overrides)
+
+
+def read_to_mine(
+    data: Any, min_support: Any, /, options: ReadOptions | None = None, **overrides: Any
+) -> Database:
+    """As `read`, with a warning if nothing in a file reaches `min_support` and in another layout something would."""
     known = [field.name for field in fields(ReadOptions)]
     for name in overrides.keys() - known:
         raise TypeError(f"there is no option {quoted(name)}{suggestion(name, known)}")
@@ -51,38 +60,46 @@ def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Dat
     if example is not None:
         return example.build()
     if isinstance(data, str | os.PathLike):
-        return _read_path(data, options)
+        return _read_path(data, options, min_support)
     if hasattr(data, "read") and hasattr(data, "readline") and not hasattr(data, "shape"):
-        return _read_source(load_stream(data, str(getattr(data, "name", ""))), options)
+        return _read_source(load_stream(data, str(getattr(data, "name", ""))), options, min_support)
     try:
         return _assembled(_read_object(data, options), options)
     except RecursionError:
         raise LimitError("the data is nested too deeply; give each transaction as a flat list") from None
 
 
-def _read_path(given: str | os.PathLike[str], options: ReadOptions) -> Database:
+def _read_path(given: str | os.PathLike[str], options: ReadOptions, min_support: Any) -> Database:
     path = os.fsdecode(given)
     try:
         if given == "-":
             path = "standard input"
-            return _read_source(load_standard_input(), options)
+            return _read_source(load_standard_input(), options, min_support)
         if "://" in path:
             raise InputError("addresses are not fetched; download the file and give its path")
         if not path or ("\n" in path and not os.path.exists(path)):  # noqa: PTH110 (Path.exists can raise)
             raise InputError("this is not a path; to read text from Python, pass io.StringIO(text)")
-        return _read_source(load_path(Path(path)), options)
+        return _read_source(load_path(Path(path)), options, min_support)
     except InputError as error:
         error.args = (f"{printable(path[:_LONGEST_SHOWN_PATH]) or quoted('')}: {error}",)
         raise
 
 
-def _read_source(source: Source, options: ReadOptions) -> Database:
+def _read_source(source: Source, options: ReadOptions, min_support: Any) -> Database:
+    database = _parse(source, options)
+    look_again(database, options, min_support, partial(_parse, source))
+    return database
+
+
+def _parse(source: Source, options: ReadOptions) -> Database:
     try:
         if source.is_workbook or options.input_format == "xlsx":
+            options.warn_unused("on a workbook", "delimiter", "encoding")
             entries = read_workbook(source.content, options)
         elif options.sheet is not None:
             raise InputError("--sheet is for xlsx workbooks, and this is not one")
         elif source.is_parquet or options.input_format == "parquet":
+            options.warn_unused("on Parquet", "delimiter", "encoding", "skip_rows")
             entries = read_parquet(source.content, options)
         else:
             entries = read_text(source, options)

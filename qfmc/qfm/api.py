@@ -8,7 +8,7 @@ from qfmc.data import DEFAULT_EXAMPLE, read
 from qfmc.errors import InputError
 from qfmc.files import PathLike
 from qfmc.passes.pipeline import Pipeline
-from qfmc.qfm.arguments import MinSupport, for_utility, own_threshold
+from qfmc.qfm.arguments import MinSupport, for_utility, own_threshold, read_for
 from qfmc.qfm.compilation.driver import compile_database
 from qfmc.qfm.compilation.options import CompileOptions, Items
 from qfmc.qfm.compilation.result import Compiled
@@ -83,7 +83,7 @@ def compile(
         progress=progress,
         default_data=default_data,
     )
-    return compile_database(read(data, **for_utility(read_options, min_utility)), options)
+    return compile_database(read_for(data, min_support, min_utility, read_options), options)
 
 
 def mine(
@@ -152,7 +152,7 @@ def mine(
         scheduler=scheduler,
         progress=progress,
     )
-    return mine_database(read(data, **for_utility(read_options, min_utility)), options)
+    return mine_database(read_for(data, min_support, min_utility, read_options), options)
 
 
 def decode(

@@ -7,6 +7,7 @@ from typing import Any
 
 from qfmc.data import Database, find_example, threshold
 from qfmc.data.database.min_support import utility_threshold
+from qfmc.data.reading import read_to_mine
 from qfmc.errors import InputError
 
 MinSupport = str | int | float | Fraction
@@ -50,6 +51,14 @@ def required_threshold(min_support: MinSupport | None, database: Database) -> in
 def for_utility(read_options: dict[str, Any], min_utility: MinSupport | None) -> dict[str, Any]:
     """`read_options`, made to insist on utilities if they are to be mined."""
     return read_options if min_utility is None else {**read_options, "utilities": True}
+
+
+def read_for(
+    data: Any, min_support: MinSupport | None, min_utility: MinSupport | None, read_options: dict[str, Any]
+) -> Database:
+    """Read `data` to be mined at these thresholds."""
+    support = min_support if min_utility is None else None
+    return read_to_mine(data, support, **for_utility(read_options, min_utility))
 
 
 def by_utility(database: Database, min_utility: MinSupport) -> tuple[Database, int]:

@@ -33,6 +33,8 @@ _OTHER_FILES = {
 """Files that are often given by mistake, by their first bytes, each with what to do."""
 _SNIFFED_BYTES = 4096
 """Enough of the start to tell text from binary and one encoding from another."""
+_FIRST_BYTES = 2**16
+"""Enough lines to tell how all are written."""
 _UNDECODED = re.compile("[\udc80-\udcff]")
 """What `surrogateescape` makes of a byte that is not UTF-8."""
 _LOPSIDED = 8
@@ -81,6 +83,12 @@ def lines_of(text: bytes) -> Iterator[str]:
             )
         start = end + 1
     return io.TextIOWrapper(io.BytesIO(text), encoding="utf-8")
+
+
+def first_lines(text: bytes) -> list[str]:
+    """Return the whole lines at the start of UTF-8 text that are not blank, however long the next one is."""
+    lines = text[:_FIRST_BYTES].splitlines()[: -1 if len(text) > _FIRST_BYTES else None]
+    return [line.decode() for line in lines if line.strip()]
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
+from typing import Any
 
 from qfmc.data.bytes.decoding import lines_of
 from qfmc.data.layout.coded_rows import Grid
@@ -68,13 +69,26 @@ def _is_steady(counts: list[int]) -> bool:
     return count > 0 and lines >= _STEADY * len(counts)
 
 
+def _quotes_singly(text: bytes, delimiter: str) -> bool:
+    """Tell Weka's quoting: no cell opens with a double quote, and each that opens with a single one closes it."""
+    if b"'" not in text or delimiter in " '\\" or not delimiter.isascii():
+        return False
+    ends = re.escape(delimiter.encode()) + rb"\r\n"
+    opening = rb"(?<![^%b]) *+" % ends
+    rest, closed = re.subn(opening + rb"'(?:[^'\\\r\n]|\\.)*+' *+(?![^%b])" % ends, b"", text)
+    return closed > 0 and not re.search(opening + rb"['\"]", rest) and b"\\" not in rest
+
+
 def _records(
     text: bytes, delimiter: str, skipped: int, spans: list[tuple[int, int]]
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield each row with its line, and add to `spans` the lines of the rows that take several."""
     # The extra line makes a quote that is still open at the end run past its own line, where it is checked.
     lines = chain(islice(lines_of(text), skipped, None), ["\n"])
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    quoting: dict[str, Any] = (
+        {"quotechar": "'", "escapechar": "\\"} if _quotes_singly(text, delimiter) else {}
+    )
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, **quoting)
     start = skipped
     try:
         for row in reader:

@@ -7,19 +7,21 @@ from itertools import islice
 
 import numpy as np
 
-from qfmc.data.bytes.decoding import lines_of
+from qfmc.data.bytes.decoding import first_lines, lines_of
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.formats.delimited import read_grid
-from qfmc.data.formats.spmf_utilities import with_utilities
+from qfmc.data.formats.spmf_utilities import tail_separator, with_utilities
 from qfmc.data.layout import key_columns
+from qfmc.data.layout.carried_amounts import without_amounts
+from qfmc.data.layout.choosing import warn_if_columnar
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import are_flags, is_number, numbering
 from qfmc.data.layout.header_row import Verdict, judge
 from qfmc.data.layout.interpreting import read_cells
-from qfmc.data.layout.measurements import ENOUGH_ROWS, MOST, SELDOM, measure
+from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, MOST, SELDOM, ascends, measure
 from qfmc.data.layout.named_columns import Heading, Sheet
-from qfmc.data.layout.titles_and_totals import title_note
+from qfmc.data.layout.titles_and_totals import title_note, without_inner_titles
 from qfmc.data.names import counted
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
@@ -33,14 +35,14 @@ _UTILITY = re.compile(r"([0-9]+(?:\s+[0-9]+)*)\s*:\s*-?[0-9.]+\s*:[-0-9.:\s]*")
 """SPMF's line of items, their total utility and the utility of each."""
 _SEQUENCE_MARK = re.compile(r"-1|-2|<[0-9]+>|SUtility:[0-9]+")
 """What SPMF writes between and after the itemsets of a sequence."""
+_BROKEN_MARK = re.compile(r"[-\u2013\u2212].*|[0-9]+-[12]")
+"""A mark that was mistyped, or has run into its neighbour."""
 _ITEM_UTILITY = re.compile(r"\[[0-9]+\]$")
 """The utility after an item of a sequence, as in `3[10]`."""
 _QUOTED_ITEM = re.compile(rb'(?m)^(?![#%@])([^"\n]*[ \t])?"[^"\r\n]+"(\s|$)')
 """A name in quotes, which may hold spaces, on a line that is no comment."""
 MOST_TITLE_LINES = 5
 """More lines of words above the numbers are data, not a title."""
-_SNIFFED_BYTES = 4096
-"""A file with utilities shows one in its first lines."""
 _SAMPLED_IDS = 100
 """So many labels of one pattern are no accident."""
 _WORDS_PER_STRAY = 20
@@ -68,7 +70,10 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
 
     detecting = options.input_format not in ("fimi", "spmf") and not options.utilities
     open_layout = detecting and not names and options.layout != "basket"
-    if open_layout and (options.layout or options.names_columns or _is_tabular(grid, options)):
+    marked = bool(tails) or ("-2" in grid.texts and _is_sequences(grid))
+    if open_layout and (
+        options.layout or options.names_columns or (not marked and _is_tabular(grid, options))
+    ):
         return read_cells(grid, options, "space-separated", *notes)
     if options.header:
         grid = grid.between(1)
@@ -77,19 +82,28 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         grid = grid.between(title)
 
     layout = "SPMF" if names else "FIMI"
-    if tails:
+    if tails and not options.utilities and not any(":" in tail for tail in tails.values()):
+        layout = "items with amounts"
+        warn(
+            "the numbers after each colon, probabilities or quantities, are dropped: every listed item counts"
+        )
+    elif tails:
         layout = "SPMF utility file"
         if not options.utilities:
             warn("this is an SPMF utility file; its utilities count only with --min-utility")
     elif _is_sequences(grid):
-        layout = "SPMF sequence file"
-        warn("this is an SPMF sequence file; each sequence is read as the unordered set of its items")
-        items = ["" if _SEQUENCE_MARK.fullmatch(text) else _ITEM_UTILITY.sub("", text) for text in grid.texts]
-        grid = replace(grid, labels=list(items))
-    elif detecting and not names:
-        grid, ids = _without_ids(grid)
-        notes += ids
-        _warn_of_strays(grid)
+        lines, grid = grid, _as_sets(grid, options)
+        layout = layout if grid is lines else "SPMF sequence file"
+    else:
+        grid = without_amounts(grid, options)
+        if detecting and not names:
+            grid, ids = _without_ids(without_inner_titles(grid, options, spaced=True))
+            notes += ids
+            _warn_of_strays(grid)
+        if open_layout:
+            _question_long_form(grid)
+            warn_if_columnar(grid)
+    options.warn_unused("on items between spaces; give --delimiter", "item_separator")
     if names:
         grid = replace(grid, labels=[names.get(str(label), label) if label else "" for label in grid.labels])
     entries = grid.entries(layout).noting("with a header" if options.header else "no header", *notes)
@@ -100,20 +114,32 @@ def _rows(
     text: bytes, skipped: int, names: dict[str, str], tails: dict[int, str], has_utilities: bool
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield the words of each line; put SPMF's item names in `names`, and its utilities in `tails`."""
+    separator = tail_separator(
+        [line for line in first_lines(text)[skipped:] if line.lstrip()[:1] not in "#%@"]
+    )
     for number, line in enumerate(islice(lines_of(text), skipped, None), skipped + 1):
         if "@" in line and (named := _ITEM_NAME.match(line.strip())):
             names[named[1].strip()] = named[2]
         elif ":" in line and (
             has_utilities
-            or (
-                (utility := _UTILITY.fullmatch(line.strip()))
-                and (" " in utility[1] or tails or _has_spaced_utilities(text))
-            )
+            or (separator and line.rstrip()[-1].isdigit())
+            or _is_utility_line(line, bool(tails))
         ):
-            items, _, tails[number] = line.partition(":")
-            yield number, items.split()
+            items, _, tail = line.partition(":")
+            if separator in (None, " "):
+                tails[number] = tail
+                yield number, items.split()
+            else:
+                tails[number] = tail.replace(separator or " ", " ")
+                yield number, items.split(separator)
         else:
             yield number, line.split()
+
+
+def _is_utility_line(line: str, follows_one: bool) -> bool:
+    """Tell a line with utilities that do not fit its items. Alone, `3:10:10` is a time of day."""
+    utility = _UTILITY.fullmatch(line.strip())
+    return utility is not None and (follows_one or len(utility[1].split()) > 1)
 
 
 def _as_weighted_lines(grid: Grid, options: ReadOptions) -> ReadOptions:
@@ -122,11 +148,6 @@ def _as_weighted_lines(grid: Grid, options: ReadOptions) -> ReadOptions:
         return options
     is_table = options.input_format is None and _is_tabular(grid, options)
     return options if is_table else replace(options, input_format="basket", header=bool(options.header))
-
-
-def _has_spaced_utilities(text: bytes) -> bool:
-    """Tell a one-item utility line, `3:10:10`, from a time of day by the other lines."""
-    return re.search(rb"(?m)^[0-9]+( [0-9]+)+:-?[0-9.]+:", text[:_SNIFFED_BYTES]) is not None
 
 
 def _without_comments(grid: Grid) -> tuple[Grid, int]:
@@ -164,26 +185,21 @@ def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
     if (
         shape.rows >= ENOUGH_ROWS
         and shape.repeating >= (SELDOM if shape.closed else MOST)
-        and not _ascends(body)
+        and not ascends(body, strictly=False)
     ):
         return True
     if not words:
         return False
     verdict = judge(grid, options)
     if verdict is Verdict.CERTAIN:
-        return body.width == 2 or not _ascends(body)  # or else a title that has as many words as the lines
+        return body.width == 2 or not ascends(
+            body, strictly=False
+        )  # or else a title that has as many words as the lines
     if (verdict is Verdict.LIKELY or options.header) and shape.rows >= ENOUGH_ROWS and not shape.mixed:
         return True
     ids, items = (grid.spell(np.unique(grid.column(place))) for place in (0, 1))
     numbered = numbering(ids) is not None and not any(text[-1].isdigit() for text in items)
     return grid.width == 2 and len(ids) < len(grid) and numbered
-
-
-def _ascends(grid: Grid) -> bool:
-    """Tell whether every line is sorted, as the lines of FIMI files are and the rows of tables are not."""
-    values = np.array([float(text) if text.isascii() and text.isdigit() else np.nan for text in grid.texts])
-    matrix = values[grid.cells].reshape(len(grid), grid.width)
-    return bool(np.all(matrix[:, 1:] >= matrix[:, :-1]))
 
 
 def _title_lines(grid: Grid, tails: dict[int, str]) -> int:
@@ -197,12 +213,50 @@ def _title_lines(grid: Grid, tails: dict[int, str]) -> int:
 
 
 def _is_sequences(grid: Grid) -> bool:
+    """Tell whether most lines end in SPMF's -2, or all in one of its marks."""
     texts = grid.vocabulary()
     if "-1" not in texts and "-2" not in texts:
         return False
-    ends = grid.spell(np.unique(grid.cells[grid.starts[1:] - 1]))
+    ends = grid.spell(grid.cells[grid.starts[1:] - 1])
+    closed = sum(text == "-2" or text.startswith("SUtility:") for text in ends)
+    marked = sum(map(bool, map(_SEQUENCE_MARK.fullmatch, ends)))
     negatives = {text for text in texts if text.startswith("-")}
-    return negatives <= {"-1", "-2"} and all(map(_SEQUENCE_MARK.fullmatch, ends))
+    return 2 * closed >= len(ends) or (marked >= EVEN * len(ends) and negatives <= {"-1", "-2"})
+
+
+def _as_sets(grid: Grid, options: ReadOptions) -> Grid:
+    """Leave out the marks of sequences; refuse a broken one, whose pieces would pass for items."""
+    marks = np.array([bool(_SEQUENCE_MARK.fullmatch(text)) for text in grid.texts])[grid.cells]
+    broken = np.array([bool(_BROKEN_MARK.fullmatch(text)) for text in grid.texts])[grid.cells] & ~marks
+    last = grid.starts[1:] - 1
+    broken[last] |= ~marks[last]
+    if broken.any() and options.input_format == "fimi":
+        return grid
+    if broken.any():
+        raise InputError(
+            f"{grid.cite(int(broken.argmax()))}, where a sequence has -1 after each itemset and -2 at its end; "
+            "correct it or, if the marks are items, give --input-format fimi"
+        )
+    warn("this is an SPMF sequence file; each sequence is read as the unordered set of its items")
+    items = ["" if _SEQUENCE_MARK.fullmatch(text) else _ITEM_UTILITY.sub("", text) for text in grid.texts]
+    return replace(grid, labels=list(items))
+
+
+def _question_long_form(grid: Grid) -> None:
+    """Stop at lines of one length that may be an item each, or only warn if they are sorted as FIMI's are."""
+    if len(grid) < ENOUGH_ROWS or grid.lengths.min() < grid.width:
+        return
+    sheet = Sheet(grid, [Heading(place + 1) for place in range(grid.width)], False)
+    if columns := key_columns.likely_long_form(sheet):
+        message = (
+            f"column {columns[0] + 1} repeats as the transaction id of long form does; if it is one, give "
+            f"{key_columns.long_form_advice(sheet, *columns)}, and if each line is a basket, --input-format fimi"
+        )
+        if not ascends(grid):
+            raise InputError(message)
+        ids = list(map(float, grid.spell(grid.column(columns[0]))))
+        if ids == sorted(ids):
+            warn(f"each line is read as a basket, but {message}")
 
 
 def _without_ids(grid: Grid) -> tuple[Grid, list[str]]:

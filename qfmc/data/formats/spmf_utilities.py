@@ -1,6 +1,7 @@
-"""The utilities of SPMF's lines `items:total:utilities`, such as `1 3:9:4 5`."""
+"""Amounts after a line's items: `1 3:9:4 5` has a total and utilities, and PAMI's `1 3:0.9 0.4` probabilities."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,22 @@ from qfmc.data.doubts import warn
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.names import counted
 from qfmc.errors import InputError
+
+_TAILED = re.compile(r"([^:]+):(?:\s*-?[0-9.]+\s*:)?([-0-9.eE,;\s]+)(:[-0-9.\s]*)?")
+"""The items, perhaps a total, an amount for each item, and perhaps a period."""
+
+
+def tail_separator(lines: Sequence[str]) -> str | None:
+    """Return what separates the items, if most of the lines end in a colon and as many numbers as they have items."""
+    matches = [match for line in lines if ":" in line and (match := _TAILED.fullmatch(line.strip()))]
+    for mark in " \t,;" if 2 * len(matches) > len(lines) else "":
+        sizes = [
+            [len(part.split(mark.strip(" ") or None)) for part in match.group(1, 2)] for match in matches
+        ]
+        several = [items == amounts for items, amounts in sizes if max(items, amounts) > 1]
+        if 2 * sum(several) > len(several):
+            return mark
+    return None
 
 
 def with_utilities(entries: Entries, grid: Grid, tails: Mapping[int, str], wanted: bool) -> Entries:

@@ -1,15 +1,19 @@
 """Tell the kinds of text apart: JSON, delimited cells, or items between spaces."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
-from qfmc.data.bytes.decoding import lines_of, to_utf8
+from qfmc.data.bytes.decoding import first_lines, lines_of, to_utf8
 from qfmc.data.bytes.unpacking import Source
 from qfmc.data.database.entries import Entries
+from qfmc.data.formats import arff
 from qfmc.data.formats.delimited import MARKS, find_delimiter, read_grid
 from qfmc.data.formats.fimi import MOST_TITLE_LINES, REMARK, read_fimi
 from qfmc.data.formats.json_text import read_json
+from qfmc.data.formats.spmf_utilities import tail_separator
 from qfmc.data.layout.basket_cells import REUSED, are_bracketed, reuse
+from qfmc.data.layout.carried_amounts import split_amount
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.interpreting import read_cells
 from qfmc.data.layout.measurements import MOST
@@ -35,8 +39,8 @@ _FENCED = re.compile(rb"```\w*(\r?\n.*)```\s*", re.DOTALL)
 """Text that was copied with its Markdown fence."""
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 """The first line by which Excel is told the delimiter."""
-_ARFF = re.compile(r"@relation\s", re.IGNORECASE)
-"""The line that opens one of Weka's files."""
+_BASKET_SUFFIXES = (".basket", ".bsk")
+"""Orange's baskets: commas between the items, each with an optional `=quantity`, and no header."""
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"')
 """A quoted cell, in which a delimiter does not count."""
 _NUMBERS = re.compile(r"[-0-9<>\[\]: ]+(SUtility:[0-9]+)?")
@@ -52,6 +56,12 @@ def read_text(source: Source, options: ReadOptions) -> Entries:
         text = fenced[1]
     if options.utilities:
         return read_fimi(text, options, min(options.skip_rows or 0, len(text)))
+    if options.input_format == "arff" or arff.START.match(text):
+        options.warn_unused("on ARFF", "delimiter", "skip_rows", "header", "amounts")
+        return arff.read_arff(text, options)
+    if source.suffix in _BASKET_SUFFIXES and options.input_format is None and b"," in text:
+        amounts = options.amounts is not False
+        options = replace(options, input_format="basket", header=bool(options.header), amounts=amounts)
     if options.input_format in ("json", "jsonl"):
         return read_json(text, options)
     if options.input_format not in ("fimi", "spmf", "csv") and options.delimiter is None:
@@ -83,7 +93,7 @@ def read_text(source: Source, options: ReadOptions) -> Entries:
 
 def _are_printed_lists(text: bytes) -> bool:
     """Tell whether each line is a list that is not JSON, such as `['a', 'b']` or `{a,b}`."""
-    lines = [line.strip().rstrip(",") for line in islice(lines_of(text), _SAMPLED_LINES) if line.strip()]
+    lines = [line.strip().rstrip(",") for line in first_lines(text)[:_SAMPLED_LINES]]
     return (
         all(map(_PRINTED_LIST.fullmatch, lines))
         and any(map(_NOT_JSON.search, lines))
@@ -95,8 +105,6 @@ def _sample(text: bytes, skipped: int) -> list[str]:
     """Return the first lines with quoted cells blanked, and the last too if those have no delimiter."""
     lines, size = [], 0
     for line in islice(lines_of(text), skipped, None):
-        if _ARFF.match(line):
-            raise InputError("this is an ARFF file; save it as CSV, which Weka can do")
         if " #SUP: " in line:
             raise InputError("these are mined itemsets with their supports; give the transactions instead")
         if line.strip() and not REMARK.match(line):
@@ -121,7 +129,9 @@ def _choose_delimiter(lines: list[str], suffix: str, options: ReadOptions) -> st
         and any(" " in line for line in data[title:])
     ):
         return None
-    if not lines:
+    words = [line.split() for line in data]
+    carrying = any(len(line) > 1 for line in words) and all(all(map(split_amount, line)) for line in words)
+    if not lines or carrying or tail_separator(data):
         return None
 
     celled = suffix in _CELL_SUFFIXES or options.input_format == "csv"

@@ -1,5 +1,6 @@
 """Choose the layout of a sheet, or say which option would settle it."""
 
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -7,19 +8,22 @@ import numpy as np
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.layout import key_columns, to_entries
+from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import (
     BINARY,
+    MISSING,
     PADDING,
     Role,
     are_flags,
     counting_stem,
     flag_word,
+    is_count_name,
     is_number,
     role,
 )
 from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, GAPPY, MOST, SELDOM, Shape, measure
-from qfmc.data.layout.named_columns import Sheet
-from qfmc.data.names import counted, listed, quoted
+from qfmc.data.layout.named_columns import Heading, Sheet
+from qfmc.data.names import counted, listed, printable, quoted
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
@@ -37,6 +41,8 @@ _NEARLY_ALWAYS = 0.9
 """Repeats in this share of the rows speak for a table even if no column has values of its own."""
 _ROAMING = 0.7
 """Unless common values are found in this share of the columns, as the items of baskets are."""
+_FEWEST_TABLE_ROWS = 4
+"""In fewer rows, baskets too keep their items to a column."""
 _NARROW = 4
 """In a few rows of at most this width, values may keep to their columns by chance."""
 
@@ -47,6 +53,7 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
     if options.item_column is not None:
         item = sheet.find(options.item_column, "--item-column")
         return to_entries.long_form(sheet, key or _key_for(sheet, item, options), item, options)
+    columns = sheet.headings
     if not key:
         sheet = key_columns.without_index(sheet)
     if options.layout in (None, "long") and (entries := _read_long_form(sheet, key, options)):
@@ -55,15 +62,59 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
     if not sheet.headings:
         raise InputError("there is no column beside the transaction column; check --delimiter")
 
-    layout = options.layout
+    layout, ticked = options.layout, []
+    if layout != "table":
+        _warn_of_counts(sheet, None)
     if layout in (None, "one-hot"):
-        flags = _as_flags(sheet)
+        ids = list(set(columns) - set(sheet.headings))
+        flags = _as_flags(sheet) or (None if layout else _as_quantities(sheet, ids))
         if flags is not None or layout:
+            options.warn_unused("on a one-hot table", "item_separator")
             return to_entries.one_hot(flags or sheet)
-        _refuse_near_flags(sheet)
-        sheet = _without_padding(sheet)
-        layout = "table" if _is_table(sheet) else "basket"
-    return to_entries.table(sheet) if layout == "table" else to_entries.baskets(_only_slots(sheet), options)
+        if not (ticked := _ticked(sheet)):
+            _refuse_near_flags(sheet)
+            sheet = _without_padding(sheet)
+        layout = "table" if ticked or _is_table(sheet) else "basket"
+        if layout == "basket" and not _has_slots(sheet):
+            warn_if_columnar(sheet.body)
+    if layout == "table":
+        options.warn_unused("on a table; give --item-column as well", "item_separator")
+        return to_entries.table(sheet, ticked)
+    return to_entries.baskets(_only_slots(sheet), options)
+
+
+def warn_if_columnar(body: Grid) -> None:
+    """Warn of a few rows that are read as baskets, though all are full and most words keep to a column."""
+    if _FEWEST_TABLE_ROWS <= len(body) <= ENOUGH_ROWS and body.filled.min() == body.width > 2:
+        shape, all_numbers = measure(body), all(map(is_number, body.vocabulary()))
+        if shape.recurring and (shape.spread < MOST or shape.repeating > SELDOM) and not all_numbers:
+            warn(
+                f"the {len(body)} rows are read as baskets, but could be a table; if so, give --input-format table "
+                "with --header or --no-header, and if not, --input-format basket"
+            )
+
+
+def _warn_of_counts(sheet: Sheet, lists: int | None) -> None:
+    """Warn of whole numbers that may weigh the rows: named so, or all that follows a column of `lists`."""
+    for place, heading in enumerate(sheet.headings if sheet.weights is None else []):
+        follows = lists == place - 1 == len(sheet.headings) - 2 and heading.role is None
+        named = is_count_name(heading.name) and (lists is not None or heading.name.casefold() != "weight")
+        if named or (follows and (lists == 0 or not heading.name)):
+            texts = sheet.body.spell(np.unique(sheet.body.column(place)))
+            if all(text.removesuffix(".0").isdigit() for text in texts) and not are_flags(texts):
+                warn(
+                    f"each row counts once; if column {heading} says how often it occurs, "
+                    f"give --weight-column {shlex.quote(printable(heading.name) or str(heading.number))}"
+                )
+
+
+def _ticked(sheet: Sheet) -> list[int]:
+    """Return the columns that hold only `t` and `?`, as Weka writes present and absent."""
+    body = sheet.body
+    if not sheet.headed or not {"t", "?"} <= set(body.vocabulary()):
+        return []
+    other = np.array([text not in ("", "t", "?") for text in body.texts])[body.cells]
+    return list(np.setdiff1d(np.arange(len(sheet.headings)), body.places[other]).tolist())
 
 
 def _key_for(sheet: Sheet, item: int, options: ReadOptions) -> list[int]:
@@ -93,8 +144,9 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
     if (
         not repeats
         and measure(sheet.body).even >= EVEN
-        and (column := key_columns.list_column(sheet)) is not None
+        and (column := _list_column(sheet, options)) is not None
     ):
+        _warn_of_counts(sheet, column)
         return to_entries.long_form(sheet, [] if column in key else key, column, options)
 
     if key:
@@ -117,6 +169,8 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
     if width == 2 and (forced or (len(items) == 1 and not sheet.is_distinct(1 - items[0]) and owners)):
         item = items[0] if items else 1
         return to_entries.long_form(sheet, [1 - item], item, options)
+    if forced and (columns := key_columns.likely_long_form(sheet)):
+        return to_entries.long_form(sheet, [columns[0]], columns[1], options)
     if forced or (items and owners and not any(map(sheet.is_distinct, owners))):
         raise InputError(
             "this is an item a row, but no column is clearly the transaction; give --transaction-column "
@@ -125,6 +179,26 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
         )
     pair = key_columns.unnamed_long_form(sheet)
     return None if pair is None else to_entries.long_form(sheet, [pair[0]], pair[1], options)
+
+
+def _list_column(sheet: Sheet, options: ReadOptions) -> int | None:
+    """Return the column whose cells are baskets, with a warning if its name does not say so."""
+    column = key_columns.list_column(sheet)
+    if column is None and (column := key_columns.unnamed_list_column(sheet)) is not None:
+        first, *rest = sheet.body.spell(sheet.body.column(column))
+        if (
+            not sheet.headed
+            and options.header is None
+            and not set(first) & set("|;,")
+            and first not in "".join(rest)
+        ):
+            raise InputError(f"{sheet.body.where(0)} could be a header or data; give --header or --no-header")
+        if (column, len(sheet.headings)) != (1, 2) or not sheet.is_distinct(0):  # more than ids is left out
+            warn(
+                f"column {sheet.headings[column]} holds lists, which are read as the baskets; "
+                "to make each cell of every column an item, give --input-format table"
+            )
+    return column
 
 
 def _are_ids(sheet: Sheet, key: list[int], options: ReadOptions) -> bool:
@@ -198,6 +272,34 @@ def _as_flags(sheet: Sheet) -> Sheet | None:
     return None
 
 
+def _as_quantities(sheet: Sheet, ids: list[Heading]) -> Sheet | None:
+    """Return the columns of a pivot table: numbers, many of them 0, with `ids` left out or a return among them."""
+    if not sheet.headed or len(sheet.headings) < 2 or _has_slots(sheet):
+        return None
+    if not ids and len(sheet.headings) > 2 and len(sheet.body) > 3 and sheet.is_distinct(0):
+        labels = sheet.body.spell(sheet.body.column(0))
+        if all(len(text) > 2 and (text.isdigit() or not is_number(text)) for text in labels):
+            sheet, ids = key_columns.ignoring(sheet, [0]), sheet.headings[:1]
+    texts = set(sheet.body.vocabulary()) - MISSING
+    of_sales = any(each.role is Role.TRANSACTION for each in ids)
+    if not all(map(is_number, texts)) or not (ids or any(text.startswith("-") for text in texts)):
+        return None
+    if _zeros(sheet.body) < (SELDOM if of_sales else _MANY_ZEROS):
+        return None
+    if not are_flags(texts):
+        warn(
+            "the numbers are read as quantities, and any above 0 as present; for categories, give --input-format table"
+        )
+    return sheet
+
+
+def _zeros(body: Grid) -> float:
+    """Return the share of cells that are 0, missing, or empty amid others; at the ends of rows they are padding."""
+    zero = np.array([flag_word(text) == "0" or text in MISSING for text in body.texts])
+    zero[0] = measure(body).holed > GAPPY
+    return float(zero[body.cells].mean())
+
+
 def _refuse_near_flags(sheet: Sheet) -> None:
     """Stop at a one-hot table with counts, slips or other columns, which would pass for a categorical one."""
     body = sheet.body
@@ -213,10 +315,8 @@ def _refuse_near_flags(sheet: Sheet) -> None:
     if shape.even < EVEN or not (sheet.headed or shape.repeating > MOST):
         return
     found = sheet.cite(int(others.argmax()))
-    zeros = body.uses[used[[word == "0" for word in words]]].sum()
-    # Empty cells amid numbers stand for zeros. At the ends of rows alone, they are the padding of baskets.
-    zeros += body.uses[0] if shape.holed > GAPPY else 0
-    if all(map(is_number, words)) and zeros >= _MANY_ZEROS * len(body.cells):
+    known = set(body.vocabulary()) - (MISSING if "0" in words else set())
+    if all(map(is_number, known)) and _zeros(body) >= _MANY_ZEROS:
         raise InputError(
             f"{found}, so this is not plainly one-hot; give --input-format one-hot if any number above 0 "
             "means present, or --input-format table if the numbers are categories"

@@ -46,10 +46,14 @@ _ROLES = {
 }
 """The names that give a column each role. The first match counts."""
 _USUAL_NAME = re.compile(
-    "name|class|label|type|category|status|age|sex|gender|colou?r|size|shape|city|country|region"
+    "name|title|class|label|type|category|status|age|sex|gender|colou?r|size|shape|city|country|region"
     "|year|price|quantity|qty|amount|outlook"
 )
 """Names that columns often have, and items seldom."""
+_COUNT_NAME = re.compile(
+    f"({_SALE}s?)?(counts?|cnt|freq|frequency|weights?)|n|support|occurrences|times|anzahl|(n|num|numberof){_SALE}s"
+)
+"""Names for how often a row occurs."""
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 """With a decimal point or a decimal comma."""
 _DECIMAL_FLAG = re.compile(r"([01])([.,]0+)?([eE][-+]?0+)?")
@@ -61,7 +65,7 @@ _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,18})[:.)]?")
 _FLAGS = (
     ({"1", "true"}, {"0", "false"}),
     ({"yes", "y"}, {"no", "n"}),
-    ({"t"}, {"f", "?"}),
+    ({"t"}, {"f"}),
     ({"x", "✓", "✔"}, {"-"}),
     ({"wahr", "ja"}, {"falsch", "nein"}),
     ({"vrai", "oui"}, {"faux", "non"}),
@@ -73,6 +77,8 @@ ABSENT = frozenset(word for _, absent in _FLAGS for word in absent)
 """The words for "absent", of all families."""
 BINARY = frozenset(_FLAGS[0][0] | _FLAGS[0][1])
 """The family that programs write, and so the only one that is trusted beside other values."""
+MISSING = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "null", "NULL", "?"})
+"""What R, pandas, spreadsheets, SQL and Weka write for a value that is not known."""
 PADDING = frozenset({"NA", "NaN", "nan", "None", "null", "NULL", "N/A", "-", "-1", "0"})
 """What programs write to fill a short row."""
 
@@ -88,9 +94,14 @@ def is_usual_name(name: str) -> bool:
     return bool(_USUAL_NAME.fullmatch(_plain(name)))
 
 
+def is_count_name(name: str) -> bool:
+    """Tell whether a column of this name may say how often its row occurs."""
+    return bool(_COUNT_NAME.fullmatch(_plain(name)))
+
+
 def is_number(text: str) -> bool:
     """Tell whether `text` is a number, with a decimal point or comma."""
-    return bool(_NUMBER.fullmatch(text))
+    return (text.isdigit() and text.isascii()) or bool(_NUMBER.fullmatch(text))
 
 
 def flag_word(text: str) -> str:
@@ -100,9 +111,18 @@ def flag_word(text: str) -> str:
 
 
 def are_flags(texts: Iterable[str]) -> bool:
-    """Tell whether there are texts and all say "present" or "absent" in the same manner."""
-    folded = set(map(flag_word, texts))
+    """Tell whether there are texts and all say "present" or "absent" in the same manner, or are missing."""
+    folded = set(map(flag_word, set(texts) - MISSING))
     return bool(folded) and any(folded <= present | absent for present, absent in _FLAGS)
+
+
+def truth(text: str) -> int:
+    """Return 1 for present or a number above 0; 0 for absent, missing or any other number; and -1 for the rest."""
+    if not text or text in MISSING or flag_word(text) in ABSENT:
+        return 0
+    if is_number(text):
+        return int(float(text.replace(",", ".")) > 0)
+    return 1 if flag_word(text) in PRESENT else -1
 
 
 def numbering(texts: Sequence[str]) -> tuple[str, list[int]] | None:

@@ -36,7 +36,7 @@ class Verdict(Enum):
     """What the evidence says of the first row."""
 
     CERTAIN = auto()
-    """A header, by its names or by being words above numbers."""
+    """A header, by its names or by being words above numbers or Weka's ticks."""
     LIKELY = auto()
     """A header, since a row of data would hardly be new in every column."""
     UNSURE = auto()
@@ -131,7 +131,8 @@ def _words_above_numbers(names: list[str], body: Grid) -> bool:
     words = numbers = 0
     for place, name in enumerate(names[:_TYPED_COLUMNS]):
         cells = [text for text in top.spell(top.column(place)) if text]
-        if name and 2 * len(cells) > len(top) and all(map(is_number, cells)):
+        ticks = set(cells) == {"t", "?"}
+        if name and 2 * len(cells) > len(top) and (ticks or all(map(is_number, cells))):
             numbers += is_number(name)
             words += not is_number(name)
     return words > 0 and words >= numbers and (len(top) > 2 or words == len(names))

@@ -6,8 +6,10 @@ import numpy as np
 
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
+from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.choosing import read_sheet
 from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.described_columns import as_orange, without_units
 from qfmc.data.layout.header_row import Verdict, judge
 from qfmc.data.layout.named_columns import Heading, Sheet
 from qfmc.data.layout.titles_and_totals import trim, without_totals
@@ -21,8 +23,12 @@ _MOSTLY_DATA = 0.9
 
 def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
     """Read rows that may have a title and a header among them."""
+    if orange := as_orange(grid, options):
+        return read_columns(*orange).noting(*notes, "Orange's types and flags")
     empty = grid.lines[(grid.filled == 0) & (grid.lengths > 1)]
     grid, trimmed = trim(_without_empty_rows(grid), options)
+    grid = without_units(grid, options)
+    grid = grid if options.item_separator else _without_empty_rows(without_amounts(grid, options))
     empty_lines = empty[empty > grid.lines[0]].tolist()
     if not _has_header(grid, options):
         return _read(Sheet(grid, _headings([], grid), False, (*notes, *trimmed), empty_lines), options)
@@ -42,7 +48,9 @@ def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
 
 def read_columns(grid: Grid, labels: Sequence[Hashable], options: ReadOptions) -> Entries:
     """Read rows whose column names are kept apart from them, as a data frame's are."""
-    body = _without_empty_rows(grid)
+    body = _without_empty_rows(
+        without_amounts(grid, options) if options.amounts and not options.item_separator else grid
+    )
     labels = [] if options.header is False else labels
     empty_lines = grid.lines[grid.filled == 0].tolist()
     return _read(Sheet(body, _headings(labels, body), bool(labels), (), empty_lines), options)

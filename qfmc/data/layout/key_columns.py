@@ -1,6 +1,7 @@
 """The columns that identify rows and transactions, and the column of items that goes with them."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,16 +9,24 @@ import numpy as np
 from qfmc.arrays import Indices
 from qfmc.data.layout.basket_cells import OFTEN_MARKED, REUSED, are_bracketed, reuse
 from qfmc.data.layout.conventions import Role, are_flags, counting_stem, is_number, is_usual_name, numbering
-from qfmc.data.layout.measurements import ENOUGH_ROWS, MOST
+from qfmc.data.layout.measurements import ENOUGH_ROWS, MOST, ascends, measure
 from qfmc.data.layout.named_columns import Sheet
-from qfmc.data.names import MOST_LISTED, listed, name_of
+from qfmc.data.names import MOST_LISTED, listed, name_of, printable
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
 _SAMPLED = 2000
 """Rows, columns or texts are judged on the first so many, so that a large file takes no longer."""
 _MOST_MEAN_BASKET = 50
-"""Longer runs of one value are a category that the file is sorted by, not a transaction."""
+"""Longer runs of one value may be a category that the file is sorted by, so their items must hardly repeat."""
+_HARDLY_EVER = 0.02
+"""In at most this share of the rows, that is."""
+_UNLIKELY = 10
+"""Pairs that repeat this many times less often than chance would have it are kept from repeating."""
+_PAIRED_ROWS = 20_000
+"""Enough rows to hold several large baskets, and few enough to try each pair of columns on."""
+_MOST_COLUMNS = 16
+"""Long form and lists are looked for among this many columns; a wider file is a table or baskets."""
 _ID_NAME = re.compile(r"([\W_](id|ID|Id)|[a-z](Id|ID))$")
 """A name such as `shop_id` or `shopId`, and not `grid`."""
 _ITEM_NAME = re.compile("name|title|desc|nom", re.IGNORECASE)
@@ -136,31 +145,93 @@ def list_column(sheet: Sheet) -> int | None:
     return found[0] if found else None
 
 
+def unnamed_list_column(sheet: Sheet) -> int | None:
+    """Return the one column that only its cells reveal as lists: their pieces recur, and change places."""
+    found = []
+    for place in range(min(len(sheet.headings), _MOST_COLUMNS)):
+        texts = list(dict.fromkeys(text for text in _texts(sheet, place) if text))
+        for mark in "|;,":
+            if (
+                sum(mark in text for text in texts) >= OFTEN_MARKED * len(texts)
+                and reuse(texts, mark) >= REUSED
+            ):
+                lists = [[piece.strip() for piece in text.split(mark)] for text in texts]
+                moving = {first for first, *_ in lists} & {piece for _, *rest in lists for piece in rest}
+                amounts = all(map(is_number, texts))  # with a decimal comma
+                found += [place] * bool(moving and not amounts)
+    return found[0] if len(found) == 1 and not measure(sheet.body).mixed else None
+
+
 def unnamed_long_form(sheet: Sheet) -> tuple[int, int] | None:
     """Return the key and item columns of long form that only its values reveal; refuse a doubtful one."""
-    body = sheet.body
-    if len(sheet.headings) < 2 or np.mean(body.lengths == len(sheet.headings)) < _FULL_ROWS:
-        return None
-    if len(sheet.headings) == 2:
+    if len(sheet.headings) == 2 and np.mean(sheet.body.lengths == 2) >= _FULL_ROWS:
         for key, item in ((0, 1), (1, 0)):
             if _is_pair_key(sheet, key, item):
                 return key, item
-        return None
-    for place, heading in enumerate(sheet.headings):
-        if (place == 0 and not is_usual_name(heading.name)) or _ID_NAME.search(heading.name):
-            column = body.column(place)
-            runs = _runs(column)
-            rest = {text.rstrip("0123456789") for text in _texts(sheet, int(place == 0))}
-            stems = {text.rstrip("0123456789") for text in _texts(sheet, place)}
-            apart = sheet.headed or not stems & rest or np.mean(np.isin(column, body.column(1))) < _OVERLAP
-            if (
-                _has_digits(sheet, place)
-                and apart
-                and 3 <= runs == len(np.unique(column))
-                and _LEAST_MEAN_BASKET <= len(body) / runs <= _MOST_MEAN_BASKET
-            ):
-                raise _doubt(sheet, place)
+    elif columns := likely_long_form(sheet):
+        raise _doubt(sheet, *columns)
     return None
+
+
+def likely_long_form(sheet: Sheet) -> tuple[int, int] | None:
+    """Return a column of ids and a column of items, which recur but hardly ever under one id.
+
+    The ids must come in runs, or both columns be named as ids, or the pairs repeat far less than by chance.
+    """
+    body, width = sheet.body.between(0, _PAIRED_ROWS), len(sheet.headings)
+    if not 2 <= width <= _MOST_COLUMNS or np.mean(body.lengths == width) < _FULL_ROWS:
+        return None
+    columns = [body.column(place) for place in range(width)]
+    uses = [np.unique(column, return_counts=True)[1] for column in columns]
+    recurring = [
+        place for place in range(width) if len(uses[place]) < len(body) and not _are_amounts(sheet, place)
+    ]
+    is_id = [each.role is Role.OWNER or bool(_ID_NAME.search(each.name)) for each in sheet.headings]
+    # Numbers out of order are no sorted baskets, so there an id may well equal some item.
+    jumbled = all(map(is_number, body.vocabulary())) and not ascends(body)
+    found = []
+    for key in recurring:
+        ids = len(uses[key])
+        placed = (
+            not is_usual_name(sheet.names[0]) if key == 0 else not sheet.headed and len(body) >= ENOUGH_ROWS
+        )
+        if not (is_id[key] or (placed and _has_digits(sheet, key))) or ids < 3 - is_id[key]:
+            continue
+        for item in recurring if len(body) >= _LEAST_MEAN_BASKET * ids else ():
+            repeats = len(body) - len(np.unique(columns[key].astype(np.int64) << 32 | columns[item]))
+            allowed = 1 - _DISTINCT_ROWS if len(body) <= _MOST_MEAN_BASKET * ids else _HARDLY_EVER
+            if key == item or repeats > allowed * len(body):
+                continue
+            beside = np.concatenate([columns[item], *columns[1:2] * (key == 0)])
+            apart = sheet.headed or jumbled or np.mean(np.isin(columns[key], beside)) < _OVERLAP
+            by_chance = np.sum(uses[key] * (uses[key] - 1)) / 2 * np.sum((uses[item] / len(body)) ** 2)
+            if (
+                (apart and _runs(columns[key]) == ids)
+                or (is_id[key] and is_id[item] and key < item)
+                or ((key, item) == (0, 1) and by_chance >= _UNLIKELY * (repeats + 1))
+            ):
+                # The finest key, and of equals the last; then names rather than numbers, and the nearest after it.
+                found.append((-ids, -key, _has_digits(sheet, item), item < key, item))
+    return (-min(found)[1], min(found)[-1]) if found else None
+
+
+def long_form_advice(sheet: Sheet, key: int, item: int) -> str:
+    """Spell the options that read two columns as long form."""
+    key_name, item_name = (
+        printable(sheet.names[place]) or str(sheet.headings[place].number) for place in (key, item)
+    )
+    flags = [
+        "--transaction-column",
+        key_name,
+        "--item-column",
+        item_name,
+        *["--no-header"] * (not sheet.headed),
+    ]
+    return shlex.join(flags)
+
+
+def _are_amounts(sheet: Sheet, place: int) -> bool:
+    return any(is_number(text) and not text.removesuffix(".0").isdigit() for text in _texts(sheet, place))
 
 
 def _is_pair_key(sheet: Sheet, key: int, item: int) -> bool:
@@ -174,27 +245,26 @@ def _is_pair_key(sheet: Sheet, key: int, item: int) -> bool:
     grouped = _runs(keys) == groups
     stems = [{text.rstrip("0123456789") for text in _texts(sheet, place)} for place in (key, item)]
     if _has_digits(sheet, key) and not stems[0] & stems[1]:
-        measured = all(map(is_number, _texts(sheet, key))) and not all(map(str.isdigit, _texts(sheet, key)))
-        if measured:
+        if all(map(is_number, _texts(sheet, key))) and not all(map(str.isdigit, _texts(sheet, key))):
             return False
         if grouped and (key == 0 or not _has_digits(sheet, item)):
             return True
         if sheet.is_distinct(item):
             return False
-        raise _doubt(sheet, key)
+        raise _doubt(sheet, key, item)
     # Names or numbers on both sides could as well be baskets of two, so the most they earn is a question.
     separate = np.mean(np.isin(keys, items)) < _OVERLAP
     in_runs = grouped and groups > 2 and (separate or stems[0] == {""})
     shuffled = separate and groups > len(np.unique(items)) and _has_digits(sheet, key)
     if key == 0 and len(keys) >= max(ENOUGH_ROWS, _LEAST_MEAN_BASKET * groups) and (in_runs or shuffled):
-        raise _doubt(sheet, key)
+        raise _doubt(sheet, key, item)
     return False
 
 
-def _doubt(sheet: Sheet, key: int) -> InputError:
+def _doubt(sheet: Sheet, key: int, item: int) -> InputError:
     return InputError(
         f"column {sheet.headings[key]} repeats as the transaction id of long form does; if it is one, give "
-        "--transaction-column and --item-column, and if not, --input-format table or --input-format basket"
+        f"{long_form_advice(sheet, key, item)}, and if not, --input-format table or --input-format basket"
     )
 
 
@@ -231,9 +301,8 @@ def _could_be_key(sheet: Sheet, place: int) -> bool:
     """Rule out a column that has the name of a key, such as `sale`, and holds baskets, amounts or flags."""
     texts = [text for text in _texts(sheet, place) if text]
     listing = any(set(text) & set(",;|[") for text in texts)
-    amounts = any(is_number(text) and not text.removesuffix(".0").isdigit() for text in texts)
     words = len(sheet.headings) > 2 and are_flags(texts) and not sheet.having(Role.ITEM)
-    return bool(texts) and not (listing or amounts or words)
+    return bool(texts) and not (listing or _are_amounts(sheet, place) or words)
 
 
 def _is_count(sheet: Sheet, place: int) -> bool:

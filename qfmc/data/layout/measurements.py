@@ -65,6 +65,13 @@ class Shape:
         return self.spread >= MOST and self.repeating <= SELDOM
 
 
+def ascends(grid: Grid, strictly: bool = True) -> bool:
+    """Tell whether every row is sorted whole numbers, as FIMI's lines are and the rows of tables are not."""
+    values = np.array([float(text) if text.isascii() and text.isdigit() else np.nan for text in grid.texts])
+    steps = np.diff(values[grid.cells])[grid.places[1:] > 0]
+    return bool(np.all(steps > 0 if strictly else steps >= 0))
+
+
 def measure(grid: Grid) -> Shape:
     """Measure a grid of one row or more, on a fixed sample of its rows if it is large."""
     share = max(_SAMPLED_CELLS / max(1, len(grid.cells)), _SAMPLED_ROWS / len(grid))

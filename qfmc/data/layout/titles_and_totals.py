@@ -23,6 +23,14 @@ _TITLE = re.compile(
     re.IGNORECASE,
 )
 """Words that titles have, and names of columns seldom."""
+_SECTION = re.compile(
+    r"^[-=*_]{2}|^(week|page|day|month|quarter|store|shop|branch|batch|section) (\w|[0-9]+)\b"
+    r"|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]* [0-9]{4}$",
+    re.IGNORECASE,
+)
+"""How the title of a part of a file reads: `== North ==`, `Week 2` or `May 2024`."""
+_MOST_TITLES = 0.3
+"""More than this share of the rows are data, whatever they read like."""
 _TOTAL = re.compile(
     r"((grand )?totals?|sum|summe|gesamt)\b:?|\(?[0-9,]+ (rows|records)( affected| selected)?\)?",
     re.IGNORECASE,
@@ -42,7 +50,42 @@ def trim(grid: Grid, options: ReadOptions) -> tuple[Grid, list[str]]:
     if options.skip_rows is None and (title := _title_rows(grid, options)):
         notes.append(title_note(grid))
         grid = grid.between(title)
-    return grid, notes
+    return without_inner_titles(grid, options), notes
+
+
+def without_inner_titles(grid: Grid, options: ReadOptions, spaced: bool = False) -> Grid:
+    """Leave out the few rows amid the data that read as titles and share no word with it.
+
+    A title is one cell or, if cells are `spaced`, a line. Among lines of numbers, any line of words is one.
+    """
+    words = np.array([bool(text) and not is_number(text) for text in grid.texts])
+    if options.skip_rows == 0 or grid.width < 2 or not words.any():
+        return grid
+    wordy = grid.keep_cells(words[grid.cells])
+    if spaced and np.mean(wordy.lengths > 0) <= _MOST_TITLES:
+        titles = 2 * wordy.lengths >= grid.lengths
+    else:
+        # Only the title at the top may recur, as it does above each page, and no word of it among the data.
+        most = np.ones(len(grid.texts), dtype=np.int64)
+        most[grid.row(0)] = np.count_nonzero(
+            (grid.column(0) == grid.cells[0]) & (grid.filled == grid.filled[0])
+        )
+        shared = wordy.keep_cells((grid.uses > most)[wordy.cells]).lengths
+        titles = (shared == 0) & (wordy.lengths > 0) & (spaced | (grid.filled == 1))
+        for row in np.flatnonzero(titles).tolist():
+            text = " ".join(filter(None, grid.spell(grid.row(row))))
+            phrase = text.count(" ") > (not text[0].isupper()) or text.endswith(":")  # unlike `gift baskets`
+            titles[row] = bool(_SECTION.search(text) or (phrase and _TITLE.search(text)))
+        titles[-1] &= grid.filled[:-1].min(initial=1) == 1  # below a table it is a total or a remark
+    if not titles[1:].any() or titles.mean() > _MOST_TITLES:
+        return grid
+    row = int(titles.argmax())
+    more = f", like {counted(int(titles.sum()) - 1, 'other')}" * bool(titles.sum() > 1)
+    warn(
+        f"{grid.where(row)} ({quoted(' '.join(filter(None, grid.spell(grid.row(row)))))}) is taken for a title and "
+        f"left out{more}; if it is data, give --skip-rows 0"
+    )
+    return grid.keep_rows(~titles)
 
 
 def title_note(grid: Grid) -> str:

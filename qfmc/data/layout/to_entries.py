@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +10,12 @@ import numpy as np
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.layout.basket_cells import OFTEN_MARKED, are_bracketed, find_separator, unbracket
+from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.coded_rows import Grid
-from qfmc.data.layout.conventions import ABSENT, PRESENT, Role, flag_word, is_number
+from qfmc.data.layout.conventions import MISSING, Role, is_number, truth
 from qfmc.data.layout.named_columns import Sheet
 from qfmc.data.limits import check_cells
-from qfmc.data.names import listed, quoted
+from qfmc.data.names import counted, listed, quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
 from qfmc.errors import InputError
 
@@ -65,10 +66,10 @@ def one_hot(sheet: Sheet) -> Entries:
     """Read each column as an item, present where the cell is true or a positive number."""
     sheet.check_width()
     body = sheet.body
-    truth = np.zeros(len(body.texts), dtype=np.int8)
+    truths = np.zeros(len(body.texts), dtype=np.int8)
     used = np.flatnonzero(body.uses)
-    truth[used] = [_truth(text) for text in body.spell(used)]
-    if (unclear := truth[body.cells] < 0).any():
+    truths[used] = [truth(text) for text in body.spell(used)]
+    if (unclear := truths[body.cells] < 0).any():
         remarks = sheet.mostly(unclear)
         if not 0 < 2 * len(remarks) <= len(sheet.headings):
             raise InputError(
@@ -77,13 +78,24 @@ def one_hot(sheet: Sheet) -> Entries:
             )
         notes = (f"text column {sheet.headings[place]} ignored" for place in remarks)
         return one_hot(sheet.without(remarks).noting(*notes))
+    texts = body.vocabulary()
+    unknown = MISSING - {"?"} if "t" in texts else MISSING  # beside t, Weka's ? means absent
+    for odd, why in (
+        (unknown.__contains__, "a missing value"),
+        (_is_negative, "a number below 0, such as a return,"),
+    ):
+        if (cells := np.array([odd(text) for text in body.texts])[body.cells]).any():
+            warn(
+                f"{sheet.cite(int(cells.argmax()))}, and {why} is read as absent; "
+                "to make each value an item, give --input-format table"
+            )
     if twice := [name for name, uses in Counter(sheet.names).items() if name and uses > 1]:
         warn(f"several columns are called {listed(twice)}; those of one name count as one item")
 
     labels = [heading.label if heading.name else str(heading.number) for heading in sheet.headings]
-    present = truth[body.cells] > 0
+    present = truths[body.cells] > 0
     entries = sheet.entries(ONE_HOT, body.owners[present], body.places[present], labels)
-    if np.any(truth[used[used != 0]] == 0):
+    if np.any(truths[used[used != 0]] == 0):
         _check_short_rows(sheet)
         return entries
     if sheet.groups is not None:
@@ -93,8 +105,8 @@ def one_hot(sheet: Sheet) -> Entries:
     return replace(entries, transactions=len(body) + len(sheet.empty_lines), rows=rows)
 
 
-def table(sheet: Sheet) -> Entries:
-    """Read each filled cell as the item `column=value`."""
+def table(sheet: Sheet, ticked: Collection[int] = ()) -> Entries:
+    """Read each filled cell as the item `column=value`, but a `ticked` column as one item that is there or not."""
     sheet.check_width()
     _check_short_rows(sheet)
     body = sheet.body
@@ -108,7 +120,11 @@ def table(sheet: Sheet) -> Entries:
     pairs, codes = np.unique(
         body.places[filled].astype(np.int64) << 32 | body.cells[filled], return_inverse=True
     )
-    labels = [f"{names[pair >> 32]}={body.texts[pair & 0xFFFFFFFF]}" for pair in pairs.tolist()]
+    cells = [(pair >> 32, body.texts[pair & 0xFFFFFFFF]) for pair in pairs.tolist()]
+    labels = [
+        names[place] * truth(text) if place in ticked else f"{names[place]}={text}" for place, text in cells
+    ]
+    sheet = sheet.noting(*[f"{counted(len(ticked), 'column')} of t and ? as items"] * bool(ticked))
     return sheet.entries("categorical table", body.owners[filled], codes, labels)
 
 
@@ -128,7 +144,7 @@ def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> En
         return unbracket(text) if bracketed else text.split(separator)
 
     used = np.flatnonzero(body.uses[1:]) + 1
-    lists = Grid.of((code, items(code)) for code in used.tolist())
+    lists = without_amounts(Grid.of((code, items(code)) for code in used.tolist()), options)
     filled = body.cells != 0
     which = np.searchsorted(used, body.cells[filled])
     sizes = lists.lengths[which]
@@ -141,13 +157,8 @@ def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> En
     )
 
 
-def _truth(text: str) -> int:
-    """Return 1 for present, 0 for absent and -1 for neither."""
-    if not text or flag_word(text) in ABSENT:
-        return 0
-    if is_number(text):
-        return int(np.sign(float(text.replace(",", "."))))
-    return 1 if flag_word(text) in PRESENT else -1
+def _is_negative(text: str) -> bool:
+    return text.startswith("-") and is_number(text) and bool(truth(text[1:]))
 
 
 def _check_short_rows(sheet: Sheet) -> None:
