@@ -18,6 +18,7 @@ from qfmc.cli.explore import explore_command
 from qfmc.cli.mine import mine_command
 from qfmc.cli.opt import opt_command
 from qfmc.cli.passes import passes_command
+from qfmc.cli.topics import ByTopic
 from qfmc.cli.verify import verify_command
 
 app = typer.Typer(
@@ -44,7 +45,7 @@ for command in (
     estimate_command,
     devices_command,
 ):
-    app.command(command.__name__.removesuffix("_command"))(command)
+    app.command(command.__name__.removesuffix("_command"), cls=ByTopic)(command)
 
 
 def _version(asked: bool) -> None:

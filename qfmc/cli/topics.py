@@ -1,0 +1,41 @@
+"""`--help` with the options under topics, the common ones first."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+_COMMON = "Common options"
+"""The topic of every option that is not listed below, so that a new one is never hidden."""
+_TOPICS = {
+    "Which itemsets": "min_utility max_size closed maximal rules min_confidence min_lift",
+    "Which circuit": "circuit level iterations exclude candidate item precision",
+    "Optimizing": "optimized optimization objective max_qubits steps passes lowering gate_set uncompute",
+    "How to mine": "engine variant boundary failure_probability noise",
+    "Devices": "device verbatim shots",
+    "The future machine": "qubit_model error_budget layer_seconds",
+    "Checking and inspecting": "samples verify_each pass_table critical_path",
+    "Large jobs and sampling": "checkpoint jobs scheduler max_candidates transaction_ratio seed",
+    "Reading the counts": "keys sdk",
+    "Reading the data (detected unless given)": (
+        "input_format header delimiter encoding transaction_column item_column item_separator weight_column "
+        "amounts merge_case skip_rows sheet"
+    ),
+}
+"""The parameters under each heading, in the order in which both are shown."""
+
+
+class ByTopic(TyperCommand):
+    """A command whose help groups its options."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Write the arguments, then a section for each topic that the command has options of."""
+        records = {each: each.get_help_record(ctx) for each in self.get_params(ctx)}
+        rows = {each.name: record for each, record in records.items() if record}
+        sections = {"Arguments": [each.name for each in records if each.param_type_name == "argument"]}
+        topics: dict[str, list[str | None]] = {topic: [*names.split()] for topic, names in _TOPICS.items()}
+        placed = {name for names in (sections | topics).values() for name in names}
+        sections[_COMMON] = [name for name in rows if name not in placed]
+        for heading, names in (sections | topics).items():
+            if shown := [rows[name] for name in names if name in rows]:
+                with formatter.section(heading):
+                    formatter.write_dl(shown)
