@@ -291,7 +291,7 @@ def test_nothing_frequent_gets_no_warning_if_no_layout_would_help(tmp_path):
     [
         (SILENT["ticks.arff"], {"header": False}),
         ("a,b\n1,0\n0,1\n", {"item_separator": ";"}),
-        ("1 2\n2 3\n", {"item_separator": ";"}),
+        ("1 2\n2 3\n", {"item_separator": ";", "input_format": "fimi"}),
     ],
 )
 def test_a_reading_option_without_effect_is_named(load, text, options):

@@ -75,6 +75,10 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         options.layout or options.names_columns or (not marked and _is_tabular(grid, options))
     ):
         return read_cells(grid, options, "space-separated", *notes)
+    if options.item_separator not in (None, " "):
+        if open_layout or options.layout:
+            return read_cells(read_grid(text, "\t", skipped), options)  # each line is a cell, to be split
+        options.warn_unused("on FIMI and SPMF files, which have spaces between items", "item_separator")
     if options.header:
         grid = grid.between(1)
     elif options.header is None and options.skip_rows is None and (title := _title_lines(grid, tails)):
@@ -103,7 +107,6 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         if open_layout:
             _question_long_form(grid)
             warn_if_columnar(grid)
-    options.warn_unused("on items between spaces; give --delimiter", "item_separator")
     if names:
         grid = replace(grid, labels=[names.get(str(label), label) if label else "" for label in grid.labels])
     entries = grid.entries(layout).noting("with a header" if options.header else "no header", *notes)

@@ -92,7 +92,6 @@ def unbracket(text: str) -> list[Hashable]:
                 items = parse(f"[{inner}]")
                 if isinstance(items, list) and all(isinstance(item, str | int | None) for item in items):
                     return items
-    try:
+    with suppress(csv.Error):  # a carriage return, or a name past the module's limit
         return [*next(csv.reader([inner.replace("\n", " ")], skipinitialspace=True), [])]
-    except csv.Error:
-        raise InputError(f"cannot split {quoted(text)} into items; give --item-separator") from None
+    return [*inner.split(",")]

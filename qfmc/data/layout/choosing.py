@@ -8,6 +8,7 @@ import numpy as np
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.layout import key_columns, to_entries
+from qfmc.data.layout.basket_cells import are_bracketed
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import (
     BINARY,
@@ -125,8 +126,9 @@ def _key_for(sheet: Sheet, item: int, options: ReadOptions) -> list[int]:
     alone = sheet.without([place for place in range(len(sheet.headings)) if place != item])
     if options.item_separator or options.layout == "basket" or len(sheet.headings) == 1:
         return []
-    if len(sheet.headings) == 2:
-        return [1 - item]
+    if len(sheet.headings) == 2:  # counts and lists identify nothing
+        other = sheet.without([item])
+        return [] if is_count_name(other.names[0]) or are_bracketed(other.body.vocabulary()) else [1 - item]
     if key_columns.list_column(replace(alone, headings=[replace(alone.headings[0], label="items")])) is None:
         raise InputError("give --transaction-column as well, or --item-separator if each cell is a basket")
     return []

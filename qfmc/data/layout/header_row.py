@@ -9,6 +9,7 @@ from qfmc.data.layout.conventions import (
     Role,
     are_flags,
     counting_stem,
+    is_count_name,
     is_number,
     is_usual_name,
     numbering,
@@ -59,7 +60,7 @@ def judge(grid: Grid, options: ReadOptions) -> Verdict:
     if not len(body):
         long_form = Role.TRANSACTION in roles and len(roles) - roles.count(None) > 1
         return Verdict.CERTAIN if long_form else Verdict.DATA
-    if novel and _names_roles(roles, len(given), body):
+    if novel and any(roles) and _names_roles(roles, len(given) - sum(map(is_count_name, given)), body):
         return Verdict.CERTAIN
     if (verdict := _judge_numbered(names, novel, body)) is not None:
         return verdict
