@@ -58,9 +58,11 @@ class Cost:
 
     def __str__(self) -> str:
         text = f"{self.qubits:,} qubits, depth {self.depth:,}, {self.gates:,} gates"
-        if self.toffolis or not self.t_gates:
+        if self.toffolis or not (self.t_gates or self.rotations):
             return f"{text}, {self.toffolis:,} Toffolis"
-        return f"{text}, {self.cx:,} CX, {self.t_gates:,} T"
+        return f"{text}, {self.cx:,} CX, {self.t_gates:,} T" + f", {self.rotations:,} rotations" * bool(
+            self.rotations
+        )
 
     def _repr_html_(self) -> str:
         rows = "".join(

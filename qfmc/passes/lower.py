@@ -91,9 +91,11 @@ class Lower(Pass):
             not self.thorough,
         )
 
-    def search(self, program: Program, finish: Callable[[Circuit], Sequence[Circuit]]) -> Search:
+    def search(
+        self, program: Program, finish: Callable[[Circuit], Sequence[Circuit]], rotations: bool = False
+    ) -> Search:
         """The search for `program`, which judges a plan on what `finish` makes of its gates."""
-        return Search(Candidates(program, self.menu), finish)
+        return Search(Candidates(program, replace(self.menu, rotations=rotations)), finish)
 
     def idle_choices(self, chosen: Built) -> Iterator[tuple[str, str]]:
         """Each of `choices` that made no difference to the `chosen` circuit, with a sentence that says why."""

@@ -1,7 +1,7 @@
 """Run passes in order, and say what each one did."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from time import perf_counter
@@ -43,6 +43,9 @@ PIPELINES = {
     "decode_by_ranges,lower,propagate_constants,drop_dead_gates,cancel_inverses,rebalance_cx,schedule,"
     "reuse_qubits",
 }
+
+Judge = Callable[[Circuit], float]
+"""A cost that only the caller can work out, such as that of a circuit once it is routed on a device."""
 
 _ENTRY = re.compile(r"\s*([\w.-]+)\s*(?:\{([^{}]*)\})?\s*(?:,|$)")
 
@@ -107,11 +110,18 @@ class Pipeline:
         return Pipeline(tuple(replace(step, **given) if isinstance(step, Lower) else step for step in passes))
 
     def run(
-        self, program: Program, *, measure: bool = False, verify_each: bool = False, quiet: bool = False
+        self,
+        program: Program,
+        *,
+        measure: bool = False,
+        verify_each: bool = False,
+        quiet: bool = False,
+        judge: Judge | None = None,
     ) -> Outcome:
         """With `measure`, cost the IR after each pass. With `verify_each`, check it against `program`.
 
-        A pin of `lower` that has no effect gives a `QfmcWarning`, unless `quiet` is set.
+        A pin of `lower` that has no effect gives a `QfmcWarning`, unless `quiet` is set. Of the circuits that are
+        nearly the best, the one that `judge` gives the least figure is taken.
         """
         original, steps = program, []
 
@@ -132,8 +142,14 @@ class Pipeline:
             return Outcome(program, None, None, tuple(steps))
         gate_passes = [step for step in self.passes if isinstance(step, GatePass)]
 
-        start, search = perf_counter(), lowering.search(program, partial(_variants, gate_passes))
+        rotations = any(isinstance(step, ConvertGates) and step.gate_set == "cx" for step in gate_passes)
+        start, search = perf_counter(), lowering.search(program, partial(_variants, gate_passes), rotations)
         chosen = search.choose(lowering.objective, lowering.max_qubits)
+        if judge is not None:
+            chosen = min(
+                search.rivals(chosen, lowering.objective, lowering.max_qubits),
+                key=lambda each: judge(each.circuit),
+            )
         seconds = perf_counter() - start
         for name, reason in () if quiet else lowering.idle_choices(chosen):
             if name != "adder" or lowering.adder != "fresh":  # a measured uncomputation pins that one unasked

@@ -105,6 +105,9 @@ def test_every_lowering_of_fused_blocks(program, plan, xor):
     conversion=st.sampled_from(["gate_set=cx", "uncompute=measure", "gate_set=toffoli uncompute=measure"]),
 )
 def test_gate_sets(program, plan, conversion):
+    assume(
+        "gate_set" in conversion or "phases" not in (plan.popcount, plan.get("tally"))
+    )  # Clifford+T refuses those
     circuit = through(
         program, ["fuse_loads", "fuse_compare", *GATE_PASSES, f"convert_gates{{{conversion}}}"], plan
     )[1]

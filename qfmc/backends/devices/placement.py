@@ -16,7 +16,7 @@ from qfmc.errors import InputError, LimitError
 from qfmc.ir.circuit import Circuit
 from qfmc.ir.gates import Gates, Op
 
-__all__ = ["MAX_PLACED_GATES", "place"]
+__all__ = ["MAX_PLACED_GATES", "loss", "place"]
 
 MAX_PLACED_GATES = 100_000
 """Far more than any device can run with a signal left, and few enough to route in about a minute."""
@@ -58,6 +58,14 @@ def place(circuit: Circuit, device: Any, verbatim: bool = False, seed: int | Non
         native = replace(routed, gates=tuple(pulses.to_pulses(routed.gates, natives, bool(circuit.measured))))
         native = _touch(native, lambda qubit: pulses.identity(natives, qubit))
     return Placed(found, verbatim, native if verbatim else _plain(built, found, seed), native, routed)
+
+
+def loss(placed: Placed) -> float:
+    """Minus the logarithm of the chance of an error-free shot; the two-qubit gates, if the device gives no errors."""
+    device, native = placed.device, placed.native
+    if device.two_qubit_error is None:
+        return native.two_qubit_gates
+    return device.gate_loss(native.gates) + device.readout_loss(native.measured)
 
 
 def _unitary(gates: Gates) -> Gates:

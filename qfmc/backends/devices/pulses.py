@@ -1,4 +1,4 @@
-"""From one-qubit matrices and CZ or iSWAP to the native gates of Braket's QPUs.
+"""From one-qubit matrices and CZ, ZZ or iSWAP to the native gates of Braket's QPUs.
 
 Each of these devices turns a qubit about an axis in the XY plane: the pulse R(t, f) = Rz(f) Rx(t) Rz(-f).
 A turn about Z costs nothing, because it passes through the two-qubit gates and only shifts later axes.
@@ -22,8 +22,9 @@ _DIGITS = 12
 
 
 def entangler(native: Iterable[str]) -> str:
-    """The two-qubit gate to route with. A device's ZZ takes the place of CZ afterwards."""
-    return "iswap" if {"cz", "zz", "iswap"}.intersection(native) == {"iswap"} else "cz"
+    """The two-qubit gate to route with, by Qiskit's name. A ZZ of any angle does a controlled phase in one gate."""
+    names = set(native)
+    return "rzz" if "zz" in names else "iswap" if "iswap" in names and "cz" not in names else "cz"
 
 
 def speaks(native: Iterable[str]) -> bool:
@@ -68,15 +69,24 @@ def to_pulses(gates: Iterable[Gate], native: tuple[str, ...], measured: bool) ->
             waiting[qubits[0]] = _rz(phi) @ _ry(theta) @ _rz(lam) @ waiting[qubits[0]]
             continue
         a, b = qubits
+        if name == "rzz":
+            # A device takes ZZ angles from 0 to pi / 2. A half turn is a Z on each qubit, and an X negates the angle.
+            halves = round(angles[0] / pi)
+            angle = round(angles[0] - halves * pi, _DIGITS)
+            waiting[a], waiting[b] = _rz(halves * pi) @ waiting[a], _rz(halves * pi) @ waiting[b]
+            if abs(angle) > _SAME_ANGLE:
+                flip = _ry(pi * (angle < 0))
+                waiting[a] = flip @ waiting[a]
+                yield from flush(a)
+                yield from flush(b)
+                yield Gate("zz", qubits, (min(abs(angle), pi / 2),))
+                waiting[a] = flip.T @ waiting[a]
+            continue
         yield from flush(a)
         yield from flush(b)
         if name == "iswap":
             waiting[a], waiting[b] = waiting[b], waiting[a]
-        if name in native:
-            yield Gate(name, qubits)
-        else:
-            yield Gate("zz", qubits, (pi / 2,))
-            waiting[a], waiting[b] = _rz(-pi / 2) @ waiting[a], _rz(-pi / 2) @ waiting[b]
+        yield Gate(name, qubits)
     for qubit in sorted(waiting):
         yield from flush(qubit)
         turn = _tidy(2 * float(np.angle(waiting[qubit][1, 1])))

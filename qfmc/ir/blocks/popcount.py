@@ -21,6 +21,7 @@ from qfmc.ir.synthesis.carry_save import add_bits
 from qfmc.ir.synthesis.counter import count_register
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series, scratches
 from qfmc.ir.synthesis.networks import conjunction, constant, fan_out
+from qfmc.ir.synthesis.phases import FINEST_PHASE_BITS, write_count
 from qfmc.ir.synthesis.plan import Plan
 from qfmc.ir.synthesis.tape import Tape
 from qfmc.ir.synthesis.weights import counter_for, digit_count, digits, is_settled
@@ -141,6 +142,33 @@ class Sequential(Lowering):
         return count_register(tape, bits, weights, threshold, 1)
 
 
+class ByPhases(Lowering):
+    """Add the n bits into a counter of k qubits in the Fourier basis (Draper, quant-ph/0008033).
+
+    No Toffolis and no qubits but the counter's, at under 2k (n + k) CXs. It needs rotations, so `--gate-set cx`.
+    """
+
+    name = "phases"
+
+    def settings(self, block: "Popcount", menu: Menu) -> Iterator[Series]:
+        """It is offered where rotations are allowed, up to a counter whose finest rotation a device can make."""
+        if (menu.rotations and block.counter_width <= FINEST_PHASE_BITS) or menu.names("popcount", self.name):
+            yield [{}]
+
+    def bound(self, block: "Popcount", plan: Plan) -> Bound:
+        """The top qubit alone goes to each bit and back."""
+        steps = max(0, 2 * block.tree_bits[1] - 3)
+        return Bound(block.counter_width, steps, 0, steps)
+
+    def __call__(self, tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
+        if is_settled(int(weights.sum()), threshold):
+            return constant(tape, threshold is not None and threshold <= 0)
+        width, start = counter_for(int(weights.sum()), threshold)
+        terms = {0: start} | {1 << position: weight for position, weight in enumerate(weights.tolist())}
+        count = write_count(tape, bits, terms, width)
+        return count if threshold is None else count[-1:]
+
+
 def increments_bound(count: int, width: int, scratch: int) -> Bound:
     """`count` increments of a counter of `width` bits, with `scratch` clean qubits."""
     clean = min(scratch, max(0, width - 2) // 2)
@@ -156,7 +184,7 @@ class Popcount(Block):
     threshold: int | None = None
 
     keyword = "popcount"
-    lowerings = (Tree(), Blocked(), Sequential())
+    lowerings = (Tree(), Blocked(), Sequential(), ByPhases())
 
     def check(self) -> None:
         """A weight for each bit, and a target that holds their total or the comparison."""

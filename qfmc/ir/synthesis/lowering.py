@@ -137,6 +137,8 @@ class Menu:
     """Work qubits that the block is sure to have. Forms that lose on every count to one that fits may be left out."""
     quick: bool = False
     """Whether the first plan that fits is taken."""
+    rotations: bool = False
+    """Whether the circuit may have phase gates of any angle."""
 
     def lowerings(self, kind: str, own: Sequence[Lowering]) -> dict[str, Lowering]:
         """By name, the lowerings of `kind` that take part: the pinned one, or `own` and those asked for."""

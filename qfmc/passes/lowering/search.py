@@ -24,6 +24,10 @@ _CX_PER_TOFFOLI = 3
 """What a Toffoli inside a mirror takes, with relative phases."""
 _NOISE, _SLACK = 0.015, 3
 """The share and the amount by which a like plan with a higher bound may still be better, as scheduling is greedy."""
+_T_PER_ROTATION = 50
+"""About what a rotation takes to an error of 1e-5, at 3 log2(1 / error) (Ross and Selinger, arXiv 1403.2975)."""
+_PROMISING, _MOST_RIVALS = 1.5, 5
+"""Routing multiplies the CXs by 1.5 to 2.5, so a plan with more than this factor more stays behind; and it is slow."""
 _CHEAP = 1500
 """Up to this many gates, the other objectives' searches cost next to nothing."""
 _CRAMPED = 2
@@ -47,7 +51,9 @@ class Built:
 def measure(objective: str, cost: Cost | Bound) -> float:
     """The figure that `objective` makes least."""
     if objective == "toffoli":
-        return cost.toffolis + (cost.t_gates if isinstance(cost, Cost) else 0)
+        return cost.toffolis + (
+            cost.t_gates + _T_PER_ROTATION * cost.rotations if isinstance(cost, Cost) else 0
+        )
     return cost.cx + _CX_PER_TOFFOLI * cost.toffolis if objective == "cx" else cost.depth
 
 
@@ -108,6 +114,18 @@ class Search:
                 narrowest.budget,
             )
         return self._fairly(objective, narrowest.budget) or narrowest
+
+    def rivals(self, best: Built, objective: Objective, budget: int | None) -> list[Built]:
+        """`best`, and the next few circuits of other costs within `budget` that are not far behind it."""
+        ranked = sorted(
+            self.within(budget or best.budget), key=lambda each: _score(objective, each.circuit.cost)
+        )
+        most = _PROMISING * _score(objective, best.circuit.cost)[0]
+        by_cost: dict[Cost, Built] = {best.circuit.cost: best}
+        for each in ranked:
+            if _score(objective, each.circuit.cost)[0] <= most and len(by_cost) < _MOST_RIVALS:
+                by_cost.setdefault(each.circuit.cost, each)
+        return list(by_cost.values())
 
     def within(self, budget: int) -> list[Built]:
         """All that has been built and fits `budget`."""

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
-from qfmc.backends.devices import place
+from qfmc.backends.devices import Placed, place
+from qfmc.backends.devices.placement import loss
 from qfmc.data import Database
 from qfmc.errors import BudgetError
+from qfmc.ir import Circuit
 from qfmc.passes.pipeline import Outcome
 from qfmc.qfm.arguments import whole
 from qfmc.qfm.circuits import linking
@@ -18,9 +21,24 @@ def compile_database(database: Database, options: CompileOptions) -> Compiled:
     """`qfmc.compile` for data that has been read."""
     source, chip = build(database, options), options.chip
 
+    def finished(circuit: Circuit) -> Circuit:
+        return circuit if source.index is None else linking.at_index(circuit, source.index)
+
+    @cache
+    def placed_on_chip(circuit: Circuit) -> Placed:
+        return place(finished(circuit), chip, options.verbatim, whole("--seed", options.seed, 0))
+
     def run(budget: int | None) -> Outcome:
+        # With an objective of their own, users want that; else what the device is likeliest to get right.
+        judge = (
+            (lambda circuit: loss(placed_on_chip(circuit)))
+            if chip and options.tuning.objective == "cx"
+            else None
+        )
         pipeline = replace(options.tuning, max_qubits=budget).pipeline()
-        return pipeline.run(source.program, measure=options.measure_passes, verify_each=options.verify_each)
+        return pipeline.run(
+            source.program, measure=options.measure_passes, verify_each=options.verify_each, judge=judge
+        )
 
     if chip is not None:
         outcome = _on_device(run, options.max_qubits, chip.name, chip.qubits)
@@ -29,9 +47,9 @@ def compile_database(database: Database, options: CompileOptions) -> Compiled:
     else:
         outcome = run(options.max_qubits)
     assert outcome.circuit is not None
-    gates = outcome.circuit if source.index is None else linking.at_index(outcome.circuit, source.index)
+    gates = finished(outcome.circuit)
     written, optimized = source.finished(source.program), source.finished(outcome.program)
-    placed = None if chip is None else place(gates, chip, options.verbatim, whole("--seed", options.seed, 0))
+    placed = None if chip is None else placed_on_chip(outcome.circuit)
     sample = None
     if source.database is not database:
         sample = float(options.transaction_ratio or 1), whole("--seed", options.seed, 0)

@@ -183,7 +183,12 @@ class Compiled:
             "data": data,
             "cost_model": self.circuit.gate_set,
             "cost": self.cost.as_dict(),
+            "utilization": {
+                "busy_share": round(self.cost.busy_share, 4),
+                "least_depth": self.cost.least_depth,
+            },
             "plan": str(self.outcome.plan),
+            "plans": [{"block": str(block), "plan": str(plan)} for block, plan in self.outcome.plans.items()],
             "passes": [step.as_dict() for step in self.outcome.steps],
             "registers": self.registers,
             "measured": list(self.circuit.measured),

@@ -10,6 +10,7 @@ from qfmc.arrays import Numbers
 from qfmc.ir.block import Block
 from qfmc.ir.blocks.compare import at_least_text, with_comparisons
 from qfmc.ir.blocks.decode import checked_pairs, row_formulas
+from qfmc.ir.blocks.tally.by_phases import ByPhases
 from qfmc.ir.blocks.tally.in_rounds import InRounds
 from qfmc.ir.blocks.tally.stages import Stages
 from qfmc.ir.blocks.tally.streamed import InIndex, Streamed
@@ -39,7 +40,7 @@ class Tally(Block):
     by_ranges: bool = False
 
     keyword = "tally"
-    lowerings = (Whole(), Streamed(), InIndex(), InRounds())
+    lowerings = (Whole(), Streamed(), InIndex(), InRounds(), ByPhases())
 
     def check(self) -> None:
         """A table for each source, a weight for each column, and a bias for each row if there are any."""

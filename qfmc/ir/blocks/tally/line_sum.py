@@ -9,20 +9,44 @@ many, and a further line for each digit of the left row's weight.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from qfmc.arrays import BitMatrix, Indices, Numbers
 from qfmc.ir.synthesis.decoders import sides
 from qfmc.ir.synthesis.streaming import LineSum
-from qfmc.ir.table import binary
+from qfmc.ir.table import binary, unpack
 
 if TYPE_CHECKING:
     from qfmc.ir.blocks.tally import Tally
 
-_LEAST_LINES = 3
+LEAST_LINES = 3
 """With two lines, the columns that have a single 1 are all but those that the two rows share."""
+
+
+class Lines(NamedTuple):
+    """The rows of a tally that can be selected."""
+
+    rows: list[Indices]
+    """For each table, the rows that have a line."""
+    table: BitMatrix
+    """Those rows, one after another."""
+    own: Numbers
+    """The weight of each."""
+    biases: Numbers
+    """What each adds to a count by XOR: its own weight where rows are ANDed, and nothing where one is counted."""
+
+    @staticmethod
+    def of(tally: "Tally") -> "Lines":
+        """The lines of `tally`."""
+        rows: list[Indices] = [np.arange(table.rows) for table in tally.tables]
+        if tally.pairs is not None:
+            rows = [np.union1d(*sides(tally.pairs))]
+        words = np.vstack([each.words[chosen] for each, chosen in zip(tally.tables, rows, strict=True)])
+        own = tally.weighting.sums(words)
+        biases = np.concatenate([side[1][chosen] for side, chosen in zip(tally.sides, rows, strict=False)])
+        return Lines(rows, unpack(words, len(tally.weights)), own, own if tally.is_product else biases)
 
 
 @dataclass(frozen=True)
@@ -41,22 +65,12 @@ class Counted:
 
 def counted(tally: "Tally", threshold: int | None, by_bits: bool) -> Counted:
     """The sum for the comparison with `threshold`, or without it for the count plus `lift(tally)`."""
-    rows: list[Indices] = [np.arange(table.rows) for table in tally.tables]
-    if tally.pairs is not None:
-        rows = [np.union1d(*sides(tally.pairs))]
-    table = np.vstack([each.bits()[chosen] for each, chosen in zip(tally.tables, rows, strict=True)])
+    rows, table, own, biases = Lines.of(tally)
     weights, lines = tally.weighting.values, len(table)
     share, low, high = 0, 0, int(weights.sum())
     left_digits = np.zeros((lines, 0), np.uint8)
     if tally.is_pair:  # from here on the sum is minus the count, or minus twice the AND's
-        words = (each.words[chosen] for each, chosen in zip(tally.tables, rows, strict=True))
-        biases = own = np.concatenate(list(map(tally.weighting.sums, words)))
-        if tally.biases is not None:
-            biases = np.concatenate(
-                [side[1][chosen] for side, chosen in zip(tally.sides, rows, strict=False)]
-            )
-        elif threshold is not None:
-            threshold *= 2
+        threshold = None if threshold is None else threshold * (1 + tally.is_product)
         if tally.pairs is not None and threshold is not None:
             # Exactly two lines are hot for a pair, so a share of every bias can be a constant. It is kept below
             # half the threshold, because a padded index gets it too.
@@ -99,7 +113,7 @@ def _without_singles(
 ) -> tuple[BitMatrix, Numbers, Numbers]:
     """Move the weight of each column that is just one line to that line."""
     ones = table.sum(axis=0)
-    single = (ones == 1) & (len(table) >= _LEAST_LINES)
+    single = (ones == 1) & (len(table) >= LEAST_LINES)
     np.add.at(line_weights, table[:, single].argmax(axis=0), weights[single])
     kept = ~single & (ones > 0)
     return table[:, kept], weights[kept], line_weights

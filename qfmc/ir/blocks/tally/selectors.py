@@ -70,6 +70,10 @@ class Selector:
         """Write the selector from the tally's sources, with `room` clean qubits that it gives back."""
         if self.kind != "lines":
             return self.from_numbers(tape, self.tally.stages.rows_in_binary(tape, addresses, room))
+        return partial(_by_lines, tape, self.lines(tape, addresses, room), self.plan.get("copies", 0))
+
+    def lines(self, tape: Tape, addresses: tuple[Qubits, ...], room: int) -> Qubits:
+        """Write a line for each row, and the further lines for the left row's digits."""
         rows, digits = self.counted.rows, self.counted.left_digits
         lines, further = tape.allocate(len(digits)), tape.allocate(digits.shape[1])
         if self.tally.pairs is None:
@@ -82,7 +86,7 @@ class Selector:
                 networks.linear_map, tape, lines, networks.edges_of(tape, digits), further, UNLIMITED
             )
             self._decode(tape, addresses[0], by_row, further, after_left, room)
-        return partial(_by_lines, tape, np.concatenate([lines, further]), self.plan.get("copies", 0))
+        return np.concatenate([lines, further])
 
     def _decode(
         self,

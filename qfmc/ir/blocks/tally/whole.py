@@ -42,7 +42,7 @@ class Whole(Lowering):
         counts: list[list[Choices]] = [
             [{"popcount": name, **settings} for settings in series]
             for name, lowering in menu.lowerings("popcount", Popcount.lowerings).items()
-            if name not in COUNTS_IN_ROUNDS or menu.pins.get("tally") == self.name
+            if _is_for_whole(name, menu)
             for series in lowering.settings(stages.count, menu)
         ]
         for loading, is_wide in _loadings(stages, menu):
@@ -92,6 +92,13 @@ class Whole(Lowering):
         bits = (_products_in_blocks if in_parts else _load_all)(tape, stages, addresses)
         with tape.stage("popcount"):
             return stages.result(tape, parts.popcount(tape, bits, stages.weights, stages.threshold))
+
+
+def _is_for_whole(popcount: str, menu: Menu) -> bool:
+    """Whether to try a popcount on a whole row. Some do better on a tally by a lowering of their own."""
+    if popcount in COUNTS_IN_ROUNDS:
+        return menu.pins.get("tally") == Whole.name
+    return popcount != "phases" or menu.names("popcount", popcount)
 
 
 def _loadings(stages: Stages, menu: Menu) -> Iterator[tuple[list[Choices], bool]]:
