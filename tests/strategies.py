@@ -8,7 +8,8 @@ from itertools import combinations
 from hypothesis import strategies as st
 
 from qfmc import ProgramError
-from qfmc.ir import Builder
+from qfmc.ir import Add, Builder
+from qfmc.ir.blocks.relation import RELATIONS
 from qfmc.passes import verify
 
 
@@ -162,6 +163,8 @@ class RandomProgram:
             lambda: builder.decode(source, self.classes(source), (into(3), into(3))),
             lambda: builder.flag([source, self.part(readable, 1)][: draw.randint(1, 2)]),
             lambda: draw.choice([builder.z, builder.s, builder.t])(source),
+            lambda: [builder.holds(source, draw.choice(list(RELATIONS)), self.part(readable), into(1))],
+            lambda: [builder.any_of([~source, self.part(readable, 1)], into(1))],
         ]
         if writable is not None:
             choices += [
@@ -170,6 +173,9 @@ class RandomProgram:
                 lambda: builder.cx(self.part(readable, 1), into(width)),
                 lambda: builder.ccx(self.part(readable, 1), self.part(readable, 1), into(1)),
                 lambda: builder.x(into(width)),
+                lambda: builder.add_to(into(3), draw.choice([source, draw.randint(-7, 7)])),
+                lambda: builder.add(Add((self.part(readable, 1), source), (into(3),), 0, True, True)),
+                lambda: builder.swap(into(1), into(1), draw.choice([None, source])),
             ]
             if self.hadamards and all(bits.register.role != "work" for bits in writable):
                 choices += [

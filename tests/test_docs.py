@@ -62,6 +62,7 @@ def test_the_api_page_has_every_public_name(package):
         ("file_to_braket.py", "scones and tea"),
         ("own_oracle.py", "['north', 'south']"),
         ("new_block.py", "verified function"),
+        ("subset_sum.py", "[[5, 6, 10], [3, 5, 13], [5, 16]]"),
         ("new_popcount.py", "verified function"),
     ],
 )

@@ -2,6 +2,7 @@
 
 from qfmc.ir.blocks import (
     BLOCKS,
+    Add,
     And,
     Block,
     Compare,
@@ -12,6 +13,8 @@ from qfmc.ir.blocks import (
     Load,
     Popcount,
     Reflect,
+    Relation,
+    Swap,
     Tally,
 )
 from qfmc.ir.builder import Builder
@@ -28,6 +31,7 @@ from qfmc.ir.values import Values
 
 __all__ = [
     "BLOCKS",
+    "Add",
     "Allocate",
     "And",
     "Bits",
@@ -49,9 +53,11 @@ __all__ = [
     "Program",
     "Reflect",
     "Register",
+    "Relation",
     "Release",
     "Repeat",
     "Statement",
+    "Swap",
     "Table",
     "Tally",
     "Values",

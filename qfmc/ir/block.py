@@ -60,6 +60,8 @@ class Block:
     """The lowerings that the search chooses from. The first is the default."""
     is_planned: ClassVar[bool] = True
     """False for plain gates, which can be written in one way only."""
+    xors: ClassVar[bool] = True
+    """Whether it XORs a function of its sources into its targets, and does nothing else."""
     implied: ClassVar[tuple[str, ...]] = ()
     """The fields that the text form gives by its first word, and not as attributes."""
 
@@ -114,6 +116,18 @@ class Block:
     def inverse(self) -> "Block":
         """The block that undoes this one."""
         return self
+
+    def with_control(self, control: Bits) -> tuple["Block", ...] | None:
+        """Blocks that do the same where the bit `control` is 1; None to have those worked out.
+
+        That is possible for a block that `xors`, has `steps`, or has a `gated_operand`.
+        """
+        return None
+
+    @property
+    def gated_operand(self) -> Bits | None:
+        """An operand that the block does not change, and that makes it do nothing by being zero."""
+        return None
 
     # Text and picture
 

@@ -2,14 +2,30 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
+from itertools import combinations, count
 from typing import Any
 
 from qfmc.errors import ProgramError
-from qfmc.ir.blocks import And, Block, Compare, Decode, Exclude, Flag, Gate, Load, Popcount, Reflect
+from qfmc.ir import combinators, limits, statements
+from qfmc.ir.blocks import (
+    Add,
+    And,
+    Block,
+    Compare,
+    Decode,
+    Exclude,
+    Flag,
+    Gate,
+    Load,
+    Popcount,
+    Reflect,
+    Relation,
+    Swap,
+)
+from qfmc.ir.blocks.relation import RELATIONS
 from qfmc.ir.gates import Op
 from qfmc.ir.program import Program
-from qfmc.ir.registers import Bits, Register, Role, whole_number
+from qfmc.ir.registers import Bits, Conditions, Register, Role, Zero, whole_number
 from qfmc.ir.scope import Scope
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
 from qfmc.ir.table import Table
@@ -29,6 +45,8 @@ class Builder:
         self._bodies: list[tuple[str, list[Statement]]] = [("program", [])]
         self._compute: Body | None = None
         self._measured: list[Bits] = []
+        self._inner: set[str] = set()
+        """The work registers that the builder has made for itself."""
 
     def input(self, name: str, width: int = 1) -> Bits:
         """A register that may start in any state."""
@@ -113,10 +131,76 @@ class Builder:
         self.add(Exclude((index,), (target,), tuple(indices)))
         return target
 
-    def flag(self, condition: Bits | Sequence[Bits], into: Bits | None = None) -> None:
-        """Where every bit of `condition` is 1, flip `into` or, without it, the sign of the state."""
-        conditions = tuple(condition) if isinstance(condition, Sequence) else (condition,)
-        self.add(Flag(conditions, () if into is None else (into,)))
+    def flag(self, condition: Conditions, into: Bits | None = None) -> None:
+        """Where every bit of `condition` holds, flip `into` or, without it, the sign of the state."""
+        ones, zeros = self._conditions(condition)
+        self._append(combinators.where_zero(zeros, Flag(ones, () if into is None else (into,))))
+
+    def all_of(self, condition: Conditions, into: Bits | str = "") -> Bits:
+        """Whether every bit of `condition` holds. `~bits` holds where those bits are 0."""
+        target = self._target(into, "all", 1)
+        self.flag(condition, target)
+        return target
+
+    def any_of(self, condition: Conditions, into: Bits | str = "") -> Bits:
+        """Whether some bit of `condition` holds."""
+        bits, zeros = self._conditions(condition)
+        target = self._target(into, "any", 1)
+        self.flag([each if each in zeros else ~each for each in bits], target)
+        self.x(target)
+        return target
+
+    def or_(self, left: Bits, right: Bits, into: Bits | str = "") -> Bits:
+        """The bitwise OR of two registers."""
+        target = self.and_(left, right, into or "either")
+        self.cx(left, target)
+        self.cx(right, target)
+        return target
+
+    def holds(self, left: Bits, relation: str, right: Bits | int, into: Bits | str = "") -> Bits:
+        """Whether `left` is <, <=, >, >=, == or != `right`, which is a register or a constant. All are unsigned."""
+        self._scope.use(left)
+        if relation not in RELATIONS:
+            raise ProgramError(f"{relation!r} is no comparison; choose one of {' '.join(RELATIONS)}")
+        if isinstance(right, Bits):
+            target = self._target(into, "holds", 1)
+            self.add(Relation((left, right), (target,), relation))
+            return target
+        constant = whole_number(f"what '{left}' is compared with", right)
+        target = self._target(into, "holds", 1)
+        self._append(*combinators.against_constant(left, relation, constant, target, self._new_register))
+        return target
+
+    def add_to(self, total: Bits, addend: Bits | int) -> None:
+        """Add a register or a constant to `total`, modulo 2 to the power of its width."""
+        self.add(self._addition(total, addend))
+
+    def subtract_from(self, total: Bits, amount: Bits | int) -> None:
+        """Subtract a register or a constant from `total`, modulo 2 to the power of its width."""
+        self.add(self._addition(total, amount).inverse())
+
+    def swap(self, first: Bits, second: Bits, control: Bits | None = None) -> None:
+        """Exchange two registers, where every bit of `control` is 1."""
+        self.add(Swap(() if control is None else (control,), (first, second)))
+
+    def include(self, program: Program, /, *, inverse: bool = False, **ports: Bits) -> None:
+        """Apply another `program`, or its inverse, to the bits given for each of its inputs and outputs by name."""
+        if not isinstance(program, Program):
+            raise ProgramError(f"include takes a Program, not {type(program).__name__}; call build() first")
+        if program.measured:
+            raise ProgramError("a program that measures cannot be included; measure in the outer one")
+        for bits in ports.values():
+            self._scope.use(bits)
+        wanted = {register.name: register.width for register in program.registers}
+        if wanted != (given := {name: len(bits) for name, bits in ports.items()}):
+            raise ProgramError(
+                f"the included program takes bits of the widths {wanted}, and was given {given}"
+            )
+        for one, other in combinations(ports.values(), 2):
+            if one.overlaps(other):
+                raise ProgramError(f"'{one}' and '{other}' overlap in register '{one.name}'; copy one first")
+        body = combinators.moved(program.body, ports, self._new_register)
+        self._append(*(statements.inverse(body) if inverse else body))
 
     def reflect(self, bits: Bits, control: Bits | None = None) -> None:
         """Reflect about the uniform superposition, as a round of amplitude amplification does."""
@@ -183,6 +267,14 @@ class Builder:
             yield
         outer.append(Repeat(times, tuple(body)))
 
+    @contextmanager
+    def controlled(self, condition: Conditions) -> Iterator[None]:
+        """Blocks to apply only where every bit of `condition` holds. They may read those bits, but not change them."""
+        outer, (bits, zeros) = self._body(), self._conditions(condition)
+        with self._nested("controlled") as body:
+            yield
+        outer.extend(combinators.under(tuple(body), bits, zeros, self._new_register))
+
     def measure(self, bits: Bits) -> None:
         """Measure an input or an output. Only other measurements may follow."""
         self._scope.use(bits)
@@ -196,6 +288,39 @@ class Builder:
             raise ProgramError("a within has no apply, or a block is still open; finish it before build")
         releases = map(Release, reversed(self._scope.unreleased))
         return Program(tuple(self._registers), (*self._bodies[0][1], *releases), tuple(self._measured))
+
+    def _conditions(self, condition: Conditions) -> tuple[tuple[Bits, ...], list[Bits]]:
+        """The bits of each condition, and those that are negated."""
+        listed = tuple(condition) if isinstance(condition, Sequence) else (condition,)
+        every = tuple(each.bits if isinstance(each, Zero) else each for each in listed)
+        for bits in every:
+            self._scope.use(bits)
+        return every, [each.bits for each in listed if isinstance(each, Zero)]
+
+    def _addition(self, total: Bits, addend: Bits | int) -> Add:
+        self._scope.use(total)
+        if isinstance(addend, Bits):
+            return Add((addend,), (total,))
+        constant = whole_number(f"what is added to '{total}'", addend, -(1 << limits.CONSTANT_BITS))
+        return Add((), (total,), abs(constant), subtract=constant < 0)
+
+    def _append(self, *made: Statement) -> None:
+        """Append statements whose own work registers begin and end within them."""
+        body = self._body()
+        for bits in (bits for block in statements.blocks_of(made) for bits in block.operands):
+            if bits.name not in self._inner:
+                self._scope.use(bits)
+        body.extend(made)
+
+    def _new_register(self, stem: str, width: int) -> Register:
+        register = Register(self._free_name(stem), width, "work")
+        self._scope.declared[register.name] = register
+        self._inner.add(register.name)
+        return register
+
+    def _free_name(self, stem: str) -> str:
+        names = (f"{stem}{number if number > 1 else ''}" for number in count(1))
+        return next(name for name in names if name not in self._scope.declared)
 
     def _port(self, name: str, width: int, role: Role) -> Bits:
         register = Register(name, width, role)
@@ -236,5 +361,4 @@ class Builder:
                 f"nothing would uncompute the new register '{into or stem}'; "
                 "compute it inside `with builder.within():`, or pass a register as into="
             )
-        names = (f"{into or stem}{number if number > 1 else ''}" for number in count(1))
-        return self.work(next(name for name in names if name not in self._scope.declared), width)
+        return self.work(self._free_name(into or stem), width)

@@ -6,6 +6,8 @@ REGISTER_WIDTH = 1 << 24
 """Above any table that fits in memory as gates."""
 NUMBER_WIDTH = 62
 """The widest register that is read as a number: an address, a count or a compared value."""
+CONSTANT_BITS = 1 << 13
+"""The widest constant to add: its decimal digits are still few enough for Python to print and read."""
 NESTING = 32
 """Far below Python's limit on recursion, and each level can double the gates."""
 APPLIED_BLOCKS = 10**8

@@ -18,6 +18,8 @@ from qfmc.ir.table import Table
 _TOKEN = re.compile(
     r"(?:[ \t]|//[^\r\n]*)*(\r\n|[\r\n]|->|[A-Za-z_][A-Za-z0-9_]*|-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?|.|$)"
 )
+_SIZE_DIGITS, _CONSTANT_DIGITS = 19, 4000
+"""A size fits a machine word. A constant may be as long as Python converts by default."""
 _LINE_ENDS = ("\n", "\r", "\r\n")
 
 
@@ -77,9 +79,9 @@ class _Parser:
             raise self.fail("a name")
         return self.take()
 
-    def number(self) -> int:
-        if not re.fullmatch(r"[0-9]{1,19}", self.token):
-            raise self.fail("a whole number of at most 19 digits")
+    def number(self, digits: int = _SIZE_DIGITS) -> int:
+        if not re.fullmatch(f"[0-9]{{1,{digits}}}", self.token):
+            raise self.fail(f"a whole number of at most {digits:,} digits")
         return int(self.take())
 
     def program(self) -> Program:
@@ -132,7 +134,9 @@ class _Parser:
         elif word in self.words:
             self.block(word, start, *self.words[word])
         else:
-            known = ", ".join(word for word, (_, implied) in self.words.items() if not implied)
+            known = ", ".join(
+                word for word, (kind, _) in self.words.items() if kind.is_planned or not kind.implied
+            )
             raise ProgramError(
                 f"unknown statement {word[:30]!r}; the blocks are {known} and gates. For another, "
                 "install the package that has it, or add it to BLOCKS"
@@ -191,7 +195,7 @@ class _Parser:
         if self.token in self.tables:
             return self.tables[self.take()]
         if self.token.isdigit():
-            return self.number()
+            return self.number(_CONSTANT_DIGITS)
         if re.fullmatch(r"-[0-9]{1,19}", self.token):
             return int(self.take())
         if re.match(r"-?[0-9]", self.token):

@@ -2,6 +2,7 @@
 
 import operator
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -94,6 +95,9 @@ class Bits:
         position = whole_number(f"a position in '{self}'", given, -len(self))
         return position + len(self) if position < 0 else position
 
+    def __invert__(self) -> "Zero":
+        return Zero(self)
+
     def overlaps(self, other: "Bits") -> bool:
         """Whether the two have a bit in common."""
         return self.name == other.name and self.start < other.stop and other.start < self.stop
@@ -102,3 +106,17 @@ class Bits:
         if self.is_whole:
             return self.name
         return f"{self.name}[{self.start}]" if len(self) == 1 else f"{self.name}[{self.start}:{self.stop}]"
+
+
+@dataclass(frozen=True)
+class Zero:
+    """A negated condition, written `~bits`: each of the bits holds where it is 0."""
+
+    bits: Bits
+
+    def __invert__(self) -> Bits:
+        return self.bits
+
+
+Conditions = Bits | Zero | Sequence[Bits | Zero]
+"""Bits that hold where they are 1, and with `~` where they are 0."""

@@ -33,6 +33,11 @@ class Values:
         span, offset = _span(bits)
         return pack(unpack(words[:, span], offset + len(bits))[:, offset:])
 
+    def widened(self, bits: Bits, width: int) -> Words:
+        """As `words`, cut or filled up with zeros to `width` bits."""
+        words = self.words(bits[: min(width, len(bits))])
+        return np.pad(words, ((0, 0), (0, word_count(width) - words.shape[1])))
+
     def numbers(self, bits: Bits) -> Numbers:
         """The contents of at most 62 `bits`, a number for each lane."""
         return self.words(bits)[:, 0].astype(np.int64)

@@ -1,6 +1,7 @@
 """The kinds of block, one to a file, each with its lowerings."""
 
 from qfmc.ir.block import Block
+from qfmc.ir.blocks.add import Add
 from qfmc.ir.blocks.bitwise_and import And
 from qfmc.ir.blocks.compare import Compare
 from qfmc.ir.blocks.decode import Decode
@@ -10,15 +11,45 @@ from qfmc.ir.blocks.gate import Gate
 from qfmc.ir.blocks.load import Load
 from qfmc.ir.blocks.popcount import Popcount
 from qfmc.ir.blocks.reflect import Reflect
+from qfmc.ir.blocks.relation import Relation
+from qfmc.ir.blocks.swap import Swap
 from qfmc.ir.blocks.tally import Tally
 from qfmc.ir.synthesis.lowering import LOWERINGS
 from qfmc.plugins import Registry
 
 __all__ = [
-    "BLOCKS", "And", "Block", "Compare", "Decode", "Exclude", "Flag", "Gate", "Load", "Popcount", "Reflect", "Tally",
-]  # fmt: skip
+    "BLOCKS",
+    "Add",
+    "And",
+    "Block",
+    "Compare",
+    "Decode",
+    "Exclude",
+    "Flag",
+    "Gate",
+    "Load",
+    "Popcount",
+    "Reflect",
+    "Relation",
+    "Swap",
+    "Tally",
+]
 
-_BUILT_IN: list[type[Block]] = [Load, And, Popcount, Compare, Flag, Decode, Exclude, Tally, Reflect, Gate]
+_BUILT_IN: list[type[Block]] = [
+    Load,
+    And,
+    Popcount,
+    Compare,
+    Flag,
+    Decode,
+    Exclude,
+    Tally,
+    Reflect,
+    Add,
+    Relation,
+    Swap,
+    Gate,
+]
 
 BLOCKS: Registry[type[Block]] = Registry("block", "qfmc.blocks", {kind.keyword: kind for kind in _BUILT_IN})
 """The kinds of block by keyword. The parser and `--lowering` know those that are here."""

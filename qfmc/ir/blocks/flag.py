@@ -1,7 +1,7 @@
 """A NOT, or a flip of the sign, with any number of controls."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, log2
 
 import numpy as np
@@ -10,6 +10,7 @@ from qfmc.arrays import Qubits
 from qfmc.ir.block import Block, Caption, Edge
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import Op
+from qfmc.ir.registers import Bits
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series, steps
 from qfmc.ir.synthesis.many_controls import and_down_to_two, multi_x
 from qfmc.ir.synthesis.networks import conjunction
@@ -126,6 +127,10 @@ class Flag(Block):
         yield ones
         for bits in self.sources:
             yield from (ones | {bits: ~(1 << place)} for place in range(len(bits)))
+
+    def with_control(self, control: Bits) -> tuple[Block, ...]:
+        """One condition more."""
+        return (replace(self, sources=(control, *self.sources)),)
 
     def describe(self) -> tuple[str, str]:
         """What is flipped."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from qfmc.arrays import Qubits
 from qfmc.ir.block import Block, Caption
+from qfmc.ir.blocks.flag import Flag
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import INVERSE_OP, PHASE_ANGLES, Op
 from qfmc.ir.logic import TRUE
@@ -96,6 +97,28 @@ class Gate(Block):
         """The inverse gate; that of a measured AND is a Toffoli."""
         op = Op.CCX if self.op == Op.UNAND else Op(INVERSE_OP[self.op])
         return replace(self, op=op, angle=0.0 - self.angle)
+
+    def with_control(self, control: Bits) -> tuple[Block, ...] | None:
+        """The gate with one control more, in Clifford+T. A phase is left to `gated_operand`."""
+        if self.op in (Op.X, Op.CX):
+            return (Gate((control, *self.sources), self.targets, Op(self.op + 1)),)
+        if self.op in (Op.CCX, Op.UNAND):
+            conditions = [
+                [each if len(each) == 1 else each[i] for each in self.sources]
+                for i in range(len(self.targets[0]))
+            ]
+            return tuple(
+                Flag((control, *both), (bit,)) for both, bit in zip(conditions, self.targets[0], strict=True)
+            )
+        if self.op == Op.H:  # these turn H into X
+            turn = [Gate((), self.targets, op) for op in (Op.S, Op.H, Op.T)]
+            return (*turn, Gate((control,), self.targets, Op.CX), *(gate.inverse() for gate in turn[::-1]))
+        return None
+
+    @property
+    def gated_operand(self) -> Bits | None:
+        """A phase, or a claim to be zero, is idle on zero."""
+        return None if self.changes else self.targets[0]
 
     @property
     def name(self) -> str:

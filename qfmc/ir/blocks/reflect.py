@@ -1,11 +1,12 @@
 """The reflection about the uniform superposition."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qfmc.ir.block import Block
 from qfmc.ir.blocks.flag import Flag
 from qfmc.ir.blocks.gate import Gate
 from qfmc.ir.gates import Op
+from qfmc.ir.registers import Bits
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Reflect(Block):
     def is_classical(self) -> bool:
         """It is not: it has Hadamards."""
         return False
+
+    def with_control(self, control: Bits) -> tuple[Block, ...]:
+        """One control more."""
+        return (replace(self, sources=(control, *self.sources)),)
 
     def steps(self) -> tuple[Block, ...]:
         """H and X turn |s> into the state of all ones, whose sign is then flipped."""
