@@ -4,16 +4,21 @@ import sys
 
 from benchmarks.harness.command_line import main
 from benchmarks.suites import (
+    budgets,
     compile_speed,
+    device_search,
     hardware_checks,
     mining_speed,
     oracle_cost,
     peer_compilers,
     search_growth,
+    single_parts,
     utility_mining,
 )
 
 SUITES = {
+    "budgets": budgets.tables,
+    "parts": single_parts.tables,
     "oracles": oracle_cost.tables,
     "speed": compile_speed.tables,
     "peers": peer_compilers.tables,
@@ -21,6 +26,7 @@ SUITES = {
     "utility": utility_mining.tables,
     "search": search_growth.tables,
     "checks": hardware_checks.tables,
+    "devices": device_search.tables,
 }
 """By the name that the command line takes, in the order that they run."""
 

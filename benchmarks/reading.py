@@ -23,9 +23,9 @@ RUNS = 3
 COPIES = 10
 """The larger input is this many copies of the file."""
 MOST_SECONDS = 1.0
-"""The goal for reading the file once."""
+"""A slower reading of the file fails the run."""
 MOST_GROWTH = 12
-"""The goal for the copies: linear growth in time and memory, with a fifth to spare."""
+"""So does more than this for the copies: linear growth in time and memory, with a fifth to spare."""
 
 
 @dataclass(frozen=True)

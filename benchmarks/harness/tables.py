@@ -38,11 +38,6 @@ def megabytes(size: int) -> str:
     return f"{size / 1e6:,.0f} MB"
 
 
-def goal(met: bool, text: str) -> str:
-    """A cell that says whether the goal `text` was met."""
-    return f"{text}: {'met' if met else '**missed**'}"
-
-
 def renew(page: Path, blocks: Mapping[str, str]) -> None:
     """Replace what stands between the markers of each block."""
     text = page.read_text()

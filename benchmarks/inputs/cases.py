@@ -18,6 +18,8 @@ ORIGINS = {
     "skin.dat.gz": "UCI Skin Segmentation, each channel cut in three equal bins",
 }
 """Where each file comes from, for whoever lacks it."""
+BUDGETS = (100, 200, 400, 1000)
+"""The widths that machines are expected to have."""
 _BUILT_IN = ("paper", "tic-tac-toe")
 """The data that qfmc makes by code, and so needs no file."""
 

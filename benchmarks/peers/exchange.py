@@ -1,6 +1,8 @@
 """What the peers are given and what they give back, in types that both environments have."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,3 +36,35 @@ class Problem:
     def index_width(self) -> int:
         """The qubits of the index."""
         return (len(self.pairs) - 1).bit_length()
+
+
+@dataclass(frozen=True)
+class Part:
+    """One part on a register of so many `bits`, with its result XORed into another."""
+
+    kind: str
+    """`flag`, `popcount`, `load` or `majority`."""
+    bits: int
+    budget: int
+    objective: str
+    is_measured: bool = False
+    """Whether an AND may be uncomputed by measurement, at no Toffoli."""
+    table: NDArray[np.int64] | None = None
+
+
+class PartCost(NamedTuple):
+    """What a peer's part takes. A depth is left empty where the peer gives only counts."""
+
+    qubits: int
+    depth: int | str
+    toffolis: int
+
+
+def cost_of(flips: Iterable[tuple[int, ...]]) -> PartCost:
+    """The cost of X gates, each given as its controls and then its target. Idle qubits are not charged."""
+    layers: dict[int, int] = {}
+    toffolis = 0
+    for qubits in flips:
+        layers |= dict.fromkeys(qubits, 1 + max(layers.get(qubit, 0) for qubit in qubits))
+        toffolis += len(qubits) == 3
+    return PartCost(len(layers), max(layers.values()), toffolis)

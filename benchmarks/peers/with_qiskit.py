@@ -1,6 +1,6 @@
 """Qiskit at optimization level 3: on an oracle of its own library's parts, and on a given circuit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 from unittest.mock import patch
@@ -8,10 +8,15 @@ from unittest.mock import patch
 import numpy as np
 from qiskit import QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.library import IntegerComparatorGate, WeightedSumGate
-from qiskit.synthesis import synth_integer_comparator_2s, synth_mcx_n_clean_m15, synth_weighted_sum_carry
+from qiskit.synthesis import (
+    synth_integer_comparator_2s,
+    synth_mcx_1_clean_kg24,
+    synth_mcx_n_clean_m15,
+    synth_weighted_sum_carry,
+)
 
 from benchmarks.harness.timing import Timed, timed
-from benchmarks.peers.exchange import CLASSICAL, Oracle, Problem
+from benchmarks.peers.exchange import CLASSICAL, Oracle, Part, PartCost, Problem, cost_of
 
 _BASES = {"toffoli": list(CLASSICAL), "cx": ["cx", "u"]}
 """Qiskit's basis gates for each of qfmc's gate sets."""
@@ -22,6 +27,44 @@ def parts(problem: Problem, gate_set: str) -> Timed[Oracle]:
     chain = _toffoli_chain if gate_set == "toffoli" else synth_mcx_n_clean_m15
     with patch("qiskit.synthesis.arithmetic.weighted_sum.synth_mcx_n_clean_m15", chain):
         return _transpiled(lambda: _build(problem, chain), gate_set)
+
+
+def width(problem: Problem) -> int:
+    """The qubits of `parts`, found without building it."""
+    return sum(_register_sizes(problem))
+
+
+def part(wanted: Part) -> PartCost | None:
+    """The library's construction with the fewest qubits. A Toffoli with relative phases counts as one."""
+    if wanted.kind == "load":
+        return None
+    if wanted.kind == "flag":  # it comes in CX and T gates, with two Hadamards for each Toffoli
+        circuit = synth_mcx_1_clean_kg24(wanted.bits)
+        return PartCost(circuit.num_qubits, "", circuit.count_ops()["h"] // 2)
+    adder = WeightedSumGate(wanted.bits)
+    with patch("qiskit.synthesis.arithmetic.weighted_sum.synth_mcx_n_clean_m15", _toffoli_chain):
+        add = synth_weighted_sum_carry(adder)
+    total = list(range(wanted.bits, wanted.bits + adder.num_sum_qubits))
+    circuit = QuantumCircuit(add.num_qubits + (len(total) if wanted.kind == "popcount" else 1))
+    circuit.compose(add, inplace=True)
+    if wanted.kind == "popcount":
+        circuit.cx(total, range(add.num_qubits, circuit.num_qubits))
+    else:
+        compare = synth_integer_comparator_2s(len(total), wanted.bits // 2 + 1)
+        qubits = [*total, add.num_qubits, *range(total[-1] + 1, add.num_qubits)]
+        circuit.compose(compare, qubits[: compare.num_qubits], inplace=True)
+    circuit.compose(add.inverse(), inplace=True)
+    return cost_of(_flips(circuit, range(circuit.num_qubits)))
+
+
+def _flips(circuit: QuantumCircuit, places: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    place = dict(zip(circuit.qubits, places, strict=True))
+    for step in circuit.data:
+        qubits = tuple(place[qubit] for qubit in step.qubits)
+        if step.name in CLASSICAL:
+            yield qubits
+        else:
+            yield from _flips(step.operation.definition, qubits)
 
 
 def optimizer(given: Oracle, gate_set: str) -> Timed[Oracle]:
@@ -54,16 +97,21 @@ def _toffoli_chain(controls: int) -> QuantumCircuit:
     return circuit
 
 
+def _register_sizes(problem: Problem) -> tuple[int, ...]:
+    """The index, the flag, each side's lines and vector, the AND, the sum and the scratch."""
+    (rows, columns), index = problem.vectors.shape, problem.index_width
+    total = columns.bit_length()
+    return index, 1, rows - 1, rows - 1, columns, columns, columns, total, max(index, total)
+
+
 def _build(problem: Problem, chain: Callable[[int], QuantumCircuit]) -> QuantumCircuit:
     """The two gates are synthesised as their default plugins do it when clean qubits are to be had."""
-    rows, columns = problem.vectors.shape
-    adder = WeightedSumGate(columns)
+    adder = WeightedSumGate(problem.vectors.shape[1])
     comparator = IntegerComparatorGate(adder.num_sum_qubits, problem.threshold)
     add = synth_weighted_sum_carry(adder)
     compare = synth_integer_comparator_2s(adder.num_sum_qubits, comparator.value, comparator.geq)
     match = chain(problem.index_width)
-    sizes = (problem.index_width, 1, rows - 1, rows - 1, columns, columns, columns, adder.num_sum_qubits)
-    registers = [QuantumRegister(size) for size in (*sizes, max(problem.index_width, adder.num_sum_qubits))]
+    registers = list(map(QuantumRegister, _register_sizes(problem)))
     index, flag, left, right, left_vector, right_vector, both, support, scratch = registers
     compute = QuantumCircuit(*registers)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import qfmc
 from benchmarks.harness.run import Run
-from benchmarks.inputs.cases import Case
+from benchmarks.inputs.cases import BUDGETS, Case
 from benchmarks.probes.qfmc_oracle import oracle
 from qfmc.ir import Cost
 
@@ -17,6 +17,7 @@ _BUDGETS = 12
 _BLUE = "#1f5fbf"
 """qfmc's colour."""
 _MARKS: dict[str, dict[str, Any]] = {
+    "Qualtran's parts, in blocks": {"marker": "s", "color": "#d9531e", "linestyle": "-", "markersize": 4},
     "Qualtran's parts": {"marker": "s", "color": "#d9531e"},
     "Qiskit's parts": {"marker": "D", "color": "#7b3fb5"},
     "Qiskit on -O0": {"marker": "o", "color": "#1d8a5b", "markerfacecolor": "none", "markersize": 10},
@@ -30,15 +31,17 @@ def front(run: Run, case: Case, source: str) -> list[Cost]:
     database = qfmc.read(source)
     ends = oracle(database, case, objective="qubits"), oracle(database, case)
     budgets = np.geomspace(ends[0].cost.qubits, ends[1].cost.qubits, _BUDGETS)[1:-1]
-    between = [oracle(database, case, max_qubits=round(budget)) for budget in budgets]
+    between = [
+        oracle(database, case, max_qubits=budget) for budget in sorted({*map(round, budgets), *BUDGETS})
+    ]
     oracles = [ends[0], *between, ends[1]]
     for compiled in oracles:
         run.check(compiled.verify(), f"{case} in {compiled.cost.qubits} qubits", "")
     return sorted((compiled.cost for compiled in oracles), key=lambda cost: cost.qubits)
 
 
-def plot(panels: Mapping[Case, tuple[Sequence[Cost], Mapping[str, Cost]]], path: Path) -> None:
-    """One panel for each case, from qfmc's front and the peers' costs."""
+def plot(panels: Mapping[Case, tuple[Sequence[Cost], Mapping[str, Sequence[Cost]]]], path: Path) -> None:
+    """One panel for each case, from qfmc's front and the peers' costs, with the range of `BUDGETS` shaded."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -50,14 +53,16 @@ def plot(panels: Mapping[Case, tuple[Sequence[Cost], Mapping[str, Cost]]], path:
         "font.sans-serif": ["DejaVu Sans", "Arial"],
     }
     with rc_context(style):
-        picture = Figure(figsize=(8.4, 3.9), layout="constrained")
+        picture = Figure(figsize=(8.4, 4.2), layout="constrained")
         row = picture.subplots(1, len(panels), sharey=True, squeeze=False)[0]
         legend = {}
         for axes, (case, (ours, peers)) in zip(row, panels.items(), strict=True):
             points = [cost.qubits for cost in ours], [cost.depth for cost in ours]
             (legend["qfmc, by --max-qubits"],) = axes.loglog(*points, "o-", color=_BLUE, markersize=4)
-            for name, cost in peers.items():
-                (legend[name],) = axes.plot(cost.qubits, cost.depth, linestyle="none", **_MARKS[name])
+            for name, costs in peers.items():
+                theirs = [cost.qubits for cost in costs], [cost.depth for cost in costs]
+                (legend[name],) = axes.plot(*theirs, **{"linestyle": "none", **_MARKS[name]})
+            axes.axvspan(min(BUDGETS), max(BUDGETS), color="#f3efe2", zorder=0)
             axes.set(title=f"{case.data}, support {case.support}", xlabel="Qubits")
             for axis in axes.xaxis, axes.yaxis:
                 axis.set_major_formatter("{x:,.0f}")
@@ -69,7 +74,7 @@ def plot(panels: Mapping[Case, tuple[Sequence[Cost], Mapping[str, Cost]]], path:
             legend.values(),
             legend,
             loc="outside lower center",
-            ncols=len(legend),
+            ncols=3,
             frameon=False,
             columnspacing=1.2,
             handletextpad=0.3,

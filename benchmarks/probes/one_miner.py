@@ -29,7 +29,8 @@ class Answer:
         """Sum up itemsets of item numbers, each with its support."""
         found = [(frozenset(items), support) for items, support in itemsets]
         sizes = Counter(len(items) for items, _ in found)
-        digest = sum(hash(entry) for entry in found if entry[1] < transactions)
+        # Squared, because the hash of a pair is so near to linear that two swapped supports can give the same sum.
+        digest = sum(hash(entry) ** 2 for entry in found if entry[1] < transactions)
         return Answer([sizes[size] for size in sorted(sizes)], sum(support for _, support in found), digest)
 
 

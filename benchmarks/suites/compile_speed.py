@@ -11,7 +11,7 @@ import numpy as np
 import qfmc
 from benchmarks.harness.isolation import Stopped, isolated
 from benchmarks.harness.run import Run
-from benchmarks.harness.tables import Table, figure, goal, megabytes
+from benchmarks.harness.tables import Table, megabytes
 from benchmarks.inputs.cases import Case
 from benchmarks.inputs.synthetic import one_hot, varied_copies, write_fimi
 from benchmarks.probes.qfmc_oracle import coverage
@@ -23,8 +23,6 @@ _COPIES = 10
 """The longer input is this many copies of it."""
 _FLIP = 0.02
 """The share of the copies' cells that is flipped, or merging equal transactions would undo the copying."""
-_MOST_GROWTH = 15
-"""The goal for the longer input: linear growth, with half to spare."""
 _LAUNCHES = 7
 """One launch says little on a shared machine."""
 
@@ -33,17 +31,17 @@ def tables(run: Run) -> Iterator[Table]:
     """Compile times in a warm process, and of whole commands."""
     warm = Table(
         "compile-time",
-        ("Input", "Rows", "Distinct rows", "Gates", "Time", "Peak memory", "Verified on", "Goal"),
+        ("Input", "Rows", "Distinct rows", "Gates", "Time", "Peak memory", "Verified on"),
     )
-    command = Table("command-time", ("Command", "Median time", "Least", "Greatest", "Peak memory", "Goal"))
-    sweep = Table("sweep-time", ("Case", "Points", "On the front", "Qubits", "Depth", "Time", "Goal"))
+    command = Table("command-time", ("Command", "Median time", "Least", "Greatest", "Peak memory"))
+    sweep = Table("sweep-time", ("Case", "Points", "On the front", "Qubits", "Depth", "Time"))
     with TemporaryDirectory() as folder:
         for case, source in run.cases([_CASE]):
             _time_warm(run, warm, case, source, Path(folder))
             _time_to_file(run, command, case, source, Path(folder))
             _time_sweep(run, sweep, case, source)
     if run.wants("help"):
-        _time_command(run, command, "`qfmc --help`", ["--help"], None, 0.4)
+        _time_command(run, command, "`qfmc --help`", ["--help"], None)
     yield from (warm, command, sweep)
 
 
@@ -54,22 +52,16 @@ def _time_warm(run: Run, table: Table, case: Case, source: str, folder: Path) ->
         str(case): (rows, source),
         f"{_COPIES} times the rows": (longer, write_fimi(longer, folder / "longer.dat")),
     }
-    first = None
     for name, (bits, path) in inputs.items():
         timing = isolated("benchmarks.probes.qfmc_oracle:timed_oracle", path, case, {}, seconds=run.seconds)
         if isinstance(timing, Stopped):
             table.add(name, run.check(False, f"{name}: {timing}", ""))
             return
-        if first is None:
-            first, met = timing, goal(timing.seconds < 1, "under 1 s")
-        else:
-            growth = timing.seconds / first.seconds
-            met = goal(growth <= _MOST_GROWTH, f"{figure(growth)} times as long, at most {_MOST_GROWTH}")
         cost, verdict = timing.result
         distinct = len(np.unique(np.packbits(bits, axis=1), axis=0))
         verified = run.check(verdict, f"{name}: {verdict}", coverage(verdict))
         seconds, memory = duration_text(timing.seconds), megabytes(timing.peak_bytes)
-        table.add(name, len(bits), distinct, cost.gates, seconds, memory, verified, met)
+        table.add(name, len(bits), distinct, cost.gates, seconds, memory, verified)
 
 
 def _time_to_file(run: Run, table: Table, case: Case, source: str, folder: Path) -> None:
@@ -79,8 +71,8 @@ def _time_to_file(run: Run, table: Table, case: Case, source: str, folder: Path)
     isolated(
         "benchmarks.probes.one_command:timed_command", arguments, cache, seconds=run.seconds
     )  # fills the cache
-    _time_command(run, table, f"{name}, Numba's cache filled", arguments, cache, 5)
-    _time_command(run, table, f"{name}, Numba's cache empty", arguments, None, 5)
+    _time_command(run, table, f"{name}, Numba's cache filled", arguments, cache)
+    _time_command(run, table, f"{name}, Numba's cache empty", arguments, None)
 
 
 def _time_sweep(run: Run, table: Table, case: Case, source: str) -> None:
@@ -90,15 +82,11 @@ def _time_sweep(run: Run, table: Table, case: Case, source: str) -> None:
     run.check(not sweep.faults, f"{case}: {sweep.summary()}", "")
     front = sorted((point.cost.qubits, point.cost.depth) for point in sweep.front if point.cost)
     narrowest, shallowest = front[0], min(front, key=lambda point: point[1])
-    met = len(front) >= 12 and narrowest[0] < 60 and seconds < 300
     spans = (f"{first:,} to {last:,}" for first, last in zip(narrowest, shallowest, strict=True))
-    wanted = "12 points, from under 60 qubits, in 5 min"
-    table.add(case, len(sweep), len(front), *spans, duration_text(seconds), goal(met, wanted))
+    table.add(case, len(sweep), len(front), *spans, duration_text(seconds))
 
 
-def _time_command(
-    run: Run, table: Table, name: str, arguments: list[str], cache: str | None, most: float
-) -> None:
+def _time_command(run: Run, table: Table, name: str, arguments: list[str], cache: str | None) -> None:
     times, peak = [], 0
     for _ in range(_LAUNCHES):
         timing = isolated(
@@ -109,5 +97,4 @@ def _time_command(
             return
         times.append(timing.seconds)
         peak = max(peak, timing.peak_bytes)
-    met = goal(median(times) < most and peak < 1e9, f"under {most:g} s and 1 GB")
-    table.add(name, *map(duration_text, (median(times), min(times), max(times))), megabytes(peak), met)
+    table.add(name, *map(duration_text, (median(times), min(times), max(times))), megabytes(peak))

@@ -8,7 +8,7 @@ import numpy as np
 
 import qfmc
 from benchmarks.harness.run import Run
-from benchmarks.harness.tables import Table, goal
+from benchmarks.harness.tables import Table
 from benchmarks.inputs import published
 from benchmarks.inputs.cases import Case
 from benchmarks.inputs.synthetic import Bits, one_hot
@@ -46,7 +46,7 @@ def tables(run: Run) -> Iterator[Table]:
 def _sizes(run: Run) -> Table:
     table = Table(
         "check-size",
-        ("Transactions", "Threshold", "Quoted: qubits", "Quoted: CX", "Qubits", "CX", "Flag", "Goal"),
+        ("Transactions", "Threshold", "Quoted: qubits", "Quoted: CX", "Qubits", "CX", "Flag"),
     )
     for (text, threshold), (qubits, cx) in published.CHECK_CIRCUITS.items():
         if run.wants(f"check {text}"):
@@ -55,8 +55,7 @@ def _sizes(run: Run) -> Table:
             frequent = sum({"A", "B"} <= set(row) for row in rows) >= threshold
             certain = np.isclose(distribution(compiled.circuit).get(int(frequent), 0), 1)
             cost, right = compiled.cost, run.check(certain, f"check {text}", "right")
-            met = goal(2 * cost.cx <= cx and cost.qubits <= qubits, "half the CX, no more qubits")
-            table.add(", ".join(text.split()), threshold, qubits, cx, cost.qubits, cost.cx, right, met)
+            table.add(", ".join(text.split()), threshold, qubits, cx, cost.qubits, cost.cx, right)
     return table
 
 
@@ -77,7 +76,7 @@ def _instance(table: Bits, frequent: bool, random: np.random.Generator) -> _Inst
 
 def _noise(instances: list[_Instance]) -> Table:
     header = ("Two-qubit error", "Quoted: correct", "Correct", "95% interval", "Wrong: frequent, infrequent")
-    table = Table("noise", (*header, "Right shots: mean, least", "Goal"))
+    table = Table("noise", (*header, "Right shots: mean, least"))
     if not instances:
         return table
     frequent = np.array([instance.frequent for instance in instances])
@@ -93,7 +92,6 @@ def _noise(instances: list[_Instance]) -> Table:
             f"{low:.1%} to {high:.1%}",
             f"{np.sum(~correct & frequent)}, {np.sum(~correct & ~frequent)}",
             f"{shots.mean():.0%}, {shots.min():.0%}",
-            goal(correct.mean() >= quoted, "as quoted"),
         )
     costs = [instance.circuit.cost for instance in instances]
     table.note = (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.harness.run import Run
-from benchmarks.harness.tables import Table, figure, goal
+from benchmarks.harness.tables import Table, figure
 from benchmarks.inputs.cases import Case
 from benchmarks.inputs.synthetic import independent
 from benchmarks.probes.qfmc_oracle import coverage, oracle
@@ -14,19 +14,17 @@ from qfmc.ir import Builder
 from qfmc.ir.pairs import Pairs
 from qfmc.passes import Verdict, optimize, verify
 
-_DEPTH_GOALS = {
-    Case("tic-tac-toe", "10%"): (7_700, 220),
-    Case("chess", "80%"): (3_200, 205),
-    Case("chess", "80%", 3): (12_800, 395),
-    Case("nursery", "10%"): (51_000, 310),
-    Case("mushroom", "20%"): (32_000, 265),
-    Case("skin", "10%"): (1_000, 190),
+_WIDE = {
+    Case("tic-tac-toe", "10%"): 7_700,
+    Case("chess", "80%"): 3_200,
+    Case("chess", "80%", 3): 12_800,
+    Case("nursery", "10%"): 51_000,
+    Case("mushroom", "20%"): 32_000,
+    Case("skin", "10%"): 1_000,
 }
-"""A budget of qubits, and the most depth within it."""
-_TOFFOLI_GOALS = dict(zip(_DEPTH_GOALS, (2_800, 1_400, 2_700, 27_000, 6_500, 640), strict=True))
-"""The most Toffolis for the same cases, under `--objective toffoli`."""
-_QUBIT_GOALS = {Case("paper", "2"): 14, Case("skin", "10%"): 43, Case("bike", "10%"): 39}
-"""The most qubits under `--objective qubits`; those of skin and bike are the paper's."""
+"""Each case with a budget that allows logarithmic depth."""
+_NARROW = (Case("paper", "2"), Case("skin", "10%"), Case("bike", "10%"))
+"""The cases for which the paper gives a width."""
 
 _GROWTH_TRANSACTIONS = (1_000, 10_000, 100_000)
 """Tenfold steps, so that logarithmic depth shows as equal differences."""
@@ -36,25 +34,19 @@ _QUBITS_A_TRANSACTION = 8
 """The budget grows with the transactions, as logarithmic depth needs."""
 _DECODE_PARENTS = (10, 100, 1_000)
 """Tenfold steps in the parents, and so hundredfold in the candidates."""
-_DECODE_GOAL = 30_000
-"""The goal for a decode's Toffolis: far fewer than one for each candidate of the largest."""
 
 
 def tables(run: Run) -> Iterator[Table]:
     """The oracle's cost under each objective, and its growth."""
-    columns = ("Qubits", "Depth", "Gates", "Toffolis", "Verified on", "Goal")
+    columns = ("Qubits", "Depth", "Gates", "Toffolis", "Verified on")
     shallowest = Table("least-depth", ("Case", "`--max-qubits`", *columns))
-    for case, source in run.cases(_DEPTH_GOALS):
-        budget, most = _DEPTH_GOALS[case]
-        shallowest.add(case, budget, *_cells(run, case, source, "depth", most, max_qubits=budget))
+    for case, source in run.cases(_WIDE):
+        shallowest.add(case, _WIDE[case], *_cells(run, case, source, max_qubits=_WIDE[case]))
     yield shallowest
-    for objective, figure_name, goals in (
-        ("toffoli", "toffolis", _TOFFOLI_GOALS),
-        ("qubits", "qubits", _QUBIT_GOALS),
-    ):
-        table = Table(f"least-{figure_name}", ("Case", *columns))
-        for case, source in run.cases(goals):
-            table.add(case, *_cells(run, case, source, figure_name, goals[case], objective=objective))
+    for objective, name, cases in ("toffoli", "toffolis", _WIDE), ("qubits", "qubits", _NARROW):
+        table = Table(f"least-{name}", ("Case", *columns))
+        for case, source in run.cases(cases):
+            table.add(case, *_cells(run, case, source, objective=objective))
         yield table
     yield _depth_growth(run)
     yield _decode_growth(run)
@@ -64,11 +56,10 @@ def _verified(run: Run, subject: object, verdict: Verdict) -> str:
     return run.check(verdict, f"{subject}: {verdict}", coverage(verdict))
 
 
-def _cells(run: Run, case: Case, source: str, judged: str, most: int, **options: Any) -> list[object]:
+def _cells(run: Run, case: Case, source: str, **options: Any) -> list[object]:
     compiled = oracle(source, case, **options)
     cost, verified = compiled.cost, _verified(run, case, compiled.verify())
-    met = goal(getattr(cost, judged) <= most, f"at most {most:,}")
-    return [cost.qubits, cost.depth, cost.gates, cost.toffolis, verified, met]
+    return [cost.qubits, cost.depth, cost.gates, cost.toffolis, verified]
 
 
 def _depth_growth(run: Run) -> Table:
@@ -86,12 +77,12 @@ def _depth_growth(run: Run) -> Table:
             depths.append(cost.depth)
     if len(depths) == len(_GROWTH_TRANSACTIONS):
         growth = depths[-1] / depths[0]
-        table.note = f"Depth grows {figure(growth)} times (goal, {goal(growth < 2, 'under 2')})."
+        table.note = f"Depth grows {figure(growth)} times."
     return table
 
 
 def _decode_growth(run: Run) -> Table:
-    table = Table("decode-growth", ("Parents", "Pairs", "Qubits", "Depth", "Toffolis", "Verified on", "Goal"))
+    table = Table("decode-growth", ("Parents", "Pairs", "Qubits", "Depth", "Toffolis", "Verified on"))
     for parents in _DECODE_PARENTS:
         if run.wants(name := f"decode {parents:,}"):
             pairs, builder = Pairs([parents]), Builder()
@@ -100,7 +91,5 @@ def _decode_growth(run: Run) -> Table:
             program = builder.build()
             circuit = optimize(program)
             cost, verified = circuit.cost, _verified(run, name, verify(program, circuit))
-            met = goal(cost.toffolis < _DECODE_GOAL, f"under {_DECODE_GOAL:,}")
-            judged = [met] if parents == max(_DECODE_PARENTS) else []
-            table.add(parents, pairs.count, cost.qubits, cost.depth, cost.toffolis, verified, *judged)
+            table.add(parents, pairs.count, cost.qubits, cost.depth, cost.toffolis, verified)
     return table

@@ -11,11 +11,11 @@ from typing import Any
 
 from benchmarks.harness.isolation import ROOT, Stopped, isolated
 from benchmarks.harness.run import Run
-from benchmarks.harness.tables import Table, figure, goal, megabytes
-from benchmarks.harness.timing import Timed
-from benchmarks.inputs.cases import Case
+from benchmarks.harness.tables import Table, figure, megabytes
+from benchmarks.inputs.cases import BUDGETS, Case
 from benchmarks.probes import depth_curve, peer_circuits
 from benchmarks.probes.qfmc_oracle import coverage, oracle
+from benchmarks.suites import budgets
 from qfmc.backends.resources import duration_text
 from qfmc.files import atomic_write
 from qfmc.ir import Cost
@@ -31,6 +31,10 @@ _PLOTTED = (Case("tic-tac-toe", "10%"), Case("mushroom", "20%"))
 
 QUALTRAN = "Qualtran's parts"
 """The peer that the headline compares with."""
+_IN_BLOCKS = "Qualtran's parts, in blocks"
+"""The one peer that can be held to a budget."""
+_BLOCKS_SECONDS = 900
+"""It is not timed, and decomposes a lookup for every block, so it gets longer."""
 _PEERS = {
     QUALTRAN: "with_qualtran:parts",
     "Qiskit's parts": "with_qiskit:parts",
@@ -70,14 +74,16 @@ def tables(run: Run) -> Iterator[Table]:
         print("give --peers-python, an interpreter with benchmarks/peers/requirements.txt", file=sys.stderr)
         return
     toffoli, points, names = {}, {}, list(_PEERS)
+    in_range, blocked = _within_budgets(run)
+    yield in_range
     for case, source in run.cases(_CASES):
         toffoli[case] = _compare(run, case, source, "toffoli", names)
         names = [name for name in names if not isinstance(toffoli[case][name], Stopped)]
         if case in _PLOTTED:
             finished = {
-                name: pair[0].cost for name, pair in toffoli[case].items() if not isinstance(pair, Stopped)
+                name: [pair[0].cost] for name, pair in toffoli[case].items() if not isinstance(pair, Stopped)
             }
-            points[case] = depth_curve.front(run, case, source), finished
+            points[case] = depth_curve.front(run, case, source), {_IN_BLOCKS: blocked[case], **finished}
     yield _headline(run, toffoli)
     yield _details("peers-toffoli", "toffoli", toffoli)
     # Qualtran's And has no unitary form in CX gates: it is uncomputed by measurement.
@@ -87,6 +93,33 @@ def tables(run: Run) -> Iterator[Table]:
     )
     if run.is_whole:
         depth_curve.plot(points, run.docs / "images" / "depth-vs-qubits.svg")
+
+
+def _within_budgets(run: Run) -> tuple[Table, dict[Case, list[Cost]]]:
+    """Depths within each budget, and for the peers that cannot keep to one, the least width at which they run."""
+    table, curves = Table("peers-budgets", ("Case", "Compiler", *(f"{n:,} qubits" for n in BUDGETS))), {}
+    for case, source in run.cases(budgets.CASES):
+        plain = oracle(source, case, optimization=0)
+        problem, curves[case] = peer_circuits.problem_of(plain), []
+        ours = [oracle(source, case, max_qubits=budget).cost.depth for budget in BUDGETS]
+        for budget in BUDGETS:
+            built = _call_peer(
+                run, "benchmarks.peers.with_qualtran:in_blocks", problem, budget, seconds=_BLOCKS_SECONDS
+            )
+            if run.check(not isinstance(built, Stopped), f"{_IN_BLOCKS} on {case}: {built!s:.200}", "") == "":
+                flips = peer_circuits.as_flips(built, plain.circuit)
+                is_right = flips.width <= budget and peer_circuits.check_flips(flips, plain) == "every input"
+                run.check(is_right, f"{_IN_BLOCKS} on {case} in {budget} qubits", "")
+                curves[case].append(
+                    min([flips.cost, *curves[case]], key=lambda cost: cost.depth)
+                )  # or a narrower one
+        table.add(case, "qfmc", *ours)
+        table.add("", _IN_BLOCKS, *(cost.depth for cost in curves[case]))
+        table.add(
+            "", "Qiskit's parts", f"needs {_call_peer(run, 'benchmarks.peers.with_qiskit:width', problem):,}"
+        )
+        table.add("", "Qiskit or pytket on -O0", f"needs over {3 * problem.vectors.shape[1]:,}")
+    return table, curves
 
 
 def _compare(run: Run, case: Case, source: str, gate_set: str, names: list[str]) -> Pairings:
@@ -124,16 +157,16 @@ def _compare(run: Run, case: Case, source: str, gate_set: str, names: list[str])
     return pairings
 
 
-def _call_peer(run: Run, function: str, *arguments: object) -> Any:
-    """The peer's timed oracle, or `Stopped`."""
+def _call_peer(run: Run, function: str, *arguments: object, seconds: float = 0) -> Any:
+    """What the peer's function returns, or `Stopped`."""
     kept = None
     if run.peers_cache:
         kept = _CACHE / hashlib.sha256(pickle.dumps((function, arguments, run.seconds))).hexdigest()
         # A result that is missing, or that names a class which has since moved, is measured again.
         with suppress(FileNotFoundError, ImportError, AttributeError, EOFError, pickle.UnpicklingError):
             return pickle.loads(kept.read_bytes())
-    result = isolated(function, *arguments, seconds=run.seconds, python=run.peers_python)
-    if kept is not None and (isinstance(result, Timed) or result.at_limit):
+    result = isolated(function, *arguments, seconds=seconds or run.seconds, python=run.peers_python)
+    if kept is not None and (not isinstance(result, Stopped) or result.at_limit):
         _CACHE.mkdir(exist_ok=True)
         with atomic_write(kept) as stream:
             pickle.dump(result, stream)
@@ -141,7 +174,7 @@ def _call_peer(run: Run, function: str, *arguments: object) -> Any:
 
 
 def _headline(run: Run, results: dict[Case, Pairings]) -> Table:
-    table = Table("peers-headline", ("Case", "Times shallower", "Goal", "Times faster to compile", "Goal"))
+    table = Table("peers-headline", ("Case", "Times shallower", "Times faster to compile"))
     for case, pairings in results.items():
         pair = pairings.get(QUALTRAN)
         if pair is None or isinstance(pair, Stopped) or isinstance(pair[1], Stopped):
@@ -149,8 +182,7 @@ def _headline(run: Run, results: dict[Case, Pairings]) -> Table:
             continue
         theirs, ours = pair[0], pair[1]
         depth, time = theirs.cost.depth / ours.cost.depth, theirs.seconds / ours.seconds
-        goals = ("", "") if case.data == "paper" else (goal(depth >= 50, "50"), goal(time >= 100, "100"))
-        table.add(case, figure(depth), goals[0], figure(time), goals[1])
+        table.add(case, figure(depth), figure(time))
     packages = "qualtran", "cirq-core", "qiskit", "pytket"
     found = isolated(
         "benchmarks.harness.machine:versions", *packages, seconds=run.seconds, python=run.peers_python

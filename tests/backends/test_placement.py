@@ -129,7 +129,7 @@ def test_an_unmeasured_circuit_keeps_its_phases(name, documents, tangle, state):
 
 
 ANGLES = st.sampled_from([0, pi / 2, -pi / 2, pi, 2 * pi, 1e-7]) | st.floats(-7, 7)
-STEPS = st.lists(st.none() | st.tuples(st.integers(0, 1), st.tuples(ANGLES, ANGLES, ANGLES)), max_size=8)
+STEPS = st.lists(ANGLES | st.tuples(st.integers(0, 1), st.tuples(ANGLES, ANGLES, ANGLES)), max_size=8)
 
 
 @pytest.mark.parametrize(
@@ -137,12 +137,18 @@ STEPS = st.lists(st.none() | st.tuples(st.integers(0, 1), st.tuples(ANGLES, ANGL
 )
 @given(steps=STEPS)
 def test_pulses_keep_the_unitary(native, steps):
-    given_gates = [Gate(entangler(native), (0, 1)) if s is None else Gate("u", (s[0],), s[1]) for s in steps]
+    given_gates = [
+        Gate("u", (s[0],), s[1])
+        if isinstance(s, tuple)
+        else Gate(entangler(native), (0, 1), (s,) * ("zz" in native))
+        for s in steps
+    ]
     wanted, found = QuantumCircuit(2), BraketCircuit().i([0, 1])
     for name, qubits, angles in given_gates:
         getattr(wanted, name)(*angles, *qubits)
     for name, qubits, angles in to_pulses(given_gates, native, measured=False):
         assert name in native
+        assert name != "zz" or 0 < angles[0] <= pi / 2
         getattr(found, name)(*qubits, *angles)
     assert Operator(wanted).reverse_qargs().equiv(found.to_unitary(), atol=1e-7)
 

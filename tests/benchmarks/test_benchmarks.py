@@ -86,7 +86,7 @@ def test_an_isolated_call_stops_at_its_limits():
 
 
 def test_miners_must_agree_on_every_support():
-    blocks, _, mlxtend, *_ = mining_speed.MINERS
+    blocks, mlxtend = "qfmc `blocks`", "mlxtend FP-growth"
     right, swapped = Answer.of([("A", 2), ("B", 3)], 4), Answer.of([("A", 3), ("B", 2)], 4)
     assert mining_speed.agree({blocks: right, mlxtend: right}, [([2], 5)])
     assert not mining_speed.agree({blocks: right, mlxtend: swapped}, [])

@@ -9,7 +9,8 @@ import numpy as np
 
 from qfmc.arrays import Qubits, Words
 from qfmc.ir import limits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import NONE
 from qfmc.ir.registers import Bits, whole_number
 from qfmc.ir.synthesis import in_place, networks
@@ -225,6 +226,23 @@ class Add(Block):
         complement: Callable[[Words], Words] = np.invert if self.subtract else np.asarray
         after = complement(_sum(complement(before), added))
         values.xor(total, before ^ pack(unpack(after, len(total))))
+
+    def formula(self, formulas: Formulas) -> None:
+        """The sum or the difference."""
+        (control, addend), total, logic = self.split(self.sources), self.targets[0], formulas.logic
+        added = logic.constant(self.constant) if addend is None else formulas.word(addend)
+        if control is not None:
+            added = logic.masked(added, formulas.word(control)[0])
+        formulas.set(total, (logic.subtract if self.subtract else logic.add)(formulas.word(total), added))
+
+    def edges(self) -> Iterator[Edge]:
+        """A carry, or a borrow, that runs from the lowest bit to each higher one."""
+        total, amount = self.targets[0], 1 if len(self.sources) > self.controlled else self.constant
+        for place in range(len(total) + 1):
+            yield {
+                **dict.fromkeys(self.sources, 1),
+                total: (1 << place) - (amount if not self.subtract else 1 - amount),
+            }
 
     def inverse(self) -> "Add":
         """Subtraction undoes addition."""

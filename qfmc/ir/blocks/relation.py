@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qfmc.arrays import Qubits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.synthesis import networks
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series, scratches
 from qfmc.ir.synthesis.many_controls import multi_x
@@ -186,6 +187,21 @@ class Relation(Block):
         values.xor(
             self.targets[0], ((left == right).all(axis=1) if form.is_equality else less) ^ form.is_negated
         )
+
+    def formula(self, formulas: Formulas) -> None:
+        """The comparison."""
+        form, logic = RELATIONS[self.relation], formulas.logic
+        left, right = map(formulas.word, self.sources[:: -1 if form.is_swapped else 1])
+        holds = logic.equal(left, right) if form.is_equality else logic.at_least(left, right) ^ 1
+        formulas.xor(self.targets[0], [holds ^ form.is_negated])
+
+    def edges(self) -> Iterator[Edge]:
+        """Equal sides, and sides that differ in one bit only, either way round."""
+        left, right = self.sources
+        for same in 0, -1:
+            yield {left: same, right: same}
+            for place in range(self.width):
+                yield from ({left: same, right: same} | {side: same ^ 1 << place} for side in self.sources)
 
     @property
     def name(self) -> str:

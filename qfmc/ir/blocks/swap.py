@@ -7,7 +7,8 @@ from math import log2
 import numpy as np
 
 from qfmc.arrays import Qubits
-from qfmc.ir.block import Block
+from qfmc.ir.block import Block, Edge
+from qfmc.ir.formulas import Formulas
 from qfmc.ir.registers import Bits
 from qfmc.ir.synthesis import networks
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series, steps
@@ -104,6 +105,19 @@ class Swap(Block):
         )[:, None]
         for target in self.targets:
             values.xor(target, difference)
+
+    def formula(self, formulas: Formulas) -> None:
+        """Their difference, where the controls hold."""
+        logic, (first, second) = formulas.logic, map(formulas.word, self.targets)
+        difference = logic.masked(
+            list(map(logic.xor, first, second)), logic.all_of(formulas.word(*self.sources))
+        )
+        for target in self.targets:
+            formulas.xor(target, difference)
+
+    def edges(self) -> Iterator[Edge]:
+        """All the controls, on targets that differ in every bit."""
+        yield {**dict.fromkeys(self.sources, -1), self.targets[0]: -1, self.targets[1]: 0}
 
     def with_control(self, control: Bits) -> tuple[Block, ...]:
         """One control more."""

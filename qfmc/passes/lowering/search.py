@@ -116,16 +116,20 @@ class Search:
         return self._fairly(objective, narrowest.budget) or narrowest
 
     def rivals(self, best: Built, objective: Objective, budget: int | None) -> list[Built]:
-        """`best`, and the next few circuits of other costs within `budget` that are not far behind it."""
+        """`best`, and the next few circuits within `budget` that are not far behind it."""
         ranked = sorted(
             self.within(budget or best.budget), key=lambda each: _score(objective, each.circuit.cost)
         )
         most = _PROMISING * _score(objective, best.circuit.cost)[0]
-        by_cost: dict[Cost, Built] = {best.circuit.cost: best}
-        for each in ranked:
-            if _score(objective, each.circuit.cost)[0] <= most and len(by_cost) < _MOST_RIVALS:
-                by_cost.setdefault(each.circuit.cost, each)
-        return list(by_cost.values())
+        rivals = {(best.candidate.lead and best.candidate.lead.plan, best.circuit.cost.cx): best}
+        for (
+            each
+        ) in ranked:  # the first of each plan of the lead, and of each count of CXs that the others add
+            if _score(objective, each.circuit.cost)[0] <= most and len(rivals) < _MOST_RIVALS:
+                rivals.setdefault(
+                    (each.candidate.lead and each.candidate.lead.plan, each.circuit.cost.cx), each
+                )
+        return list(rivals.values())
 
     def within(self, budget: int) -> list[Built]:
         """All that has been built and fits `budget`."""

@@ -158,7 +158,7 @@ class ByPhases(Lowering):
     own_settings = {"basis": int}  # noqa: RUF012
 
     def settings(self, block: "Tally", menu: Menu) -> Iterator[Series]:
-        """The two best sets of lines by spectra, which a device may route differently, and a decode by Toffolis."""
+        """The three best sets of lines by spectra, which a device may route differently, and a decode by Toffolis."""
         rows = sum(table.rows for table in block.tables) - (block.pairs is not None)
         is_small = (
             len(block.weights) <= _MOST_COLUMNS
@@ -172,7 +172,7 @@ class ByPhases(Lowering):
             return
         if is_small and len(_sum(block).lines.table) >= LEAST_LINES:
             if _has_spectra(block):
-                yield from ([{"basis": number, "reuse": True}] for number in (1, 2))
+                yield from ([{"basis": number, "reuse": True}] for number in (1, 2, 3))
             yield [
                 {
                     "reuse": True,
