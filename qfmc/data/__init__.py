@@ -1,7 +1,7 @@
 """Transaction data: readers for files and Python objects, the database, and built-in examples.
 
 `reading.read` takes a file through four steps, a package each: `bytes`, `formats`, `layout` and `database`. All four
-share `options`, `limits`, `names` and `doubts`.
+share `options`, `limits`, `names` and `doubts`. `second_look` then questions a result that looks like a misread.
 """
 
 from qfmc.data.database.min_support import threshold

@@ -79,6 +79,7 @@ SILENT = {
     "short.tab": "bread\teggs\tmilk\nd\td\td\n\t\t\n1\t\t1\n\t1\t\n1\t1\t1\n\t1\t1\n",
     "values.tab": "who\tbread\teggs\tmilk\tday\nstring\t0 1\t0 1\tcontinuous\td\nmeta\t\t\tclass\ti\n"
     "Al\t1\t0\t1\tMo\nBo\t?\t1\t0\tMo\nCy\t1\t1\t1\tTu\nDi\t0\t1\t1\tTu\n",
+    "titled.tab": "My shop\n\nbread\teggs\tmilk\nd\td\td\n \n\t\tclass\n1\t\t1\n\t1\t\n1\t1\t1\n\t1\t1\n",
     "no-flags.tab": "bread\teggs\tmilk\nd\td\td\n\n1\t0\t1\n0\t1\t0\n1\t1\t1\n0\t1\t1\n",
     "one-row.csv": "mS#who,D#bread,D#eggs,cD#milk\nAl,1,0,1\nBo,0,1,0\nCy,1,1,1\nDi,0,1,1\n",
     "column.tab": "day\tbought\nd\tbasket\n\tmeta\nMo\tbread=2 milk\nMo\teggs\nTu\tbread eggs=6 milk\nTu\teggs milk\n",
@@ -93,6 +94,8 @@ def test_a_file_that_declares_its_form_needs_no_warning(load, name):
 
 BASKETS = "bread,milk\neggs\n{}\nbread,eggs,milk\neggs,milk\n"
 GUESSED = [
+    ("order;bread;eggs;milk\n1;2;(1);1\n2;0;6;1-\n3;1;12;2\n4;\u22123;6;1\n5;0;0;0\n", "return"),
+    ("order,bread,eggs,milk,Grand Total\n1,2,0,1,3\n2,0,6,0,6\n3,1,2,2,5\n4,0,6,1,7\n", "quantities"),
     ("bread\tmilk:9:4\t5\neggs:2:2\nbread\teggs\tmilk:6:1\t2\t3\neggs\tmilk:7:4\t3\n", "utility"),
     ("bread,milk:9:4,5\neggs:2:2\nbread,eggs,milk:6:1,2,3\neggs,milk:7:4,3\n", "utility"),
     ("bread\tmilk:0.9\t0.4\neggs:0.2\nbread\teggs\tmilk:0.6\t0.1\t1\neggs\tmilk:0.7\t0.3\n", "probabilities"),
@@ -132,6 +135,11 @@ def test_a_guess_is_right_and_is_told(load, text, warning):
         warnings.simplefilter("always")
         with pytest.warns(QfmcWarning, match=warning):
             assert load(text, "data.txt").rows()[:4] == SHOP
+
+
+def test_a_slip_in_a_pivot_table_is_pointed_out(load):
+    with pytest.raises(InputError, match="line 3 has '#DIV/0!' in column 'jam'"):
+        load("order,tea,jam,rye\n1,2,0,0\n2,0,#DIV/0!,3\n3,1,0,4\n4,0,2,0\n")
 
 
 def test_a_title_among_numbers_is_no_transaction(load):

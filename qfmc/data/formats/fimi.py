@@ -207,7 +207,7 @@ def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
 
 def _title_lines(grid: Grid, tails: dict[int, str]) -> int:
     """Count the lines of words above lines of nothing but numbers."""
-    if grid.lines[0] in tails:
+    if grid.lines[0] in tails or all(map(is_number, grid.spell(grid.row(0)))):
         return 0
     words = np.array([not is_number(text) for text in grid.texts])[grid.cells]
     lines = np.unique(grid.owners[words])

@@ -9,31 +9,25 @@ from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.layout import key_columns, to_entries
 from qfmc.data.layout.basket_cells import are_bracketed
+from qfmc.data.layout.basket_slots import has_slots, only_slots
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import (
-    BINARY,
-    MISSING,
     PADDING,
     Role,
     are_flags,
     counting_stem,
-    flag_word,
     is_count_name,
     is_number,
-    role,
 )
+from qfmc.data.layout.flag_columns import as_flags, as_quantities, refuse_near_flags, ticked_columns
 from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, GAPPY, MOST, SELDOM, Shape, measure
-from qfmc.data.layout.named_columns import Heading, Sheet
-from qfmc.data.names import counted, listed, printable, quoted
+from qfmc.data.layout.named_columns import Sheet
+from qfmc.data.names import listed, printable, quoted
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
 _ROWS_PER_ID = 1.5
 """Scattered ids are those of transactions only if each has this many rows on average."""
-_MANY_ZEROS = 0.35
-"""Numbers with this share of zeros may be counts of items, since categories are seldom so often 0."""
-_FLAGS_PER_SLIP = 4
-"""With this many flags for each other cell, the others are slips in a one-hot table."""
 _HARDLY_EVER = 0.02
 """Under named columns, repeats in more than this share of the rows already speak for a table."""
 _OFTEN = 0.3
@@ -68,20 +62,20 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
         _warn_of_counts(sheet, None)
     if layout in (None, "one-hot"):
         ids = list(set(columns) - set(sheet.headings))
-        flags = _as_flags(sheet) or (None if layout else _as_quantities(sheet, ids))
+        flags = as_flags(sheet) or (None if layout else as_quantities(sheet, ids))
         if flags is not None or layout:
             options.warn_unused("on a one-hot table", "item_separator")
             return to_entries.one_hot(flags or sheet)
-        if not (ticked := _ticked(sheet)):
-            _refuse_near_flags(sheet)
+        if not (ticked := ticked_columns(sheet)):
+            refuse_near_flags(sheet)
             sheet = _without_padding(sheet)
         layout = "table" if ticked or _is_table(sheet) else "basket"
-        if layout == "basket" and not _has_slots(sheet):
+        if layout == "basket" and not has_slots(sheet):
             warn_if_columnar(sheet.body)
     if layout == "table":
         options.warn_unused("on a table; give --item-column as well", "item_separator")
         return to_entries.table(sheet, ticked)
-    return to_entries.baskets(_only_slots(sheet), options)
+    return to_entries.baskets(only_slots(sheet), options)
 
 
 def warn_if_columnar(body: Grid) -> None:
@@ -109,15 +103,6 @@ def _warn_of_counts(sheet: Sheet, lists: int | None) -> None:
                 )
 
 
-def _ticked(sheet: Sheet) -> list[int]:
-    """Return the columns that hold only `t` and `?`, as Weka writes present and absent."""
-    body = sheet.body
-    if not sheet.headed or not {"t", "?"} <= set(body.vocabulary()):
-        return []
-    other = np.array([text not in ("", "t", "?") for text in body.texts])[body.cells]
-    return list(np.setdiff1d(np.arange(len(sheet.headings)), body.places[other]).tolist())
-
-
 def _key_for(sheet: Sheet, item: int, options: ReadOptions) -> list[int]:
     """Find the transaction column to go with `--item-column`; there is none when each cell is a basket."""
     key = key_columns.named_key(sheet)
@@ -138,7 +123,7 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
     """Read the layouts that keep all items in one column, if this is one."""
     width = len(sheet.headings)
     forced = options.layout == "long"
-    if not forced and (width == 1 or _has_slots(sheet) or _as_flags(sheet.without(key)) is not None):
+    if not forced and (width == 1 or has_slots(sheet) or as_flags(sheet.without(key)) is not None):
         return None
     if not key and (named := key_columns.named_key(sheet)) is not None:
         key = [named]
@@ -160,7 +145,7 @@ def _read_long_form(sheet: Sheet, key: list[int], options: ReadOptions) -> Entri
                 f"each {sheet.headings[key[0]]} has one row, so this could be long form or a table; "
                 "give --input-format long or --input-format table"
             )
-        if forced or (repeats and _as_flags(sheet.without(key)) is None and _are_ids(sheet, key, options)):
+        if forced or (repeats and as_flags(sheet.without(key)) is None and _are_ids(sheet, key, options)):
             raise InputError(
                 f"rows share their {sheet.headings[key[0]]}, as in long form; name one of "
                 f"{listed(sheet.without(key).names)} with --item-column, or give --input-format table"
@@ -219,122 +204,9 @@ def _without_row_ids(sheet: Sheet, options: ReadOptions) -> Sheet:
     sheet = key_columns.without_ids(sheet)
     if options.layout != "table" and len(sheet.headings) > 1 and sheet.headings[0].role is Role.TRANSACTION:
         rest = sheet.without([0])
-        if _as_flags(sheet) is None and (_has_slots(sheet) or _as_flags(rest) is not None):
+        if as_flags(sheet) is None and (has_slots(sheet) or as_flags(rest) is not None):
             return sheet.grouped([0]).without([0])
     return sheet
-
-
-def _only_slots(sheet: Sheet) -> Sheet:
-    """Leave out the columns, such as a date or a count, that stand beside `Item 1, Item 2`."""
-    slots = _slots(sheet)
-    others = [place for place, name in enumerate(sheet.names) if slots and name and place not in slots]
-    return sheet.without(others).noting(*[f"{counted(len(others), 'other column')} ignored"] * bool(others))
-
-
-def _slots(sheet: Sheet) -> list[int]:
-    numbered = [place for place, name in enumerate(sheet.names) if name[-1:].isdigit()]
-    stem = counting_stem([sheet.names[place] for place in numbered])
-    return numbered if stem and role(stem) in (Role.ITEM, Role.ITEMS) else []
-
-
-def _has_slots(sheet: Sheet) -> bool:
-    """Tell whether the header only marks the places of a basket: `Item 1, Item 2`, or `Items` alone."""
-    names = [name for name in sheet.names if name and not name.startswith("Unnamed: ")]
-    slots = [name for name in names if role(name) not in (Role.TRANSACTION, Role.OWNER)]
-    if _slots(sheet):
-        return not _are_answers(sheet)
-    spills = len(names) < len(sheet.names) and sheet.names[-1] not in names and len(slots) <= 1 <= len(names)
-    # One stray cell among rows that share ids is a slip in long form, not a wide basket.
-    return spills and (len(names) == 1 or sheet.is_distinct(0))
-
-
-def _are_answers(sheet: Sheet) -> bool:
-    """Tell the scores of a questionnaire, whose questions are also called items, from baskets."""
-    slots = set(_slots(sheet))
-    body = sheet.without([place for place in range(len(sheet.headings)) if place not in slots]).body
-    shape = measure(body)
-    return shape.repeating > MOST and not shape.ragged and not PADDING.intersection(body.vocabulary()) - {"0"}
-
-
-def _as_flags(sheet: Sheet) -> Sheet | None:
-    """Return the flag columns of a one-hot table, whose first column may label the rows."""
-    body = sheet.body
-    if are_flags(texts := body.vocabulary()):
-        if sheet.headed:
-            return sheet
-        # Without a header, short rows of 0 and 1 are baskets, unless a row says one of them twice.
-        shape = measure(body)
-        varied = len(texts) > 1 or shape.holed
-        return sheet if shape.even >= EVEN and shape.repeating and varied else None
-    if len(sheet.headings) > 2 and (len(body) > 2 or sheet.headed) and sheet.is_distinct(0):
-        rest = key_columns.ignoring(sheet, [0])
-        ids = [text for text in body.spell(body.column(0)[:3]) if text.isdigit() or not are_flags([text])]
-        if len(ids) == min(3, len(body)) and are_flags(rest.body.vocabulary()):
-            return _as_flags(rest)
-    return None
-
-
-def _as_quantities(sheet: Sheet, ids: list[Heading]) -> Sheet | None:
-    """Return the columns of a pivot table: numbers, many of them 0, with `ids` left out or a return among them."""
-    if not sheet.headed or len(sheet.headings) < 2 or _has_slots(sheet):
-        return None
-    if not ids and len(sheet.headings) > 2 and len(sheet.body) > 3 and sheet.is_distinct(0):
-        labels = sheet.body.spell(sheet.body.column(0))
-        if all(len(text) > 2 and (text.isdigit() or not is_number(text)) for text in labels):
-            sheet, ids = key_columns.ignoring(sheet, [0]), sheet.headings[:1]
-    texts = set(sheet.body.vocabulary()) - MISSING
-    of_sales = any(each.role is Role.TRANSACTION for each in ids)
-    if not all(map(is_number, texts)) or not (ids or any(text.startswith("-") for text in texts)):
-        return None
-    if _zeros(sheet.body) < (SELDOM if of_sales else _MANY_ZEROS):
-        return None
-    if not are_flags(texts):
-        warn(
-            "the numbers are read as quantities, and any above 0 as present; for categories, give --input-format table"
-        )
-    return sheet
-
-
-def _zeros(body: Grid) -> float:
-    """Return the share of cells that are 0, missing, or empty amid others; at the ends of rows they are padding."""
-    zero = np.array([flag_word(text) == "0" or text in MISSING for text in body.texts])
-    zero[0] = measure(body).holed > GAPPY
-    return float(zero[body.cells].mean())
-
-
-def _refuse_near_flags(sheet: Sheet) -> None:
-    """Stop at a one-hot table with counts, slips or other columns, which would pass for a categorical one."""
-    body = sheet.body
-    used = np.flatnonzero(body.uses[1:]) + 1
-    words = [flag_word(text) for text in body.spell(used)]
-    binary = np.zeros(len(body.texts), dtype=np.bool_)
-    binary[used] = [word in BINARY for word in words]
-    flags = binary[body.cells]
-    others = ~flags & (body.cells != 0)
-    if len(sheet.headings) < 2 or _has_slots(sheet) or not others.any():
-        return
-    shape = measure(body)
-    if shape.even < EVEN or not (sheet.headed or shape.repeating > MOST):
-        return
-    found = sheet.cite(int(others.argmax()))
-    known = set(body.vocabulary()) - (MISSING if "0" in words else set())
-    if all(map(is_number, known)) and _zeros(body) >= _MANY_ZEROS:
-        raise InputError(
-            f"{found}, so this is not plainly one-hot; give --input-format one-hot if any number above 0 "
-            "means present, or --input-format table if the numbers are categories"
-        )
-    foreign = sheet.mostly(others)
-    if not foreign and flags.sum() >= _FLAGS_PER_SLIP * others.sum():
-        raise InputError(
-            f"{found}, where a one-hot table has 0 or 1; correct it, or give --input-format table"
-        )
-    flag_columns = sheet.mostly(flags)
-    if foreign and len(flag_columns) >= max(3, 2 * len(foreign)):
-        raise InputError(
-            f"most columns hold 0 and 1, but column {sheet.headings[foreign[0]]} does not; give "
-            "--input-format one-hot to leave out text columns, or --input-format table to make every value, "
-            "0 too, an item"
-        )
 
 
 def _without_padding(sheet: Sheet) -> Sheet:
@@ -348,7 +220,7 @@ def _without_padding(sheet: Sheet) -> Sheet:
             pads = matrix == code
             if pads[:, -2].any() and np.all(pads[:, 1:] >= pads[:, :-1]):
                 bare = replace(body, cells=np.where(body.cells == code, 0, body.cells))
-                if measure(bare).mixed or _has_slots(sheet):
+                if measure(bare).mixed or has_slots(sheet):
                     warn(
                         f"{quoted(body.texts[code])} fills the ends of rows and is read as padding; "
                         "if it is an item, give --input-format basket"
@@ -358,7 +230,7 @@ def _without_padding(sheet: Sheet) -> Sheet:
 
 
 def _is_table(sheet: Sheet) -> bool:
-    if len(sheet.headings) == 1 or _has_slots(sheet):
+    if len(sheet.headings) == 1 or has_slots(sheet):
         return False
     shape = measure(sheet.body)
     # A header such as V1, V2 is written above baskets too, so it only breaks a tie.

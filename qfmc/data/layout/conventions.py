@@ -56,6 +56,8 @@ _COUNT_NAME = re.compile(
 """Names for how often a row occurs."""
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 """With a decimal point or a decimal comma."""
+_NEGATIVE = re.compile(r"(?=.*[1-9])([-\u2212][0-9.,]+|[0-9.,]+-|\([0-9.,]+\))")
+"""With a minus before or after it, or in brackets."""
 _DECIMAL_FLAG = re.compile(r"([01])([.,]0+)?([eE][-+]?0+)?")
 """0 or 1 as a column of floats prints it."""
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,18})[:.)]?")
@@ -104,6 +106,11 @@ def is_number(text: str) -> bool:
     return (text.isdigit() and text.isascii()) or bool(_NUMBER.fullmatch(text))
 
 
+def is_negative(text: str) -> bool:
+    """Tell whether `text` is a number below 0, also as ledgers write it."""
+    return bool(_NEGATIVE.fullmatch(text))
+
+
 def flag_word(text: str) -> str:
     """Return `text` as `PRESENT`, `ABSENT` and `BINARY` spell it: `1.00` is `1`, `YES` is `yes`."""
     match = _DECIMAL_FLAG.fullmatch(text)
@@ -118,7 +125,7 @@ def are_flags(texts: Iterable[str]) -> bool:
 
 def truth(text: str) -> int:
     """Return 1 for present or a number above 0; 0 for absent, missing or any other number; and -1 for the rest."""
-    if not text or text in MISSING or flag_word(text) in ABSENT:
+    if not text or text in MISSING or flag_word(text) in ABSENT or is_negative(text):
         return 0
     if is_number(text):
         return int(float(text.replace(",", ".")) > 0)

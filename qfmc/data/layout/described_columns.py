@@ -8,6 +8,7 @@ import numpy as np
 from qfmc.data.doubts import warn
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import MISSING, are_flags, is_number, role
+from qfmc.data.layout.titles_and_totals import MOST_TITLE_ROWS
 from qfmc.data.names import listed
 from qfmc.data.options import ReadOptions
 
@@ -28,7 +29,9 @@ def as_orange(grid: Grid, options: ReadOptions) -> tuple[Grid, list[str], ReadOp
 
     Columns flagged `ignore` or `meta` are emptied and lose their names. `?` and `~` are missing values.
     """
-    grid = grid.keep_rows(grid.lengths > 0)
+    grid = grid.keep_rows((grid.lengths > 1) | (grid.filled > 0))
+    full = np.flatnonzero(grid.filled[:MOST_TITLE_ROWS] == grid.width)  # any rows above the names are titles
+    grid = grid.between(int(full[0])) if len(full) else grid
     if options.header is False or len(grid) < 3 or grid.width > grid.lengths[0]:
         return None
     names, types, flags = ([*grid.spell(grid.row(row)), *[""] * grid.width][: grid.width] for row in range(3))

@@ -12,7 +12,7 @@ from qfmc.data.layout.measurements import ENOUGH_ROWS
 from qfmc.data.names import counted, quoted
 from qfmc.data.options import ReadOptions
 
-_MOST_TITLE_ROWS = 12
+MOST_TITLE_ROWS = 12
 """Exports put a few rows above their header. More than this many are data."""
 _COMMENT = re.compile(r"(#|//)(\s|#)")
 """The start of a comment, and not of a `#tag`."""
@@ -97,7 +97,7 @@ def _title_rows(grid: Grid, options: ReadOptions) -> int:
     """Count the rows above the header or, where there is none, above the data."""
     # A title's words are not data, so they occur nowhere else.
     most = 0
-    while most < min(_MOST_TITLE_ROWS, len(grid) - 2) and _stands_alone(grid, most):
+    while most < min(MOST_TITLE_ROWS, len(grid) - 2) and _stands_alone(grid, most):
         most += 1
     if not most:
         return 0

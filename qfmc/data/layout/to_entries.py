@@ -12,7 +12,7 @@ from qfmc.data.doubts import warn
 from qfmc.data.layout.basket_cells import OFTEN_MARKED, are_bracketed, find_separator, unbracket
 from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.coded_rows import Grid
-from qfmc.data.layout.conventions import MISSING, Role, is_number, truth
+from qfmc.data.layout.conventions import MISSING, Role, is_negative, is_number, truth
 from qfmc.data.layout.named_columns import Sheet
 from qfmc.data.limits import check_cells
 from qfmc.data.names import counted, listed, quoted
@@ -82,7 +82,7 @@ def one_hot(sheet: Sheet) -> Entries:
     unknown = MISSING - {"?"} if "t" in texts else MISSING  # beside t, Weka's ? means absent
     for odd, why in (
         (unknown.__contains__, "a missing value"),
-        (_is_negative, "a number below 0, such as a return,"),
+        (is_negative, "a number below 0, such as a return,"),
     ):
         if (cells := np.array([odd(text) for text in body.texts])[body.cells]).any():
             warn(
@@ -155,10 +155,6 @@ def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> En
     return sheet.entries(
         "a basket a cell", np.repeat(body.owners[filled], sizes), lists.cells[positions], lists.labels
     )
-
-
-def _is_negative(text: str) -> bool:
-    return text.startswith("-") and is_number(text) and bool(truth(text[1:]))
 
 
 def _check_short_rows(sheet: Sheet) -> None:
