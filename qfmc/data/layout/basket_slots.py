@@ -1,7 +1,5 @@
 """Columns that only mark the places of a basket, such as `Item 1, Item 2`."""
 
-
-
 from qfmc.data.layout.conventions import (
     PADDING,
     Role,

@@ -1,6 +1,5 @@
 """Columns that are items themselves: one-hot flags, Weka's ticks, and the quantities of a pivot table."""
 
-
 import numpy as np
 
 from qfmc.data.doubts import warn
