@@ -16,7 +16,7 @@ def requirements():
 
 def pin(requirement):
     """`name==minimum`, without any extras."""
-    found = re.fullmatch(r"([\w.-]+)(?:\[.*\])?>=([\d.]+)", requirement)
+    found = re.fullmatch(r"([\w.-]+)(?:\[.*\])?>=([\d.]+(?:dev\d+)?)", requirement)
     if found is None:
         raise ValueError(f"{requirement} states no minimum version; write it as name>=version")
     return f"{found[1]}=={found[2]}"

@@ -1,12 +1,21 @@
-"""Turn a gate circuit back into a program of plain gates, so that it has a text form."""
+"""Programs of plain gates: tell one, and turn a gate circuit back into one, so that it has a text form."""
 
 from qfmc.ir import limits
-from qfmc.ir.blocks import Gate
+from qfmc.ir.blocks import Flag, Gate
 from qfmc.ir.circuit import Circuit, Mirror, Node, stored_runs
 from qfmc.ir.gates import Gates, Op
 from qfmc.ir.program import Program
 from qfmc.ir.registers import Register
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
+
+
+def is_gate_list(program: Program) -> bool:
+    """Whether a program is nothing but gates on single qubits, with any number of controls."""
+    return all(
+        isinstance(each, Allocate | Release)
+        or (isinstance(each, Gate | Flag) and all(len(bits) == 1 for bits in each.operands))
+        for each in program.body
+    )
 
 
 def lift(circuit: Circuit) -> Program:

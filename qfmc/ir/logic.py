@@ -23,6 +23,8 @@ INPUT, XOR, AND = range(3)
 
 MOST_NODES = 1_000_000
 """A node takes about a kilobyte with its normal form."""
+_TERMS_A_NODE = 16
+"""So many terms take as much memory, and count as one more."""
 _LONGEST_FORM = 96
 """A longer XOR counts as a term of its own, or a long chain would take quadratic memory."""
 
@@ -45,7 +47,9 @@ class Logic:
         self.terms: list[tuple[Bit, ...]] = []
         """The bits that each term is a function of; none for an input."""
         self._by_form: dict[Form, Bit] = {frozenset(): FALSE}
-        self._products: dict[frozenset[Form], int] = {}
+        self._products: dict[frozenset[Form], Form] = {}
+        """The normal form of the OR of any two forms, by those two and their XOR."""
+        self._size = 0
 
     # Bits
 
@@ -60,7 +64,12 @@ class Logic:
             return left | right | sign
         form = self.forms[left >> 1] ^ self.forms[right >> 1]
         known = self._by_form.get(form)
-        return (self._node(form, XOR, left, right) if known is None else known) | sign
+        made = self._node(form, XOR, left, right) if known is None else known
+        if len(form) > _LONGEST_FORM:  # its own form hides what it is made of, so note how to undo it
+            short = self.forms[made >> 1]
+            self._by_form.setdefault(short ^ self.forms[right >> 1], left)
+            self._by_form.setdefault(short ^ self.forms[left >> 1], right)
+        return made | sign
 
     def and_(self, left: Bit, right: Bit) -> Bit:
         """Whether both hold."""
@@ -69,15 +78,13 @@ class Logic:
         if left == TRUE or right in (TRUE, left):
             return right if left == TRUE else left
         a, b = self.forms[left >> 1], self.forms[right >> 1]
-        # The products of any two of a, b and a xor b differ by a linear part, so they share a term: their OR.
+        # The products of any two of a, b and a xor b, negated or not, differ from their OR by a linear part.
         span = frozenset([a, b, a ^ b])
+        linear = (self.forms[0] if right & 1 else a) ^ (self.forms[0] if left & 1 else b)
         if span not in self._products:
-            self._products[span] = self._term(left, right)
-        form = frozenset([self._products[span]])
-        if not right & 1:
-            form ^= a
-        if not left & 1:
-            form ^= b
+            self._size += 2 * (len(a) + len(b)) // _TERMS_A_NODE
+            self._products[span] = linear ^ {self._term(left, right)}
+        form = self._products[span] ^ linear
         sign = left & right & 1
         known = self._by_form.get(form)
         return (self._node(form, AND, left, right, sign) if known is None else known) | sign
@@ -143,8 +150,8 @@ class Logic:
             total = self.masked(self.constant(weights[0]), bits[0])
         elif bits:
             half = len(bits) // 2
-            low = self.weighted_sum(bits[:half], weights[:half])
-            total = self.add(low, self.weighted_sum(bits[half:], weights[half:]))
+            low = Logic.weighted_sum(self, bits[:half], weights[:half])
+            total = self.add(low, Logic.weighted_sum(self, bits[half:], weights[half:]))
         return total[: sum(weights).bit_length()]
 
     def lookup(self, address: Sequence[Bit], rows: BitMatrix) -> Word:
@@ -158,7 +165,7 @@ class Logic:
 
     def expect(self, nodes: int) -> None:
         """Give up now if `nodes` more would be too many."""
-        if len(self.nodes) + nodes > MOST_NODES:
+        if self._size + nodes > MOST_NODES:
             raise NoFormula(f"the formulas pass {MOST_NODES:,} nodes")
 
     def _term(self, *operands: Bit) -> int:
@@ -166,7 +173,8 @@ class Logic:
         return len(self.terms) - 1
 
     def _node(self, form: Form, kind: int, left: Bit, right: Bit, negated: int = 0) -> Bit:
-        self.expect(1)
+        self._size += 1 + len(form) // _TERMS_A_NODE
+        self.expect(0)
         bit = self._by_form[form] = 2 * len(self.nodes)
         if len(form) > _LONGEST_FORM:
             form = frozenset([self._term(left, right)])

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from html import escape
+from itertools import takewhile
 
 from qfmc.errors import ProgramError
 from qfmc.ir import limits
+from qfmc.ir.blocks import Gate
+from qfmc.ir.gates import Op
 from qfmc.ir.printer import print_program
 from qfmc.ir.registers import Bits, Register
 from qfmc.ir.scope import Scope
-from qfmc.ir.statements import Body, Repeat, Statement, Within, applied_blocks
+from qfmc.ir.statements import Allocate, Body, Repeat, Statement, Within, applied_blocks
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +42,13 @@ class Program:
         blocks = applied_blocks(self.body)
         limits.require_within("the number of applied blocks", blocks, limits.APPLIED_BLOCKS, "repeat less")
 
+    @property
+    def given_clean(self) -> tuple[Bits, ...]:
+        """The bits of inputs and outputs that are taken to start in |0>: those of the `clean` gates that open it."""
+        opening = takewhile(lambda each: isinstance(each, Allocate) or _is_claim(each), self.body)
+        claimed = (each.targets[0] for each in opening if isinstance(each, Gate))
+        return tuple(bits for bits in claimed if bits.register.role != "work")
+
     def rewrite(self, change: Callable[[Statement], Statement | Body]) -> "Program":
         """A new program with `change` applied to every statement, inner ones first.
 
@@ -54,6 +64,10 @@ class Program:
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
+
+
+def _is_claim(statement: Statement) -> bool:
+    return isinstance(statement, Gate) and statement.op == Op.CLEAN
 
 
 def _rewrite(body: Body, change: Callable[[Statement], Statement | Body]) -> Body:

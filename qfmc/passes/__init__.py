@@ -8,7 +8,8 @@ from qfmc.passes.base import BlockPass, GatePass
 from qfmc.passes.options import optimize
 from qfmc.passes.pipeline import PASSES, Outcome, Pipeline, Step
 from qfmc.passes.timeline import critical_path, dependency_graph, live_qubits
-from qfmc.passes.verifier import Failure, Verdict, verify
+from qfmc.passes.verdict import Failure, Verdict
+from qfmc.passes.verifier import verify
 
 __all__ = [
     "LOWERINGS",

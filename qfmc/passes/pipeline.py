@@ -25,7 +25,8 @@ from qfmc.passes.gates.reuse import ReuseQubits
 from qfmc.passes.gates.schedule import Schedule
 from qfmc.passes.lower import Lower, overall_plan
 from qfmc.passes.lowering.program import lower
-from qfmc.passes.verifier import Verdict, verify, verify_lowering
+from qfmc.passes.verdict import Verdict
+from qfmc.passes.verifier import verify, verify_lowering
 from qfmc.plugins import Registry
 
 _BUILT_IN: list[type[Pass]] = [

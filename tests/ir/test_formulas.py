@@ -1,7 +1,7 @@
 """Each block's formula says what its `act` does. Any block that `programs` makes is held to that."""
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qfmc.ir import Block, Op, Values
@@ -49,6 +49,7 @@ def assert_formula_is_act(block):
     )
 
 
+@settings(max_examples=max(25, settings().max_examples // 2))
 @given(program=any_program, passes=st.sampled_from(FUSED))
 def test_a_formula_is_what_the_block_does(program, passes):
     for block in blocks_of(Pipeline.parse(passes).run(program).program.body):

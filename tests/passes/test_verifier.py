@@ -78,8 +78,9 @@ def test_a_users_forgotten_uncompute_names_input_qubit_and_block():
 def test_it_says_whether_it_was_exhaustive():
     b = Builder()
     b.popcount(b.input("bits", 200), into=b.output("count", 8))
-    wide = verify(b.build(), optimize(b.build()), samples=100)
+    wide = verify(b.build(), optimize(b.build()), samples=100, proof_seconds=0)
     assert "sampled: 100 of 2^208 inputs" in str(wide)
+    assert wide and not wide.proved and "verified" not in str(wide)
     assert "exhaustive: all 16 inputs" in str(qfmc.compile("example:paper", circuit="oracle").verify())
 
 

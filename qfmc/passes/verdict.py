@@ -1,0 +1,86 @@
+"""What the verifier says."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from qfmc.errors import VerificationError
+
+_CHECKED = "function, phase and clean work qubits"
+
+
+@dataclass(frozen=True)
+class Failure:
+    """One input on which the check fails."""
+
+    kind: str
+    """`function`, `phase`, `dirty` for a work qubit that is not |0> when it is released, or `measurement`."""
+    input: dict[str, int]
+    qubit: str | None
+    block: str | None
+    after_pass: str | None = None
+
+    def __str__(self) -> str:
+        if self.kind == "measurement":  # it shows on no one input
+            return (
+                f"the two measure different things: {self.qubit}"
+                + f" (at fault: pass {self.after_pass})" * bool(self.after_pass)
+            )
+        problem = {
+            "function": f"{self.qubit or 'the state'} has the wrong value",
+            "phase": "the phase is wrong",
+            "dirty": f"{self.qubit} is not |0> when it is released",
+        }[self.kind]
+        given = ", ".join(
+            f"{name}={value if value < 1 << 64 else hex(value)}" for name, value in self.input.items()
+        )
+        blame = [f"block `{self.block}`"] * bool(self.block) + [f"pass {self.after_pass}"] * bool(
+            self.after_pass
+        )
+        return f"on input {given}, {problem}" + (f" (at fault: {', '.join(blame)})" if blame else "")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True if the function, the phase and every work qubit were right on each input that was covered."""
+
+    exhaustive: bool
+    """Whether every input was run."""
+    inputs: int
+    """How many inputs were run."""
+    input_bits: int
+    failure: Failure | None = None
+    proved: bool = False
+    """Whether it passed on every input: by running them all, or by a proof on formulas."""
+    obstacle: str | None = None
+    """Why a verdict that passed is only sampled."""
+
+    def __bool__(self) -> bool:
+        return self.failure is None
+
+    def after(self, name: str) -> "Verdict":
+        """The same verdict, with the pass called `name` blamed for a failure."""
+        return self if self.failure is None else replace(self, failure=replace(self.failure, after_pass=name))
+
+    def require(self, proof: bool = False) -> "Verdict":
+        """Raise `VerificationError` unless the check passed and, with `proof`, unless it is a proof."""
+        if self.failure is not None:
+            raise VerificationError(str(self))
+        if proof and not self.proved:
+            raise VerificationError(f"a proof is required, and there is {self}")
+        return self
+
+    def as_dict(self) -> dict[str, Any]:
+        """As JSON values."""
+        return {"passed": bool(self), **asdict(self)}
+
+    def __str__(self) -> str:
+        if self.failure is not None:
+            return f"verification failed: {self.failure}"
+        if self.exhaustive:
+            return f"verified {_CHECKED} (exhaustive: all {self.inputs:,} inputs)"
+        if self.proved:
+            return f"verified {_CHECKED} (proved: all 2^{self.input_bits} inputs)"
+        return (
+            f"no fault found in {_CHECKED} (sampled: {self.inputs:,} of 2^{self.input_bits} inputs; "
+            f"not proved, as {self.obstacle})"
+        )

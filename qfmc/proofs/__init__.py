@@ -1,0 +1,5 @@
+"""Prove that a circuit does what a program says, on every input at once. `qfmc.passes.verify` is the way in.
+
+Both become formulas (`running`, `paths`), whose differences must be false (`prover`). Decision diagrams
+(`diagrams`) try the whole; then a SAT solver (`solver`) merges the equal parts, block by block (`sweeping`).
+"""

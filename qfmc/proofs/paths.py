@@ -1,0 +1,170 @@
+"""A state as a sum over paths (Amy, arXiv 1805.06908), which lets formulas follow Hadamards.
+
+A Hadamard takes |v> to the sum over a new unknown y of (-1)^(v y) |y>. Once y is on no qubit, the sum over it can
+often be done. That finds the Toffoli in its Clifford+T spelling, and the sign flip in H, X, H.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from qfmc.ir import Bits
+from qfmc.ir.formulas import Formulas
+from qfmc.ir.logic import AND, FALSE, TRUE, Bit, Logic
+from qfmc.proofs.cones import cone
+from qfmc.proofs.phases import HALF, TURN, Angles, add_angle, as_flips, in_units
+
+Key = tuple[str, int]
+"""A qubit, by its register and its position."""
+Paths = frozenset[Bit]
+"""Unknowns that Hadamards have made."""
+_NONE: Paths = frozenset()
+_OWN_TERMS = 2
+"""The angles on an unknown that come from its own H and from the next."""
+
+
+class Dependence:
+    """The unknowns of Hadamards that each formula may depend on, found from its normal form."""
+
+    def __init__(self, logic: Logic) -> None:
+        self.logic = logic
+        self._nodes: list[Paths] = []
+        self._terms: dict[int, Paths] = {}
+        """Of those terms that depend on any."""
+        self._known_terms = 0
+
+    def path(self) -> Bit:
+        """A new unknown."""
+        bit = self.logic.input()
+        self._terms[len(self.logic.terms) - 1] = frozenset([bit])
+        return bit
+
+    def of(self, bit: Bit) -> Paths:
+        """The unknowns that `bit` may depend on."""
+        if not self._terms:
+            return _NONE
+        while len(self._nodes) <= bit >> 1:
+            form = self.logic.forms[len(self._nodes)]
+            for term in range(self._known_terms, max(form, default=-1) + 1):
+                self._known_terms = term + 1
+                if paths := _NONE.union(*(self._nodes[each >> 1] for each in self.logic.terms[term])):
+                    self._terms[term] = paths
+            parts = [self._terms[term] for term in form if term in self._terms]
+            self._nodes.append(parts[0] if len(parts) == 1 else _NONE.union(*parts))
+        return self._nodes[bit >> 1]
+
+    def substituted(self, bits: Sequence[Bit], values: Mapping[Bit, Bit]) -> list[Bit]:
+        """`bits` with `values` in the place of some unknowns."""
+        logic, new = self.logic, {path >> 1: value for path, value in values.items()}
+
+        def is_free(node: int) -> bool:
+            return self.of(2 * node).isdisjoint(values)
+
+        def image(bit: Bit) -> Bit:
+            return new.get(bit >> 1, bit & ~1) ^ bit & 1
+
+        for node in cone(logic, bits, is_free):
+            if node not in new and not is_free(node):
+                kind, left, right, negated = logic.nodes[node]
+                new[node] = (logic.and_ if kind == AND else logic.xor)(image(left), image(right)) ^ negated
+        return list(map(image, bits))
+
+
+class PathSum(Formulas):
+    """The sum, over every value of the `paths`, of the basis state `held` with the phase `angles`."""
+
+    def __init__(self, dependence: Dependence, eager: bool = True) -> None:
+        super().__init__(dependence.logic)
+        self.eager = eager
+        """Without it, an H sums over the one before only if the two simply cancel."""
+        self.dependence = dependence
+        self.angles: Angles = {}
+        self.paths: dict[Bit, Key] = {}
+        """Each unknown that is still summed over, with the qubit of its Hadamard."""
+        self._latest: dict[Key, Bit] = {}
+        self._spread: set[Key] = set()
+        """The qubits that depend on one."""
+        self._mentions: defaultdict[Bit, set[Bit]] = defaultdict(set)
+        """For each unknown, the formulas that depend on it and may have an angle."""
+
+    def put(self, key: Key, bit: Bit) -> None:
+        """Replace the contents of one qubit."""
+        self.held[key] = bit
+        if self.paths:
+            (self._spread.add if self.dependence.of(bit) else self._spread.discard)(key)
+
+    def set(self, bits: Bits, word: Sequence[Bit]) -> None:
+        """As for any formulas, noting which qubits are in superposition."""
+        for offset in range(len(bits)):
+            self.put((bits.name, bits.start + offset), word[offset] if offset < len(word) else FALSE)
+
+    def turn(self, angle: float, condition: Bit) -> None:
+        """Add to `angles`, where equal conditions share an entry."""
+        self.add(condition, in_units(angle))
+
+    def hadamard(self, key: Key) -> None:
+        """Apply H, and sum over the unknown of the H before it on this qubit, if that can be done now."""
+        before, path = self.held.get(key, FALSE), self.dependence.path()
+        self.paths[path] = key
+        self.add(self.logic.and_(before, path), HALF)
+        self.put(key, path)
+        earlier, self._latest[key] = self._latest.get(key, FALSE), path
+        if self.eager or sum(bit in self.angles for bit in self._mentions[earlier]) <= _OWN_TERMS:
+            self.sum_over(earlier)
+
+    def rename(self, values: Mapping[Bit, Bit]) -> None:
+        """Put `values` in the place of some unknowns, which are then no longer summed over."""
+        keys = [
+            key for key in sorted(self._spread) if not self.dependence.of(self.held[key]).isdisjoint(values)
+        ]
+        terms = sorted({bit for path in values for bit in self._mentions.pop(path, ()) if bit in self.angles})
+        angles = [self.angles.pop(bit) for bit in terms]
+        images = self.dependence.substituted([*terms, *(self.held[key] for key in keys)], values)
+        for bit, angle in zip(images, angles, strict=False):
+            self.add(bit, angle)
+        for key, bit in zip(keys, images[len(terms) :], strict=True):
+            self.put(key, bit)
+        for path in values:
+            del self.paths[path]
+
+    def sum_over(self, path: Bit) -> None:
+        """Do the sum over one unknown, if it is on no qubit and a rule applies."""
+        dependence = self.dependence
+        if path not in self.paths or any(path in dependence.of(self.held[key]) for key in self._spread):
+            return
+        terms = sorted(bit for bit in self._mentions[path] if bit in self.angles)
+        zeros, ones = (dependence.substituted(terms, {path: value}) for value in (FALSE, TRUE))
+        change: Angles = {}
+        for bit, zero, one in zip(terms, zeros, ones, strict=True):
+            if self.angles[bit] == HALF:
+                add_angle(change, self.logic.xor(zero, one), HALF)
+            else:
+                add_angle(change, one, self.angles[bit])
+                add_angle(change, zero, -self.angles[bit])
+        flips = as_flips(self.logic, change)
+        if flips is None or flips[0] not in (0, TURN // 4):
+            return
+        is_quarter, flip = flips
+        solved = {} if is_quarter else self._solved(flip)  # 1 + (-1)^flip keeps the paths that do not flip
+        if not is_quarter and not solved:
+            return
+        for zero, angle in zip(zeros, [self.angles.pop(bit) for bit in terms], strict=True):
+            self.add(zero, angle)
+        if is_quarter:  # 1 + i (-1)^flip is a phase, times the square root of 2
+            self.add(TRUE, TURN // 8)
+            self.add(flip, -TURN // 4)
+        self.rename(solved)
+        del self.paths[path], self._mentions[path]
+
+    def _solved(self, flip: Bit) -> dict[Bit, Bit]:
+        """An unknown, with the value for which `flip` is false; nothing if none can be solved for."""
+        for path in sorted(self.dependence.of(flip) & self.paths.keys(), reverse=True):
+            rest = self.logic.xor(flip, path)
+            if path not in self.dependence.of(rest):
+                return {path: rest}
+        return {}
+
+    def add(self, bit: Bit, angle: int) -> None:
+        """As `turn`, with the angle in the units of `angles`."""
+        add_angle(self.angles, bit, angle)
+        for path in self.dependence.of(bit):
+            self._mentions[path].add(bit & ~1)

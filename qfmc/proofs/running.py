@@ -1,0 +1,158 @@
+"""Run a program or a circuit on formulas."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from qfmc.ir import Allocate, Block, Circuit, Gate, Gates, Mirror, Op, Program, Release, Repeat, Within
+from qfmc.ir.circuit import Node
+from qfmc.ir.gates import NONE, PHASE_ANGLES
+from qfmc.ir.logic import FALSE, Bit, Word
+from qfmc.ir.statements import Body, inverse
+from qfmc.proofs.clock import Clock
+from qfmc.proofs.paths import Key, PathSum
+
+_STAGE = "writing formulas"
+_WORK = "#work"
+"""A register that no program can name, for a circuit's work qubits."""
+
+
+class Cut(NamedTuple):
+    """One application of a block, at whose edges a proof may be cut."""
+
+    operands: list[Word]
+    """Before it."""
+    results: Word
+
+
+@dataclass
+class Run:
+    """A state, and what was met on the way to it."""
+
+    state: PathSum
+    clock: Clock
+    claims: list[Bit] = field(default_factory=list)
+    """The contents of each qubit that was said to be zero."""
+    cuts: list[Cut] = field(default_factory=list)
+
+    def follow(self, code: Program | Circuit) -> "Run":
+        """Apply all of `code`."""
+        if isinstance(code, Circuit):
+            self._circuit(code)
+        else:
+            self._body(code.body)
+        return self
+
+    def settled(self) -> "Run":
+        """Sum over every path that can be. In a real superposition, that can make the formulas far larger."""
+        left = None
+        while left != len(self.state.paths):
+            left = len(self.state.paths)
+            for path in sorted(self.state.paths, reverse=True):
+                self.clock.tick(_STAGE)
+                self.state.sum_over(path)
+        return self
+
+    def _body(self, body: Body) -> None:
+        for statement in body:
+            self.clock.tick(_STAGE)
+            if isinstance(statement, Release):
+                self.claims += self.state.word(statement.register.bits)
+                self.state.set(statement.register.bits, [])
+            elif isinstance(statement, Within):
+                self._body(statement.compute + statement.apply + inverse(statement.compute))
+            elif isinstance(statement, Repeat):
+                for _ in range(statement.times):
+                    self._body(statement.body)
+            elif isinstance(statement, Gate):
+                self._gate(statement)
+            elif not isinstance(statement, Allocate):
+                self._block(statement)
+
+    def _gate(self, gate: Gate) -> None:
+        target = gate.targets[0]
+        if gate.op == Op.H:
+            for place in range(target.start, target.stop):
+                self.state.hadamard((target.name, place))
+            return
+        gate.formula(self.state)
+        if gate.op in (Op.UNAND, Op.CLEAN):
+            self.claims += self.state.word(target)
+            self.state.set(target, [])
+
+    def _block(self, block: Block) -> None:
+        before = list(map(self.state.word, block.operands))
+        if _has_formula(type(block)):
+            block.formula(self.state)
+        elif steps := block.steps():
+            self._body(steps)
+        else:
+            Block.formula(block, self.state)
+        self.cuts.append(Cut(before, self.state.word(*block.changes)))
+
+    def _circuit(self, circuit: Circuit) -> None:
+        keys: list[Key] = [(_WORK, qubit) for qubit in range(circuit.width)]
+        for name, qubits in circuit.registers.items():
+            for place, qubit in enumerate(qubits):
+                keys[qubit] = name, place
+        self._nodes(circuit.body, keys)
+        for key in keys[circuit.first_work_qubit :]:
+            self._claim(key)
+
+    def _nodes(self, nodes: tuple[Node, ...], keys: list[Key]) -> None:
+        for node in nodes:
+            if isinstance(node, Gates):
+                self._gates(node, keys)
+            elif isinstance(node, Mirror):
+                self._mirror(node, keys)
+            else:
+                for _ in range(node.times):
+                    self.clock.tick(_STAGE)
+                    self._nodes(node.body, keys)
+
+    def _mirror(self, mirror: Mirror, keys: list[Key]) -> None:
+        """Where the mirror's promise is seen to hold, its second half only takes back what the first did."""
+        state = self.state
+        own = [keys[qubit] for qubit in np.unique(mirror.compute.qubits).tolist() if qubit != NONE]
+
+        def now() -> tuple[Word, set[Bit]]:
+            return [state.held.get(key, FALSE) for key in own], set(state.paths)
+
+        (before, paths), earlier = now(), dict(state.angles)
+        self._gates(mirror.compute, keys)
+        computed, later = now(), dict(state.angles)
+        self._nodes(mirror.use, keys)
+        if computed[1] != paths or now() != computed:
+            self._gates(mirror.compute.inverse(), keys)
+            return
+        for key, bit in zip(own, before, strict=True):
+            state.put(key, bit)
+        for bit in {bit for bit, _ in earlier.items() ^ later.items()}:
+            state.add(bit, earlier.get(bit, 0) - later.get(bit, 0))
+
+    def _gates(self, gates: Gates, keys: list[Key]) -> None:
+        state, logic, held = self.state, self.state.logic, self.state.held
+        for op, (*controls, target), angle in gates:
+            self.clock.tick(_STAGE)
+            key = keys[target]
+            if op <= Op.CCX or op == Op.UNAND:
+                flip = logic.all_of(held.get(keys[control], FALSE) for control in controls)
+                state.put(key, logic.xor(held.get(key, FALSE), flip))
+            elif op == Op.H:
+                state.hadamard(key)
+            elif op != Op.CLEAN:
+                state.turn(PHASE_ANGLES.get(op, angle), held.get(key, FALSE))
+            if op >= Op.UNAND:
+                self._claim(key)
+
+    def _claim(self, key: Key) -> None:
+        """The claim must be proved anyway, so what follows may rely on it."""
+        self.claims.append(self.state.held.get(key, FALSE))
+        self.state.put(key, FALSE)
+
+
+def _has_formula(kind: type[Block]) -> bool:
+    """Whether a class has a formula that was written for its meaning, and not for one that it has replaced."""
+    owner = next(each for each in kind.__mro__ if vars(each).keys() & {"formula", "act"})
+    return owner is not Block and "formula" in vars(owner)
