@@ -19,10 +19,16 @@ from qfmc.passes.blocks.xor import TradeAndForXor
 from qfmc.passes.gates.cancel import CancelInverses
 from qfmc.passes.gates.constants import PropagateConstants
 from qfmc.passes.gates.dead import DropDeadGates
+from qfmc.passes.gates.folding import FoldPhases
 from qfmc.passes.gates.gate_sets import ConvertGates
+from qfmc.passes.gates.linear import ResynthesizeCx
+from qfmc.passes.gates.merge import MergeFlips
+from qfmc.passes.gates.pack import PackLayers
 from qfmc.passes.gates.rebalance import RebalanceCx
 from qfmc.passes.gates.reuse import ReuseQubits
 from qfmc.passes.gates.schedule import Schedule
+from qfmc.passes.gates.spend import SpendQubits
+from qfmc.passes.gates.unroll import Unroll
 from qfmc.passes.lower import Lower, overall_plan
 from qfmc.passes.lowering.program import lower
 from qfmc.passes.verdict import Verdict
@@ -32,6 +38,7 @@ from qfmc.plugins import Registry
 _BUILT_IN: list[type[Pass]] = [
     FuseLoads, FuseCompare, ProjectClasses, DropDeadColumns, MergeColumns, TradeAndForXor, DecodeByRanges, Lower,
     PropagateConstants, DropDeadGates, CancelInverses, RebalanceCx, Schedule, ReuseQubits, ConvertGates,
+    Unroll, MergeFlips, ResynthesizeCx, PackLayers, SpendQubits, FoldPhases,
 ]  # fmt: skip
 PASSES: Registry[type[Pass]] = Registry("pass", "qfmc.passes", {kind.name: kind for kind in _BUILT_IN})
 """The passes by name."""
@@ -43,7 +50,11 @@ PIPELINES = {
     "O2": "fuse_loads,fuse_compare,project_classes,drop_dead_columns,merge_columns,trade_and_for_xor,"
     "decode_by_ranges,lower,propagate_constants,drop_dead_gates,cancel_inverses,rebalance_cx,schedule,"
     "reuse_qubits",
+    "gates": "lower,drop_dead_gates,unroll,propagate_constants,cancel_inverses,merge_flips,rebalance_cx{least=4},"
+    "resynthesize_cx,pack_layers,resynthesize_cx,pack_layers,reuse_qubits",
+    "phases": "unroll,cancel_inverses,fold_phases,cancel_inverses,merge_flips,resynthesize_cx,pack_layers",
 }
+"""By name. For a program of plain gates, -O2 is `gates`, and `phases` follows any change of gate set."""
 
 Judge = Callable[[Circuit], float]
 """A cost that only the caller can work out, such as that of a circuit once it is routed on a device."""
@@ -99,7 +110,7 @@ class Pipeline:
 
     @staticmethod
     def parse(text: str) -> "Pipeline":
-        """Read `name,name{option=value option=value},...`, where `O0`, `O1` and `O2` name whole pipelines."""
+        """Read `name,name{option=value option=value},...`, where a name in `PIPELINES` is all its passes."""
         return Pipeline(tuple(_parse(text)))
 
     def with_lowering(self, **options: Any) -> "Pipeline":
