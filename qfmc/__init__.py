@@ -16,7 +16,9 @@ from qfmc.errors import (
 
 if TYPE_CHECKING:
     from qfmc import workbench as workbench
+    from qfmc.backends.compiled_program import CompiledProgram, compile_program
     from qfmc.data import Database, read
+    from qfmc.importing import load
     from qfmc.qfm.api import compile, decode, mine
     from qfmc.qfm.compilation.result import Compiled
     from qfmc.qfm.decoding.result import Decoded, Reading
@@ -30,6 +32,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BudgetError",
     "Compiled",
+    "CompiledProgram",
     "Database",
     "Decoded",
     "Estimate",
@@ -48,14 +51,18 @@ __all__ = [
     "UtilityItemset",
     "VerificationError",
     "compile",
+    "compile_program",
     "decode",
     "estimate",
+    "load",
     "mine",
     "read",
 ]
 
 _HOMES = {
+    "backends.compiled_program": ("CompiledProgram", "compile_program"),
     "data": ("Database", "read"),
+    "importing": ("load",),
     "qfm.compilation.result": ("Compiled",),
     "qfm.api": ("compile", "decode", "mine"),
     "qfm.decoding.result": ("Decoded", "Reading"),

@@ -30,6 +30,7 @@ def draw_command(
     width: Annotated[
         int | None, typer.Option(metavar="N", help="Fold text to this width. [default: the terminal's]")
     ] = None,
+    clean: shared.Clean = None,
     seed: shared.Seed = 0,
     *,
     blocks: shared.Chosen,
@@ -48,10 +49,11 @@ def draw_command(
     if output_format == "svg":
         ignored.without_effect("on SVG, which is not folded", "width")
     subject: Any
-    if source is not None and inputs.is_ir(source, min_support or kind["min_utility"]):
+    if source is not None and inputs.is_program(source, min_support or kind["min_utility"]):
         ignored.without_effect("on IR text, only on data", "min_support", reading)
-        subject = inputs.read_program(source)
+        subject = inputs.read_program(source, clean)
     else:
+        ignored.without_effect("on data, only on an imported circuit", "clean")
         subject, min_support = inputs.read_data(
             source or f"example:{DEFAULT_EXAMPLE}", min_support, reading, kind["min_utility"]
         )

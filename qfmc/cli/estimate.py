@@ -31,10 +31,11 @@ _MACHINE = [
     reading=shared.READING,
 )
 def estimate_command(
-    data: shared.Data,
+    data: shared.DataOrProgram,
     min_support: shared.MinSupport = None,
     as_json: shared.AsJson = False,
     output: shared.Output = None,
+    clean: shared.Clean = None,
     seed: shared.Seed = 0,
     *,
     machine: shared.Chosen,
@@ -47,13 +48,22 @@ def estimate_command(
     """Estimate qubits and run time, beside a classical miner's measured time, and the break-even.
 
     It covers a whole mining run or, if an option such as --circuit or --level describes one, a single circuit.
+    For a program or an imported circuit, it covers one shot, and there is no classical miner to compare with.
     """
     from qfmc.qfm.mining.itemset_text import choose_format
 
     check_destinations([data], output)
     as_json = as_json or choose_format(None, output, ("table", "json")) == "json"
-    subject: qfmc.Compiled | qfmc.Itemsets
-    if (
+    subject: qfmc.Compiled | qfmc.CompiledProgram | qfmc.Itemsets
+    is_program = inputs.is_program(data, min_support or kind["min_utility"])
+    ignored.without_effect("on data, only on an imported circuit", [] if is_program else ["clean"])
+    if is_program:
+        ignored.without_effect("on a program, only on data", "min_support", "seed", kind, mining, reading)
+        ignored.check_pipeline(tuning)
+        program = inputs.read_program(data, clean)
+        with console.working("optimizing"):
+            subject = qfmc.compile_program(program, **inputs.keywords(tuning, gates))
+    elif (
         inputs.keywords(kind, gates).keys()
         - {"min_utility", "max_candidates", "transaction_ratio", "uncompute"}
         or gates["uncompute"] != "unitary"

@@ -87,7 +87,7 @@ def _split(name: str, texts: list[str]) -> list[Any]:
 
 @shared.with_groups(swept=_SWEPT, fixed=_FIXED, gates=shared.GATES, reading=shared.READING)
 def explore_command(
-    data: shared.Data,
+    data: shared.DataOrProgram,
     output: shared.Output = None,
     output_format: Annotated[
         str | None,
@@ -101,6 +101,7 @@ def explore_command(
             help="Save finished points here, and resume from them. [default: beside -o, until the end]",
         ),
     ] = None,
+    clean: shared.Clean = None,
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = 0,
     *,
@@ -133,7 +134,22 @@ def explore_command(
         ignored.without_effect("with --max-qubits, which replaces the ladder of budgets", "steps")
     elif lists.get("objective") == ["qubits"]:
         ignored.without_effect("with --objective qubits, which needs no ladder of budgets", "steps")
-    inputs.check_reading(data, reading)
+    options = lists | inputs.keywords(fixed, gates, reading)
+    if inputs.is_program(data, swept["min_support"]):
+        for_data = [
+            "min_support",
+            "transaction_ratio",
+            "circuit",
+            "level",
+            "max_candidates",
+            "iterations",
+            *reading,
+        ]
+        ignored.without_effect("on a program, only on data", for_data)
+        options = {name: value for name, value in options.items() if name not in for_data} | {"clean": clean}
+    else:
+        ignored.without_effect("on data, only on an imported circuit", "clean")
+        inputs.check_reading(data, reading)
     with console.working("exploring"):
         sweep = qfmc.workbench.explore(
             data,
@@ -141,8 +157,7 @@ def explore_command(
             checkpoint=checkpoint or interim,
             scheduler=scheduler,
             progress=console.say,
-            **lists,
-            **inputs.keywords(fixed, gates, reading),
+            **options,
         )
     console.deliver(sweep.lines(output_format), output)
     console.say(sweep.summary())

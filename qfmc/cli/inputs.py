@@ -1,7 +1,5 @@
 """Turn what was typed into what the library takes."""
 
-import re
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,13 +11,6 @@ from qfmc.files import unpacked_name
 
 if TYPE_CHECKING:
     from qfmc.ir import Program
-
-_IR_BYTES = 1 << 30
-"""IR text is parsed whole, so it has the size limit of a file of data."""
-_IR_START = re.compile(r"(\s|//.*)*+qfmc[ \t]+[0-9]+\s")
-"""The version line that opens IR text, after any comments."""
-_SNIFFED_BYTES = 1 << 16
-"""How far to look for that line, which leaves room for long comments above it."""
 
 
 def keywords(*groups: Chosen) -> Chosen:
@@ -133,41 +124,16 @@ def is_page(report: Path | None) -> bool:
     return report is not None and unpacked_name(report).suffix.lower() in (".html", ".htm")
 
 
-def is_ir(source: str | None, min_support: str | None) -> bool:
-    """Whether `source` is IR text and not data. Standard input is, unless a threshold comes with it."""
-    from qfmc.data.bytes.unpacking import first_bytes
+def is_program(source: str | None, min_support: str | None) -> bool:
+    """Whether `source` is IR text or a circuit, and not data. Standard input is, unless a threshold comes with it."""
+    from qfmc.importing.loading import is_circuit
 
     if source is None or source == "-":
         return source == "-" and min_support is None
-    try:
-        if not Path(source).is_file():
-            return False
-        return bool(_IR_START.match(_decoded(first_bytes(Path(source), _SNIFFED_BYTES))))
-    except (OSError, ValueError):
-        return False
+    return is_circuit(Path(source))
 
 
-def read_program(source: str) -> "Program":
-    """Parse the IR text in a file, or in standard input for `-`."""
-    from qfmc.data.bytes.unpacking import unpack
-    from qfmc.ir import parse
-
-    name = "standard input" if source == "-" else source
-    try:
-        with sys.stdin.buffer if source == "-" else Path(source).open("rb") as stream:
-            content = b""
-            if source == "-" or Path(source).stat().st_size <= _IR_BYTES:
-                content = stream.read(_IR_BYTES + 1)
-            if len(content) > _IR_BYTES or (not content and stream.read(1)):
-                raise qfmc.LimitError("IR text is limited to 1 GB; build a program this large in Python")
-        return parse(_decoded(unpack(content).content))
-    except OSError as error:
-        raise qfmc.InputError(f"cannot read {name}: {error.strerror}; check the path") from None
-    except qfmc.InputError as error:
-        raise type(error)(f"{name}: {error}") from None
-
-
-def _decoded(content: bytes) -> str:
-    return content.decode(
-        "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace"
-    )
+def read_program(source: str, clean: str | None = None, like: "Program | None" = None) -> "Program":
+    """Load a file, or standard input for `-`."""
+    with console.working("reading"):
+        return qfmc.load(source if source == "-" else Path(source), clean=clean, like=like)

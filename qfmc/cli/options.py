@@ -48,6 +48,7 @@ def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[...
 
 
 _DATA_HELP = "A file, - for standard input, or example:shop, example:paper or example:tic-tac-toe."
+_PROGRAM_HELP = "Or a circuit: IR text, OpenQASM, .qc or .real."
 Data = Annotated[str, typer.Argument(metavar="DATA", help=_DATA_HELP, show_default=False)]
 """The data, where a command needs some."""
 OptionalData = Annotated[
@@ -57,9 +58,22 @@ OptionalData = Annotated[
 """The data, where an example can stand in."""
 DataOrIr = Annotated[
     str | None,
-    typer.Argument(metavar="[DATA|IR]", help=f"{_DATA_HELP} Or a file of IR text.", show_default=False),
+    typer.Argument(metavar="[DATA|IR]", help=f"{_DATA_HELP} {_PROGRAM_HELP}", show_default=False),
 ]
 """The data, or a program in its place."""
+DataOrProgram = Annotated[
+    str, typer.Argument(metavar="DATA", help=f"{_DATA_HELP} {_PROGRAM_HELP}", show_default=False)
+]
+"""The same, where a command needs one of them."""
+Clean = Annotated[
+    str | None,
+    typer.Option(
+        "--clean",
+        metavar="QUBITS",
+        help="An imported circuit's qubits that start in |0>: 3,8-11, or declared.",
+    ),
+]
+"""`--clean`."""
 MinSupport = Annotated[
     str | None,
     typer.Option(

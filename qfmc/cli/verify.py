@@ -16,12 +16,18 @@ def verify_command(
     against: Annotated[
         str | None,
         typer.Option(
-            metavar="IR", help="Check this IR text, such as the output of opt, in place of compiling."
+            metavar="FILE",
+            help="Check this IR text or circuit, such as the output of opt, in place of compiling.",
         ),
     ] = None,
     samples: Annotated[
         int, typer.Option(metavar="N", help="How many inputs to try if not all can be.")
     ] = 4096,
+    require_proof: Annotated[
+        bool, typer.Option("--require-proof", help="Exit with status 1 if the verdict is only sampled.")
+    ] = False,
+    proof_seconds: Annotated[float, typer.Option(metavar="S", help="The time limit of a proof.")] = 30.0,
+    clean: shared.Clean = None,
     verify_each: shared.VerifyEach = False,
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = 0,
@@ -44,10 +50,11 @@ def verify_command(
     if against is not None:
         ignored.without_effect("with --against, since nothing is compiled", tuning, gates, "verify_each")
     candidate: Program | Circuit
-    if source is not None and inputs.is_ir(source, min_support or kind["min_utility"]):
+    is_program = inputs.is_program(source, min_support or kind["min_utility"])
+    if source is not None and is_program:
         ignored.without_effect("on IR text, only on data", "min_support", kind, reading)
         ignored.check_pipeline(tuning)
-        candidate = program = inputs.read_program(source)
+        candidate = program = inputs.read_program(source, clean)
         if against is None:
             candidate = passes.optimize(program, verify_each=verify_each, **options)
     elif against is not None:
@@ -60,13 +67,22 @@ def verify_command(
             source, min_support, reading, verify_each=verify_each, seed=seed, **options
         )
         program, candidate = compiled.source_program, compiled.circuit
+    ignored.without_effect("on data, only on an imported circuit", [] if is_program else ["clean"])
     if against is not None:
-        candidate = inputs.read_program(against)
-    with cluster.connect(scheduler) as mapper, console.working("verifying"):
-        verdict = passes.verify(program, candidate, samples=samples, seed=seed, mapper=mapper)
+        candidate = inputs.read_program(against, like=program)
+    with cluster.connect(scheduler) as mapper, console.working("verifying") as show:
+        verdict = passes.verify(
+            program,
+            candidate,
+            samples=samples,
+            seed=seed,
+            mapper=mapper,
+            proof_seconds=proof_seconds,
+            progress=show,
+        )
     if verdict.exhaustive:
-        ignored.without_effect("here, since every input was tried", "samples")
+        ignored.without_effect("here, since every input was tried", "samples", "proof_seconds")
         ignored.check_seed(inputs.keywords(kind))
     if isinstance(candidate, Circuit):
         console.say(candidate.summary())
-    console.deliver([f"{verdict.require()}\n"])
+    console.deliver([f"{verdict.require(proof=require_proof)}\n"])

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qfmc.backends import resources
+from qfmc.backends.compiled_program import CompiledProgram, compile_program
 from qfmc.data import Database
 from qfmc.errors import InputError
-from qfmc.ir import Cost
+from qfmc.ir import Cost, Program
 from qfmc.ir.pairs import index_width
 from qfmc.passes import optimize
 from qfmc.qfm.accounting import Calls, LevelReport
@@ -40,8 +41,8 @@ class Estimate:
     cost: Cost
     fault_tolerant: resources.FaultTolerant
     gate_duration: resources.GateDuration
-    classical_seconds: float
-    """Measured on this machine."""
+    classical_seconds: float | None
+    """Measured on this machine; None for a program, which has no classical miner to compare with."""
     classical_task: str
     assumptions: tuple[str, ...]
     break_even: BreakEven | None = None
@@ -77,25 +78,42 @@ class Estimate:
             ),
             (str(self.fault_tolerant), self.fault_tolerant.assumptions),
             (str(self.gate_duration), self.gate_duration.assumptions),
-            (
-                f"measured on this machine: {resources.duration_text(self.classical_seconds)}",
-                (self.classical_task,),
-            ),
         ]
+        if self.classical_seconds is not None:
+            measured = resources.duration_text(self.classical_seconds)
+            sections.append((f"measured on this machine: {measured}", (self.classical_task,)))
         if self.break_even is not None:
             sections.append((str(self.break_even), self.break_even.assumptions))
         return "\n\n".join([self.subject, *("\n  - ".join([head, *notes]) for head, notes in sections)])
 
 
 def estimate(
-    subject: Compiled | Itemsets,
+    subject: Compiled | CompiledProgram | Program | Itemsets,
     *,
     qubit_model: str = resources.QUBIT_MODELS[0],
     error_budget: float = 1e-3,
     layer_seconds: float = resources.LAYER_SECONDS,
 ) -> Estimate:
-    """Estimate one shot of a compiled circuit, or every shot of a run mined with `circuit_costs=True`."""
+    """Estimate one shot of a compiled circuit, or every shot of a run mined with `circuit_costs=True`.
+
+    A program is compiled first, with the default options.
+    """
     assumptions = [f"a Toffoli counts as {_T_PER_TOFFOLI} T gates, and uncomputation is included"]
+    subject = compile_program(subject) if isinstance(subject, Program) else subject
+    if isinstance(subject, CompiledProgram):
+        cost, readouts = subject.cost, len(subject.circuit.measured)
+        corrected = resources.fault_tolerant(
+            cost, qubit_model=qubit_model, error_budget=error_budget, measurements=readouts
+        )
+        ideal, title = (
+            resources.gate_duration(cost, layer_seconds),
+            f"one shot of a program: {subject.summary()}",
+        )
+        return Estimate(title, cost, corrected, ideal, None, "", tuple(assumptions))
+    if not isinstance(subject, Compiled | Itemsets):
+        raise InputError(
+            f"cannot estimate a {type(subject).__name__}; give what qfmc.load, compile or mine returns"
+        )
     if isinstance(subject, Compiled):
         title, cost, readouts = (
             f"one shot of {subject.summary()}",

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qfmc.backends.compiled_program import CompiledProgram
+from qfmc.data.names import counted
 from qfmc.errors import LimitError
 from qfmc.ir import Cost
 from qfmc.passes import live_qubits
@@ -23,8 +25,11 @@ _LISTED_CANDIDATES = 32
 _SHOWN_AS_DIFFERENCE = 1000
 """A larger change is easier to read as a percentage."""
 
+Reported = Compiled | CompiledProgram
+"""What has a circuit to report on."""
 
-def circuit_page(compiled: Compiled, shots: int | None) -> str:
+
+def circuit_page(compiled: Reported, shots: int | None) -> str:
     """The HTML report on a circuit, with `shots` for the task on its device."""
     circuit = compiled.circuit
     model = (
@@ -36,17 +41,30 @@ def circuit_page(compiled: Compiled, shots: int | None) -> str:
         f"Left out: the circuit has {compiled.cost.gates:,} gates, and this page follows at most "
         f"{TRACED_GATES:,}. Report on one oracle call, or on less data.",
     )
+    if isinstance(compiled, Compiled):
+        title, about, ending = describe(compiled), compiled.database.description, list(_candidates(compiled))
+    else:
+        ports = compiled.source_program.registers
+        title, ending = f"a program on {counted(circuit.first_work_qubit, 'qubit')}", []
+        about = "Inputs and outputs: " + ", ".join(f"{port.name}[{port.width}]" for port in ports)
     return page(
-        describe(compiled),
-        element("p", f"{compiled.database.description}. Costs are in {model}, uncomputation included."),
+        title,
+        element("p", f"{about}. Costs are in {model}, uncomputation included."),
         figures(_headline(compiled.cost)),
+        element(
+            "p",
+            f"A qubit takes part in a gate in {compiled.cost.busy_share:.1%} of its layers, on average. If no gate "
+            f"had to wait for another, this many gates on this many qubits would take {compiled.cost.least_depth:,} "
+            "layers. A depth near that least one falls only with fewer gates or more qubits; one far above it is "
+            "set by gates that depend on each other.",
+        ),
         section("verdict", "Verification", _verdict(compiled)),
         section("diagram", "Blocks", _diagrams(compiled)),
         section("passes", "Effect of each pass", _passes(compiled)),
         section("critical-path", "Depth by block", _critical_path(compiled) if traced else untraced),
         section("live-qubits", "Live qubits over time", _live_qubits(compiled) if traced else untraced),
         [] if compiled.placed is None else section("device", "On the device", _device(compiled, shots)),
-        _candidates(compiled),
+        ending,
     )
 
 
@@ -54,15 +72,21 @@ def _headline(cost: Cost) -> dict[str, int]:
     costly = {"Toffolis": cost.toffolis, "Toffoli depth": cost.toffoli_depth}
     if cost.t_gates and not cost.toffolis:
         costly = {"CX gates": cost.cx, "T gates": cost.t_gates}
-    return {"qubits": cost.qubits, "depth": cost.depth, "gates": cost.gates, **costly}
+    depth = {
+        "depth": cost.depth,
+        "least depth": cost.least_depth,
+        "percent busy": round(100 * cost.busy_share),
+    }
+    return {"qubits": cost.qubits, **depth, "gates": cost.gates, **costly}
 
 
-def _verdict(compiled: Compiled) -> Markup:
+def _verdict(compiled: Reported) -> Markup:
     def line(tone: str, word: str, rest: str) -> Markup:
         return element("p", element("strong", word, class_=tone), f" {rest}")
 
     circuit = compiled.circuit
-    spread = 1 << circuit.first_work_qubit if compiled.kind in ("search", "count") else 1
+    is_spread = isinstance(compiled, Compiled) and compiled.kind in ("search", "count")
+    spread = 1 << circuit.first_work_qubit if is_spread else 1
     try:
         if circuit.length * spread > VERIFIED_WORK:
             raise LimitError(
@@ -71,16 +95,20 @@ def _verdict(compiled: Compiled) -> Markup:
         verdict = compiled.verify()
     except LimitError as error:
         return line("open", "Not verified:", f"{error}.")
+    if verdict and not verdict.proved:
+        return line("open", "Sampled:", f"{verdict}.")
     return (
         line("good", "Passed:", f"{verdict}.") if verdict else line("bad", "Failed:", f"{verdict.failure}.")
     )
 
 
-def _diagrams(compiled: Compiled) -> Iterator[Markup]:
+def _diagrams(compiled: Reported) -> Iterator[Markup]:
     yield element(
         "p", "A wire is a register, with its width. Dots are read, and boxes are written; † undoes."
     )
-    programs = {"As the paper has them": compiled.source_program}
+    programs = {
+        "As the paper has them" if isinstance(compiled, Compiled) else "As given": compiled.source_program
+    }
     if compiled.program != compiled.source_program:
         programs["After the block passes"] = compiled.program
     for title, program in programs.items():
@@ -88,7 +116,7 @@ def _diagrams(compiled: Compiled) -> Iterator[Markup]:
         yield framed(as_svg(lay_out(program), title, standalone=False))
 
 
-def _passes(compiled: Compiled) -> Iterator[Markup]:
+def _passes(compiled: Reported) -> Iterator[Markup]:
     steps = compiled.outcome.steps
     if all(step.cost is None for step in steps):
         yield element(
@@ -125,7 +153,7 @@ def _change(before: int | None, after: int | None) -> Child:
     return [f"{after:,}", element("small", text, class_="good" if after < before else "open")]
 
 
-def _critical_path(compiled: Compiled) -> Iterator[Markup]:
+def _critical_path(compiled: Reported) -> Iterator[Markup]:
     path, depth = compiled.critical_path(), compiled.cost.depth
     yield element("p", f"The {depth:,} layers of one critical path, by the block that each gate came from.")
     rows = (
@@ -135,7 +163,7 @@ def _critical_path(compiled: Compiled) -> Iterator[Markup]:
     yield table(["block, with its inverse", "layers", "share", ""], rows)
 
 
-def _live_qubits(compiled: Compiled) -> Iterator[Markup]:
+def _live_qubits(compiled: Reported) -> Iterator[Markup]:
     live = live_qubits(compiled.circuit)
     if not len(live):
         yield element("p", "The circuit has no gates.")
@@ -148,7 +176,7 @@ def _live_qubits(compiled: Compiled) -> Iterator[Markup]:
     yield area_chart(live, "layer", "live qubits")
 
 
-def _device(compiled: Compiled, shots: int | None) -> Iterator[Markup]:
+def _device(compiled: Reported, shots: int | None) -> Iterator[Markup]:
     return (element("p", line) for line in compiled.assess(shots).lines())
 
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from qfmc.backends.compiled_program import CompiledProgram
 from qfmc.data import DEFAULT_EXAMPLE, printable, read
 from qfmc.data.names import counted
 from qfmc.errors import InputError
 from qfmc.files import PathLike, write_text
+from qfmc.importing.loading import is_circuit, load
 from qfmc.ir import Program
 from qfmc.passes import BlockPass, Pipeline
 from qfmc.passes.options import Options
@@ -73,7 +75,7 @@ def draw(
     passes: str | Pipeline | None = None,
     **options: Any,
 ) -> Diagram:
-    """The diagram of a `Program`, of a `Compiled`, or of the circuit that `qfmc.compile` would make of data.
+    """The diagram of anything that `qfmc.load` takes, of a compiled circuit, or of the one that data would give.
 
     It shows the blocks as written, which for data are the paper's. With `optimized`, or with `optimization`
     or `passes` to say how, it shows them after the block passes. Nothing is lowered to gates. `options`
@@ -81,6 +83,10 @@ def draw(
     """
     says_how = optimization is not None or passes is not None
     pipeline = Options(2 if optimization is None else optimization, passes=passes).pipeline(to_gates=False)
+    if isinstance(subject, CompiledProgram):
+        subject = subject.source_program
+    elif is_circuit(subject):
+        subject = load(subject, clean=options.pop("clean", None))
     if isinstance(subject, Program | Compiled) and (options or min_support is not None):
         given = next(iter(options), "min_support").replace("_", "-")
         raise InputError(f"--{given} goes with data, and this is already a program; leave it out")

@@ -1,17 +1,20 @@
 """A program as wires, columns and brackets: what the terminal and SVG both draw."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal
 
-from qfmc.ir import Bits, Block, Program, Register, Repeat, Within
+from qfmc.ir import Allocate, Bits, Block, Program, Register, Repeat, Statement, Within
+from qfmc.ir.lifting import is_gate_list
 from qfmc.ir.statements import Body
 
 MOST_COLUMNS = 256
 """A program of plain gates can have millions of statements, which no picture could show."""
 _MOST_IDLE_WIRES = 32
 """Registers that no drawn block uses: about a screen of them."""
+_MOST_SPLIT_WIRES = 256
+"""A register of more qubits stays one wire, as no picture could show them."""
 _LONGEST_TEXT = 28
 """Characters in a box, so that three or four boxes fit a terminal's line."""
 _ROLES = ("input", "work", "output")
@@ -110,7 +113,16 @@ class _Unfolding:
 
 
 def lay_out(program: Program) -> Layout:
-    """A column for each block as it is applied, up to `MOST_COLUMNS`, and a wire for each register."""
+    """A column for each block as it is applied, up to `MOST_COLUMNS`, and a wire for each register.
+
+    Plain gates on one register, as an imported circuit has, get a wire for each qubit.
+    """
+    if (
+        len(program.registers) == 1
+        and 1 < program.registers[0].width <= _MOST_SPLIT_WIRES
+        and is_gate_list(program)
+    ):
+        program = _qubit_by_qubit(program)
     unfolding = _Unfolding()
     unfolding.follow(program.body, False, 0)
     measured = () if unfolding.cut else program.measured
@@ -135,6 +147,26 @@ def lay_out(program: Program) -> Layout:
     omitted = [f"only the first {MOST_COLUMNS} blocks are drawn"] * unfolding.cut
     omitted += [f"{len(hidden):,} more registers that no drawn block uses are left out"] * bool(hidden)
     return Layout(tuple(wires), tuple(columns), tuple(unfolding.brackets), "; ".join(omitted))
+
+
+def _qubit_by_qubit(program: Program) -> Program:
+    whole = program.registers[0]
+    singles = [Register(f"{whole.name}{place}", 1, whole.role) for place in range(whole.width)]
+    works = {each.register.name for each in program.body if isinstance(each, Allocate)}
+    if not program.body or any(single.name in works for single in singles):
+        return program
+
+    def moved(operands: Iterable[Bits]) -> tuple[Bits, ...]:
+        return tuple(
+            singles[bit.start].bits if bit.register == whole else bit for bits in operands for bit in bits
+        )
+
+    def changed(each: Statement) -> Statement:
+        if isinstance(each, Block):
+            return replace(each, sources=moved(each.sources), targets=moved(each.targets))
+        return each
+
+    return Program(tuple(singles), tuple(map(changed, program.body)), moved(program.measured))
 
 
 def _slices(operands: list[Bits]) -> str:

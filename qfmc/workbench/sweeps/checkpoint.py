@@ -49,7 +49,7 @@ class Checkpoint:
         self._compiler = "" if path is None else compiler_digest(job.plugins)
         if path is not None:
             self._identity = {
-                "data": job.database.fingerprint(),
+                "data": job.fingerprint(),
                 "--samples": job.samples,
                 **{f"--{name.replace('_', '-')}": value for name, value in job.options.items()},
             }
@@ -105,7 +105,7 @@ class Checkpoint:
             problem, passes = setting.problem, setting.passes
             tuning = [setting.pipeline, setting.pins, setting.objective, setting.max_qubits]
             self._keys[setting] = _Key(
-                json.dumps([problem.threshold, problem.transaction_ratio, *tuning]),
+                json.dumps([problem and problem.threshold, problem and problem.transaction_ratio, *tuning]),
                 self._compiler,
                 plugin_digest([*map(plugin_digest, passes.passes)]) if isinstance(passes, Pipeline) else "",
             )

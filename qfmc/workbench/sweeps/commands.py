@@ -18,15 +18,15 @@ _DEFAULTS |= {"merge_case": False, "transaction_ratio": 1, "lowering": {}}
 
 def data_argument(data: Any) -> str:
     """`data` as a command names it, so that a path is not taken for an option or an example."""
-    source = os.fsdecode(data) if isinstance(data, str | os.PathLike) else _UNNAMED
+    source = os.fsdecode(data) if isinstance(data, str | os.PathLike) and "\n" not in str(data) else _UNNAMED
     if source.startswith(("-", "example:") if isinstance(data, os.PathLike) else "-") and data != "-":
         return f"./{source}"
     return source
 
 
-def compile_command(argument: str, options: Mapping[str, Any]) -> str:
+def compile_command(argument: str, options: Mapping[str, Any], verb: str = "compile") -> str:
     """The command for the data that `argument` names, with the options that are not defaults."""
-    words = ["qfmc", "compile", argument]
+    words = ["qfmc", verb, argument]
     for name, value in options.items():
         if value is not None and value != _DEFAULTS.get(name):
             words += _words(name, value)

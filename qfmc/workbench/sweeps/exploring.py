@@ -1,4 +1,4 @@
-"""`qfmc.workbench.explore`: from data and lists of options to verified points."""
+"""`qfmc.workbench.explore`: from data or a program, and lists of options to verified points."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -7,11 +7,13 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeAlias, TypeVar
 
 from qfmc.cluster import Cluster, open_cluster
-from qfmc.data import ReadOptions, read
+from qfmc.data import Database, ReadOptions, read
 from qfmc.data.names import counted
 from qfmc.errors import InputError, QfmcWarning
 from qfmc.files import PathLike
-from qfmc.ir import Cost
+from qfmc.importing.loading import is_circuit, load
+from qfmc.importing.programs import Clean
+from qfmc.ir import Cost, Program
 from qfmc.passes import Pipeline
 from qfmc.passes.options import Options
 from qfmc.passes.verifier import SAMPLES
@@ -20,7 +22,7 @@ from qfmc.workbench.sweeps import grid
 from qfmc.workbench.sweeps.checkpoint import Checkpoint
 from qfmc.workbench.sweeps.commands import compile_command, data_argument
 from qfmc.workbench.sweeps.job import Job, Result, evaluate
-from qfmc.workbench.sweeps.points import Point, Setting, mark_front
+from qfmc.workbench.sweeps.points import Point, Problem, Setting, mark_front
 from qfmc.workbench.sweeps.processes import Processes, cores
 from qfmc.workbench.sweeps.sweep import Sweep
 
@@ -49,6 +51,7 @@ def explore(
     gate_set: str | None = None,
     uncompute: str = "unitary",
     max_candidates: int | None = None,
+    clean: Clean = None,
     samples: int = SAMPLES,
     seed: int = 0,
     checkpoint: PathLike | None = None,
@@ -59,6 +62,7 @@ def explore(
 ) -> Sweep:
     """Compile and verify every combination of the options, and mark the Pareto front.
 
+    `data` is transactions, or a program: anything that `qfmc.load` takes, with its `clean`.
     The options from `min_support` to `lowering` are those of `qfmc.compile`, each with one value or many.
     Without `max_qubits`, the budgets climb in `steps` equal ratios from the narrowest circuit to the
     shallowest. Points run in `jobs` local processes (0 for this one) or on Dask's `scheduler`, and each is
@@ -74,10 +78,28 @@ def explore(
         fixed |= {} if count is None else {name: whole(f"--{name.replace('_', '-')}", count, least)}
     fixed |= {"gate_set": gate_set, "uncompute": uncompute, "seed": seed}
 
-    database = read(data, **read_options)
-    reading = asdict(replace(read_options.pop("options", None) or ReadOptions(), **read_options))
     argument = data_argument(data)
-    problems = grid.problems(database, min_support, own_threshold(data, None), transaction_ratio, seed)
+    subject: Database | Program
+    reading: dict[str, Any]
+    problems: list[Problem | None]
+    if is_circuit(data) or (isinstance(data, str) and data == "-" and min_support is None):
+        for_data = {"min_support": min_support, "transaction_ratio": transaction_ratio, **read_options}
+        for_data |= {name: count for name, (count, _) in counts.items()} | {
+            "circuit": circuit != "oracle" or None
+        }
+        for name in (name for name, value in for_data.items() if value is not None):
+            raise InputError(
+                f"--{name.replace('_', '-')} goes with data, and this is a program; leave it out"
+            )
+        del fixed["circuit"]
+        clean = clean if clean is None or isinstance(clean, str | int) else list(clean)
+        subject, problems, reading = load(data, clean=clean), [None], {"clean": clean, "seed": None}
+    elif clean is not None:
+        raise InputError("--clean goes with an imported circuit, and this is data; leave it out")
+    else:
+        subject = read(data, **read_options)
+        reading = asdict(replace(read_options.pop("options", None) or ReadOptions(), **read_options))
+        problems = [*grid.problems(subject, min_support, own_threshold(data, None), transaction_ratio, seed)]
     bases = grid.series(problems, optimization, passes, lowering)
     objectives = grid.several("--objective", "depth" if objective is None else objective)
     asked = grid.with_budgets(bases, objectives, max_qubits)
@@ -87,10 +109,11 @@ def explore(
     for setting in asked:  # a misspelt name should stop the sweep now, and not fail point by point
         Options(**setting.tuning(), gate_set=gate_set or "toffoli", uncompute=uncompute).pipeline()
 
-    job = Job(database, fixed, whole("--samples", samples, 1))
+    job = Job(subject, fixed, whole("--samples", samples, 1))
     saved, say = Checkpoint(checkpoint, job), progress or (lambda _: None)
     with closing(Processes(jobs)) if scheduler is None else open_cluster(scheduler) as workers:
-        say(database.description)
+        if isinstance(subject, Database):
+            say(subject.description)
         if saved.finished:
             say(f"resuming with {saved.finished} finished points, from {checkpoint}")
         run = _Run(job, workers, saved, say, progress or _warn)
@@ -102,8 +125,14 @@ def explore(
 
     points = []
     for setting, result in run.worth_listing(asked):
-        command = compile_command(argument, job.keywords(setting) | reading)
-        points.append(Point(setting, command, result.status, result.note, result.cost, result.plan))
+        command = compile_command(
+            argument, job.keywords(setting) | reading, "compile" if setting.problem else "opt"
+        )
+        points.append(
+            Point(
+                setting, command, result.status, result.note, result.cost, result.plan, proved=result.proved
+            )
+        )
     if all(point.status == "refused" and point.cost is None for point in points):
         raise InputError(points[0].note)
     points.sort(key=lambda point: (problems.index(point.setting.problem), not point.figures, point.figures))
@@ -138,7 +167,9 @@ class _Run:
         for done, (setting, result) in enumerate(self._evaluated(missing), before + 1):
             known[setting] = result
             self.saved.add(setting, result)
-            outcome = f"{result.cost}, verified" if result.status == "verified" else result.note
+            outcome = result.note
+            if result.status == "verified":
+                outcome = f"{result.cost}, {'verified' if result.proved else 'sampled'}"
             self.say(f"[{done}/{total}] {setting}: {outcome}")
         self.results |= {setting: result for setting, result in known.items() if result is not None}
 

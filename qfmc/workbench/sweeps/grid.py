@@ -18,6 +18,8 @@ STEPS = 24
 """Budgets often span a factor of a thousand, and this many steps are then about a third apart."""
 _BEYOND = 16
 """Without a budget the search stops at a sensible width. This many times as much finds what lies past it."""
+_ROOM = 2
+"""A program's ladder climbs to at least this many times its least qubits."""
 _LARGEST_BUDGET = 10**9
 """Keeps the last rung within what a 32-bit qubit number can hold."""
 _GUESSED_LEAST, _GUESSED_RANGE = 8, 1024
@@ -53,7 +55,7 @@ def problems(
     return list(found.values())
 
 
-def series(asked: Sequence[Problem], optimization: Any, passes: Any, lowering: Any) -> list[Setting]:
+def series(asked: Sequence[Problem | None], optimization: Any, passes: Any, lowering: Any) -> list[Setting]:
     """A setting for each problem, pipeline and lowering, still without an objective or a budget."""
     pipelines: list[tuple[int, str | Pipeline | None]] = []
     if optimization is not None or passes is None:
@@ -95,5 +97,7 @@ def rungs(end: Setting, steps: int, cost_of: Callable[[Setting], Cost | None]) -
     # An end that has no circuit is guessed at, so that the rungs between are not lost with it.
     least = _GUESSED_LEAST if narrowest is None else narrowest.qubits
     most = _GUESSED_RANGE * least if widest is None else widest.qubits
+    if end.problem is None:  # gates that come as they are take more qubits only when given a budget
+        most = max(most, _ROOM * least)
     budgets = {round(least * (most / least) ** (step / steps)) for step in range(1, steps)} - {least, most}
     return [replace(end, max_qubits=n) for n in [*sorted(budgets), min(_LARGEST_BUDGET, _BEYOND * most)]]

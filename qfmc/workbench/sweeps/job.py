@@ -1,15 +1,18 @@
 """What a worker does: compile one setting and verify it."""
 
 from dataclasses import dataclass, field
+from hashlib import sha256
 from typing import Any
 
+from qfmc.backends.compiled_program import CompiledProgram, compile_program
 from qfmc.data import Database
 from qfmc.errors import InputError
-from qfmc.ir import BLOCKS, Cost
+from qfmc.ir import BLOCKS, Cost, Program
 from qfmc.passes import LOWERINGS, PASSES
 from qfmc.plugins import Registry
 from qfmc.qfm.compilation.driver import compile_database
 from qfmc.qfm.compilation.options import CompileOptions
+from qfmc.qfm.compilation.result import Compiled
 from qfmc.workbench.sweeps.points import Setting, Status
 
 _REGISTRIES: dict[str, Registry[Any]] = {registry.kind: registry for registry in (LOWERINGS, PASSES, BLOCKS)}
@@ -24,6 +27,7 @@ class Result:
     note: str
     cost: Cost | None = None
     plan: str | None = None
+    proved: bool = False
 
 
 def _plugins() -> dict[tuple[str, str], Any]:
@@ -39,16 +43,24 @@ def _plugins() -> dict[tuple[str, str], Any]:
 class Job:
     """What all points of a sweep share."""
 
-    database: Database
+    subject: Database | Program
     options: dict[str, Any]
-    """The keyword arguments of `qfmc.compile` that do not vary."""
+    """The keyword arguments of `qfmc.compile` or `qfmc.compile_program` that do not vary."""
     samples: int
     plugins: dict[tuple[str, str], Any] = field(default_factory=_plugins)
     """The user's own lowerings and passes, which a worker does not know if a script registered them."""
 
+    def fingerprint(self) -> str:
+        """Changes with the data, or with the program."""
+        if isinstance(self.subject, Program):
+            return sha256(str(self.subject).encode()).hexdigest()
+        return self.subject.fingerprint()
+
     def keywords(self, setting: Setting) -> dict[str, Any]:
         """The keyword arguments of `qfmc.compile` that build the circuit of `setting`."""
         problem = setting.problem
+        if problem is None:
+            return self.options | setting.tuning()
         asked = {"min_support": problem.min_support, "transaction_ratio": problem.transaction_ratio}
         return asked | self.options | setting.tuning()
 
@@ -59,11 +71,15 @@ def evaluate(job: Job, setting: Setting) -> Result:
         _REGISTRIES[kind].register(name, entry)
     cost = plan = None
     try:
-        compiled = compile_database(job.database, CompileOptions(**job.keywords(setting)))
+        compiled: Compiled | CompiledProgram
+        if isinstance(job.subject, Program):
+            compiled = compile_program(job.subject, **job.keywords(setting))
+        else:
+            compiled = compile_database(job.subject, CompileOptions(**job.keywords(setting)))
         cost, plan = compiled.cost, str(compiled.outcome.plan)
         verdict = compiled.verify(samples=job.samples, seed=job.options["seed"])
     except InputError as error:
         return Result("refused", str(error), cost, plan)
     except Exception as error:  # a lowering under development may raise anything, and costs only its points
         return Result("failed", f"{type(error).__name__}: {error}", cost, plan)
-    return Result("verified" if verdict else "wrong", str(verdict), cost, plan)
+    return Result("verified" if verdict else "wrong", str(verdict), cost, plan, verdict.proved)

@@ -76,7 +76,7 @@ def _figure(points: Sequence[Point]) -> Any:
     if not all(point.on_front for point in points):
         panels[0].plot([], [], "o", color="#475467", markerfacecolor="white", label="beaten by another point")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
-    problems = {point.setting.problem for point in points}
+    problems = {point.setting.problem for point in points if point.setting.problem}
     figure.suptitle("Verified circuits" + (f" for {problems.pop()}" if len(problems) == 1 else ""))
     return figure
 

@@ -32,7 +32,8 @@ class Problem:
 class Setting:
     """The options that a sweep varies."""
 
-    problem: Problem
+    problem: Problem | None
+    """None for a program, which says by itself what it computes."""
     optimization: int
     passes: str | Pipeline | None
     lowering: tuple[tuple[str, str], ...]
@@ -61,7 +62,9 @@ class Setting:
 
     def __str__(self) -> str:
         budget = "" if self.max_qubits is None else f"within {self.max_qubits:,} qubits"
-        return ", ".join(filter(None, [str(self.problem), self.pipeline, self.pins, self.objective, budget]))
+        return ", ".join(
+            filter(None, [str(self.problem or ""), self.pipeline, self.pins, self.objective, budget])
+        )
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ class Point:
 
     setting: Setting
     command: str
-    """The `qfmc compile` command that rebuilds the circuit."""
+    """The `qfmc compile` or `qfmc opt` command that rebuilds the circuit."""
     status: Status
     """`wrong` if the verifier found a fault, `refused` if no circuit exists for the setting, and `failed` if
     compiling raised an exception or ended its process."""
@@ -79,11 +82,18 @@ class Point:
     cost: Cost | None = None
     plan: str | None = None
     on_front: bool = False
+    proved: bool = False
+    """Whether the verdict covers every input."""
 
     @property
     def verified(self) -> bool:
         """Whether there is a circuit, and the verifier found no fault in it."""
         return self.status == "verified"
+
+    @property
+    def standing(self) -> str:
+        """The status as it is shown to people, to whom a verdict that only samples is not called verified."""
+        return "sampled" if self.verified and not self.proved else self.status
 
     @property
     def figures(self) -> tuple[int, ...]:

@@ -14,7 +14,7 @@ from qfmc.files import PathLike, write_text
 from qfmc.ir import Cost
 from qfmc.qfm.mining.itemset_text import choose_format, csv_cell
 from qfmc.workbench.sweeps.plot import write_plot
-from qfmc.workbench.sweeps.points import Point, costly_gates
+from qfmc.workbench.sweeps.points import Point, Problem, costly_gates
 
 FORMAT_VERSION = 1
 """Of the results as CSV and JSON; it rises when a field changes its meaning."""
@@ -51,7 +51,7 @@ class Sweep:
         no_cost = dict.fromkeys(field.name for field in fields(Cost))
         return [
             {
-                **{name: value for name, value in asdict(point.setting.problem).items() if value is not None},
+                **_stated(point.setting.problem),
                 "pipeline": point.setting.pipeline,
                 "lowering": point.setting.pins,
                 "objective": point.setting.objective,
@@ -62,6 +62,7 @@ class Sweep:
                 "plan": point.plan,
                 "note": point.note,
                 "command": point.command,
+                "proved": point.proved,
             }
             for point in self.points
         ]
@@ -81,19 +82,19 @@ class Sweep:
 
     def summary(self) -> str:
         """How many points have each status, in a line."""
-        statuses = Counter(point.status for point in self.points)
+        statuses = Counter(point.standing for point in self.points)
         counts = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
         return f"{counted(len(self), 'point')}: {counts}; {len(self.front):,} on the Pareto front"
 
     def _table(self) -> Iterator[str]:
         row = "{:5}  {:>9}  {:>11}  {:>11}  {:8}  {}\n".format
         for position, (problem, points) in enumerate(groupby(self, lambda point: point.setting.problem)):
-            yield "\n" * bool(position) + f"{problem}\n"
+            yield "\n" * bool(position) + f"{problem}\n" * (problem is not None)
             yield row("front", "qubits", "depth", costly_gates(self.points), "status", "command")
             for point in points:
                 figures = [f"{figure:,}" for figure in point.figures] or ["-"] * 3
                 command = point.command if point.verified else f"{point.command}  # {point.note}"
-                yield row("  *" * point.on_front, *figures, point.status, printable(command))
+                yield row("  *" * point.on_front, *figures, point.standing, printable(command))
 
     def _csv(self) -> Iterator[str]:
         records = [{"format_version": FORMAT_VERSION, **record} for record in self.records()]
@@ -110,3 +111,7 @@ class Sweep:
 
     def __repr__(self) -> str:
         return "".join([*self._table(), self.summary()])
+
+
+def _stated(problem: Problem | None) -> dict[str, Any]:
+    return {name: value for name, value in asdict(problem).items() if value is not None} if problem else {}

@@ -1,0 +1,5 @@
+"""Circuits from elsewhere, as programs of plain gates: OpenQASM, `.qc`, RevLib's `.real`, and the SDKs' objects."""
+
+from qfmc.importing.loading import load
+
+__all__ = ["load"]

@@ -1,0 +1,152 @@
+"""`qfmc.load`: tell what kind of circuit something is, and read it."""
+
+import os
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qfmc.backends.counts import sdk_of
+from qfmc.data.bytes.unpacking import first_bytes, unpack
+from qfmc.errors import InputError, LimitError
+from qfmc.extras import require
+from qfmc.files import unpacked_name
+from qfmc.importing import limits, sdks
+from qfmc.importing.dotqc import read_dotqc
+from qfmc.importing.gate_list import GateList
+from qfmc.importing.openqasm import read_openqasm
+from qfmc.importing.programs import Clean, as_program
+from qfmc.importing.revlib import read_revlib
+from qfmc.ir import Circuit, Program, lift, parse
+from qfmc.ir.limits import require_within
+
+_IR_BYTES = 1 << 30
+"""IR text is parsed whole, so it has the size limit of a file of data."""
+_SNIFFED_BYTES = 1 << 16
+"""How far to look for the first line, which leaves room for long comments above it."""
+_STARTS = {
+    ".ir": re.compile(r"(\s|//.*)*+qfmc[ \t]+[0-9]+\s"),
+    ".qasm": re.compile(
+        r"(\s|//.*|/\*(?s:.*?)\*/)*+(OPENQASM\s+[0-9]|include\s*\"\w+\.inc\"|qreg\s+\w+\s*\[|qubit\s*\[)"
+    ),
+    ".qc": re.compile(r"(\s|#.*)*+\.[vV]\s"),
+    ".real": re.compile(r"(\s|#.*)*+\.(version|numvars|variables)\s"),
+}
+"""How each format opens, after any comments, by its usual suffix."""
+_READERS: dict[str, Callable[[str], GateList]] = {
+    ".qasm": read_openqasm,
+    ".qc": read_dotqc,
+    ".real": read_revlib,
+}
+
+
+def load(source: Any, *, clean: Clean = None, like: Program | None = None) -> Program:
+    """The program of a circuit from elsewhere, up to a global phase.
+
+    `source` is a path, `-` for standard input, or the text itself, in OpenQASM 2 or 3, `.qc`, `.real` or qfmc's IR;
+    or a circuit of Qiskit, Cirq, PennyLane or Braket. Its qubits keep their numbers, as the register `q`.
+
+    `clean` lists the qubits that start in |0>, or is `declared` for those that the file names. Nothing else is
+    assumed. With `like`, the first qubits are that program's registers and the rest are work qubits, so that the two
+    can be compared.
+    """
+    if isinstance(source, Program | Circuit):
+        return _own(source if isinstance(source, Program) else lift(source), clean)
+    if not isinstance(source, str | os.PathLike):
+        return as_program(_from_object(source), clean, like)
+    if isinstance(source, str) and ("\n" in source or source.startswith("OPENQASM ")):
+        return _from_text(source, "", clean, like)
+    path = os.fsdecode(source)
+    name = "standard input" if source == "-" else path
+    try:
+        return _from_text(_read(source == "-", Path(path)), _suffix(path), clean, like)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}; check the path") from None
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def is_circuit(source: Any) -> bool:
+    """Whether `source` is something for `load`, and not transactions."""
+    if isinstance(source, Program | Circuit) or _reader_of(source) is not None:
+        return True
+    if not isinstance(source, str | os.PathLike):
+        return False
+    if isinstance(source, str) and _format_of(source):
+        return True
+    path = Path(os.fsdecode(source))
+    return _suffix(path) in _READERS or _opening(path) is not None
+
+
+def is_ir_file(path: Path) -> bool:
+    """Whether a file holds qfmc's own IR text."""
+    return _opening(path) == ".ir"
+
+
+def _opening(path: Path) -> str | None:
+    try:
+        return _format_of(_decoded(first_bytes(path, _SNIFFED_BYTES))) if path.is_file() else None
+    except (OSError, ValueError):
+        return None
+
+
+def _own(program: Program, clean: Clean) -> Program:
+    if clean is not None:
+        raise InputError(
+            "--clean is for imported circuits; in IR, start with `clean -> BITS` or use a work register"
+        )
+    return program
+
+
+def _from_text(text: str, suffix: str, clean: Clean, like: Program | None) -> Program:
+    reader = _READERS.get(_format_of(text) or suffix)
+    if reader is None:
+        return _own(parse(text), clean)
+    require_within("the length of the text", len(text), limits.TEXT_BYTES, "import a smaller circuit")
+    return as_program(reader(text.replace("\r\n", "\n").replace("\r", "\n")), clean, like)
+
+
+def _from_object(circuit: Any) -> GateList:
+    reader = _reader_of(circuit)
+    if reader is None and callable(circuit):
+        require("pennylane", "pennylane")
+        reader = sdks.from_pennylane
+    if reader is None:
+        raise InputError(
+            f"cannot load a {type(circuit).__name__}; give a file, or a circuit of Qiskit, Cirq, PennyLane or Braket"
+        )
+    return reader(circuit)
+
+
+def _reader_of(circuit: Any) -> Callable[[Any], GateList] | None:
+    signs: dict[str | None, tuple[tuple[str, ...], Callable[[Any], GateList]]] = {
+        "qiskit": (("find_bit",), sdks.from_qiskit),
+        "cirq": (("all_operations",), sdks.from_cirq),
+        "pennylane": (("operations", "func"), sdks.from_pennylane),
+        "braket": (("instructions",), sdks.from_braket),
+    }
+    names, reader = signs.get(sdk_of(circuit), ((), None))
+    return reader if any(hasattr(circuit, name) for name in names) else None
+
+
+def _format_of(text: str) -> str | None:
+    return next((suffix for suffix, start in _STARTS.items() if start.match(text[:_SNIFFED_BYTES])), None)
+
+
+def _suffix(path: str | Path) -> str:
+    return unpacked_name(path).suffix.lower()
+
+
+def _read(is_piped: bool, path: Path) -> str:
+    with sys.stdin.buffer if is_piped else path.open("rb") as stream:
+        content = stream.read(_IR_BYTES + 1) if is_piped or path.stat().st_size <= _IR_BYTES else b""
+        if len(content) > _IR_BYTES or (not content and stream.read(1)):
+            raise LimitError("IR text is limited to 1 GB; build a program this large in Python")
+    return _decoded(unpack(content).content)
+
+
+def _decoded(content: bytes) -> str:
+    return content.decode(
+        "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace"
+    )

@@ -1,0 +1,65 @@
+"""From the gates that were read to a program."""
+
+import re
+from collections.abc import Iterable
+from numbers import Integral
+
+from qfmc.errors import InputError
+from qfmc.importing.gate_list import GateList
+from qfmc.ir import Allocate, Bits, Block, Flag, Gate, Op, Program, Register, Release
+from qfmc.ir.statements import Body
+
+DECLARED = "declared"
+"""For `clean`: the qubits that a `.qc` or `.real` file says start in |0>."""
+_RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
+Clean = str | int | Iterable[int] | None
+"""Qubit numbers; or text such as `3,8-11`, or `declared`."""
+
+
+def as_program(gates: GateList, clean: Clean = None, like: Program | None = None) -> Program:
+    """The gates on one register `q`, or on the registers of `like` and then on work qubits."""
+    ports = (Register("q", gates.width, "input"),) if like is None else like.registers
+    spare = gates.width - sum(register.width for register in ports)
+    if spare < 0:
+        raise InputError(
+            f"it has {gates.width:,} qubits, and the program that it is compared with has {gates.width - spare:,}"
+        )
+    name = "work"
+    while any(register.name == name for register in ports):
+        name += "_"
+    work = [Register(name, spare, "work")] if spare else []
+    bits: list[Bits] = [bit for register in (*ports, *work) for bit in register.bits]
+    entries, measured = gates.finished()
+    if any(bits[qubit].register in work for qubit in measured):
+        raise InputError("it measures a qubit that the program it is compared with does not have")
+
+    def block(op: Op, qubits: tuple[int, ...], angle: float) -> Block:
+        *controls, target = (bits[qubit] for qubit in qubits)
+        if len(controls) > Op.CCX:
+            return Flag(tuple(controls), (target,))
+        return Gate(tuple(controls), (target,), Op(len(controls)) if op == Op.X else op, angle)
+
+    given = [Gate((), (bits[qubit],), Op.CLEAN) for qubit in _clean_qubits(gates, clean)]
+    blocks = {entry: block(*entry) for entry in set(entries)}
+    body: Body = (*given, *map(Allocate, work), *(blocks[entry] for entry in entries), *map(Release, work))
+    return Program(ports, body, tuple(bits[qubit] for qubit in measured))
+
+
+def _clean_qubits(gates: GateList, clean: Clean) -> list[int]:
+    if clean is None:
+        return []
+    if isinstance(clean, str) and clean == DECLARED:
+        if gates.declared_clean is None:
+            raise InputError("only .qc and .real files declare clean qubits; list them, as in --clean 3,8-11")
+        return gates.declared_clean
+    parts = clean.split(",") if isinstance(clean, str) else clean if isinstance(clean, Iterable) else [clean]
+    qubits: set[int] = set()
+    for part in parts:
+        found = _RANGE.fullmatch(str(part).strip()) if isinstance(part, str | Integral) else None
+        if found is None or int(found[2] or found[1]) < int(found[1]):
+            raise InputError(f"--clean takes qubit numbers, as in 3,8-11, or {DECLARED}; not {part!r}")
+        if (last := int(found[2] or found[1])) >= gates.width:
+            raise InputError(f"--clean names qubit {last}, and the circuit has qubits 0 to {gates.width - 1}")
+        qubits.update(range(int(found[1]), last + 1))
+    return sorted(qubits)
