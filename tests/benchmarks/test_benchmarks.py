@@ -47,6 +47,15 @@ def test_a_filtered_run_prints_its_rows_and_leaves_the_page(docs, capsys):
     assert (docs / "benchmarks.md").read_text() == before
 
 
+def test_proofs_and_public_circuits(docs, capsys, monkeypatch):
+    (docs / "circuits").mkdir()
+    (docs / "circuits" / "twice.qc").write_text(".v a b c\nBEGIN\ntof a b c\nX a\ntof a b c\nEND\n")
+    monkeypatch.setenv("QFMC_DATA", str(docs / "data"))
+    assert bench(docs, "circuits", "proofs", "--only", "twice", "--only", "off by one") == 0
+    output = capsys.readouterr().out
+    assert "| twice | 3 | 3 / 2 | 1 / 0 |" in output and "off by one | function |" in output
+
+
 def test_a_whole_suite_renews_its_tables(docs, monkeypatch):
     pytest.importorskip("qiskit_aer")
     monkeypatch.setattr(hardware_checks, "INSTANCES", 2)

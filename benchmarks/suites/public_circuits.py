@@ -1,0 +1,127 @@
+"""Published reversible circuits, optimized by qfmc and by its peers and counted in one way."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from math import pi
+from pathlib import Path
+from typing import NamedTuple
+
+import qfmc
+from benchmarks.harness.isolation import Stopped, isolated
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table
+from qfmc.backends import emit
+from qfmc.ir import Circuit, Program
+from qfmc.passes import optimize
+from qfmc.proofs.prover import prove
+
+_PEERS = {"Qiskit": "with_qiskit", "pytket": "with_pytket", "PyZX": "with_pyzx"}
+_SUFFIXES = (".qc", ".qasm", ".real")
+_PEER_SHARE = 1 / 4
+"""The share of `--seconds` for one peer on one circuit, so that the suite stays within a few minutes."""
+_CHECK_SECONDS = 20
+"""For the proof, and again for MQT QCEC."""
+
+
+class _Figures(NamedTuple):
+    depth: int
+    costly: int
+    """Toffolis, or T gates."""
+
+    def __str__(self) -> str:
+        return f"{self.depth:,} / {self.costly:,}"
+
+
+def tables(run: Run) -> Iterator[Table]:
+    """A table with Toffolis and one in Clifford+T, on every circuit in the folder `circuits` beside the data."""
+    folder = None if run.data is None else run.data.parent / "circuits"
+    paths = sorted(path for path in folder.glob("*") if path.suffix in _SUFFIXES) if folder else []
+    if not paths or run.peers_python is None:
+        run.partial = True
+        print(
+            "circuits needs the folder `circuits` beside QFMC_DATA, and --peers-python for the peers",
+            file=sys.stderr,
+        )
+    paths = [path for path in paths if run.wants(path.stem)]
+    for gate_set, costly, peers in (
+        ("toffoli", "Toffolis", list(_PEERS)[:2]),
+        ("clifford+t", "T", list(_PEERS)),
+    ):
+        header = (
+            "Circuit",
+            "Qubits",
+            f"Given: depth / {costly}",
+            "qfmc",
+            "qfmc, twice the qubits",
+            *peers,
+            "qfmc loses",
+            "Shown equal by",
+        )
+        table = Table(f"circuits-{gate_set.replace('+', '-')}", header)
+        for path in paths:
+            print(f"  {path.stem}, {gate_set}", file=sys.stderr, flush=True)
+            table.add(*_row(run, path, gate_set, costly, peers))
+        yield table
+
+
+def _row(run: Run, path: Path, gate_set: str, costly: str, peers: list[str]) -> list[object]:
+    program = replace(qfmc.load(path), measured=())
+    plain = optimize(program, optimization=0)
+    ours = [optimize(program, gate_set=gate_set, max_qubits=budget) for budget in (None, 2 * plain.width)]
+    given = optimize(program, optimization=0, gate_set=gate_set)
+    figures = [_counted(emit(circuit, "qasm2")) for circuit in (given, *ours)]
+    theirs = {name: _best_of(run, name, emit(plain, "qasm2"), gate_set) for name in peers}
+    losses = [
+        f"{measure} to {', '.join(winners)}"
+        for place, measure in enumerate(("depth", costly))
+        if (
+            winners := [
+                n
+                for n, best in theirs.items()
+                if isinstance(best, _Figures) and best[place] < figures[1][place]
+            ]
+        )
+    ]
+    ways = [_shown_equal(program, plain, circuit) for circuit in ours]
+    shown = run.check(all(ways), f"{path.stem} in {gate_set}", ", ".join(dict.fromkeys(ways)))
+    return [path.stem, plain.width, *figures, *theirs.values(), "; ".join(losses), shown]
+
+
+def _best_of(run: Run, peer: str, text: str, gate_set: str) -> _Figures | str:
+    """A peer's least depth and its least count, which may come from different recipes."""
+    if run.peers_python is None:
+        return "not run"
+    function, seconds = f"benchmarks.peers.on_circuits:{_PEERS[peer]}", run.seconds * _PEER_SHARE
+    results = isolated(function, text, gate_set, seconds=seconds, python=run.peers_python)
+    if isinstance(results, Stopped):
+        run.check(results.at_limit, f"{peer} {results}", "")
+        return str(results)
+    return _Figures(*map(min, zip(*map(_counted, results), strict=True)))
+
+
+def _counted(text: str) -> _Figures:
+    """Every gate takes a layer. A rotation that is no Clifford gate counts as one T."""
+    from qiskit import qasm2
+
+    circuit = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    names = circuit.count_ops()
+    quarters = [float(angle) / (pi / 2) for instruction in circuit.data for angle in instruction.params]
+    rotations = sum(abs(turn - round(turn)) > 1e-9 for turn in quarters)
+    return _Figures(circuit.depth(), names.get("ccx") or names.get("t", 0) + names.get("tdg", 0) + rotations)
+
+
+def _shown_equal(program: Program, plain: Circuit, circuit: Circuit) -> str:
+    """How, or nothing if it could not be."""
+    if prove(program, circuit, _CHECK_SECONDS).obstacle is None:
+        return "proof"
+    from mqt import qcec
+    from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
+
+    ports, width = circuit.first_work_qubit, max(plain.width, circuit.width)
+    pair = []
+    for each in plain, circuit:
+        registers = [QuantumRegister(ports), *([AncillaRegister(width - ports)] if width > ports else [])]
+        pair.append(QuantumCircuit(*registers).compose(emit(each, "qiskit"), range(each.width)))
+    result = qcec.verify(*pair, timeout=_CHECK_SECONDS, run_simulation_checker=False)
+    return "MQT QCEC" if result.equivalence.name in ("equivalent", "equivalent_up_to_global_phase") else ""
