@@ -50,6 +50,8 @@ class Logic:
         self._products: dict[frozenset[Form], Form] = {}
         """The normal form of the OR of any two forms, by those two and their XOR."""
         self._size = 0
+        self.longest_form = _LONGEST_FORM
+        """It may be raised at any time, by a caller that relies on normal forms."""
 
     # Bits
 
@@ -65,7 +67,7 @@ class Logic:
         form = self.forms[left >> 1] ^ self.forms[right >> 1]
         known = self._by_form.get(form)
         made = self._node(form, XOR, left, right) if known is None else known
-        if len(form) > _LONGEST_FORM:  # its own form hides what it is made of, so note how to undo it
+        if len(form) > self.longest_form:  # its own form hides what it is made of, so note how to undo it
             short = self.forms[made >> 1]
             self._by_form.setdefault(short ^ self.forms[right >> 1], left)
             self._by_form.setdefault(short ^ self.forms[left >> 1], right)
@@ -176,7 +178,7 @@ class Logic:
         self._size += 1 + len(form) // _TERMS_A_NODE
         self.expect(0)
         bit = self._by_form[form] = 2 * len(self.nodes)
-        if len(form) > _LONGEST_FORM:
+        if len(form) > self.longest_form:
             form = frozenset([self._term(left, right)])
             self._by_form[form] = bit
         self.nodes.append((kind, left, right, negated))

@@ -59,6 +59,8 @@ def verify(
     if failure := _other_measurement(program, candidate):
         return Verdict(False, 0, bits, failure)
 
+    quick = _STATEMENT_WORK // max(1, len(program.body)) if is_gate_list(program) else _WORK
+
     def run(trial: Trial, inputs: int) -> Failure | None:
         size = load.terms * load.width
         limits.require_within("the size of one state in bits", size, _STATE_BITS, "verify the oracle alone")
@@ -66,7 +68,7 @@ def verify(
         return next(filter(None, mapper(first_failure, trial, tiles)), None)
 
     def sampled() -> Verdict:
-        inputs = max(min(4, samples), min(samples, load.affordable))
+        inputs = max(min(4, samples), min(samples, load.affordable, quick))
         edges = suggested_edges(program, candidate, inputs)
         return Verdict(False, inputs, bits, run(Trial(program, candidate, False, seed, edges), inputs))
 
@@ -77,7 +79,7 @@ def verify(
     can_run_all = (
         bits <= _EXHAUSTIVE_BITS and 1 << bits <= max(load.affordable, 4) and load.terms <= MOST_TERMS
     )
-    if can_run_all and not (is_gate_list(program) and len(program.body) << bits > _STATEMENT_WORK):
+    if can_run_all and 1 << bits <= quick:
         return exhaustive()
     # Samples find most faults sooner than a proof does, unless Hadamards make each of them slow.
     verdict = Verdict(False, 0, bits) if load.hadamards else sampled()

@@ -18,6 +18,8 @@ Key = tuple[str, int]
 Paths = frozenset[Bit]
 """Unknowns that Hadamards have made."""
 _NONE: Paths = frozenset()
+_LONGEST_FORM = 4096
+"""Sums over paths are done on normal forms, so those must stay whole, at the cost of memory."""
 _OWN_TERMS = 2
 """The angles on an unknown that come from its own H and from the next."""
 
@@ -34,6 +36,7 @@ class Dependence:
 
     def path(self) -> Bit:
         """A new unknown."""
+        self.logic.longest_form = _LONGEST_FORM
         bit = self.logic.input()
         self._terms[len(self.logic.terms) - 1] = frozenset([bit])
         return bit

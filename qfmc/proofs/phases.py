@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import combinations
 from math import comb, tau
 
-from qfmc.ir.logic import AND, FALSE, TRUE, Bit, Form, Logic
+from qfmc.ir.logic import FALSE, TRUE, Bit, Form, Logic
 
 _BITS = 48
 """Angles are whole numbers of 2^-48 turns, which leaves a float a few bits to spare."""
@@ -41,26 +41,13 @@ def add_angle(angles: Angles, bit: Bit, angle: int) -> None:
 
 def is_turned(logic: Logic, angles: Angles) -> Bit:
     """Whether the angles that count add up to anything but whole turns."""
-    flips = as_flips(logic, angles) or as_flips(logic, angles := _through_products(logic, angles))
+    flips = as_flips(logic, angles)
     if flips is not None and not flips[0]:
         return flips[1]
     total = logic.constant(1 << _NOISE_BITS, _BITS)
     for bit, angle in sorted(angles.items()):
         total = logic.add(total, logic.masked(logic.constant(angle), bit))[:_BITS]
     return logic.any_of(total[_NOISE_BITS + 1 :])
-
-
-def _through_products(logic: Logic, given: Angles) -> Angles:
-    """The same sum with x xor y as x + y - 2xy where the graph has that product, on which an angle may cancel it."""
-    angles = dict(given)
-    for node in reversed(range(len(logic.nodes))):
-        kind, left, right, negated = logic.nodes[node]
-        if kind == AND and angles.get(2 * node, HALF) != HALF:
-            either = logic.xor(left, right)
-            angle = angles.get(either & ~1, 0) * (-1 if either & 1 else 1)
-            for bit, share in (either, -1), (left, 1), (right, 1), (2 * node + negated, -2):
-                add_angle(angles, bit, share * angle)
-    return angles
 
 
 def as_flips(logic: Logic, angles: Mapping[Bit, int]) -> tuple[int, Bit] | None:

@@ -12,6 +12,7 @@ from qfmc.ir.logic import FALSE, Bit, Word
 from qfmc.ir.statements import Body, inverse
 from qfmc.proofs.clock import Clock
 from qfmc.proofs.paths import Key, PathSum
+from qfmc.proofs.spelled_ands import LENGTH, spelled_and
 
 _STAGE = "writing formulas"
 _WORK = "#work"
@@ -133,9 +134,14 @@ class Run:
 
     def _gates(self, gates: Gates, keys: list[Key]) -> None:
         state, logic, held = self.state, self.state.logic, self.state.held
-        for op, (*controls, target), angle in gates:
+        rows, place = list(gates), 0
+        while place < len(rows):
             self.clock.tick(_STAGE)
+            op, (*controls, target), angle = rows[place]
             key = keys[target]
+            if op in (Op.H, Op.S) and (found := spelled_and(rows, place, held.get(key, FALSE) == FALSE)):
+                op, controls, place = Op.CCX, list(found[:2]), place + LENGTH - 1
+            place += 1
             if op <= Op.CCX or op == Op.UNAND:
                 flip = logic.all_of(held.get(keys[control], FALSE) for control in controls)
                 state.put(key, logic.xor(held.get(key, FALSE), flip))

@@ -11,6 +11,7 @@ from qfmc.ir import BLOCKS, lift, parse
 from qfmc.ir.synthesis.plan import UNLIMITED
 from qfmc.passes import LOWERINGS, PASSES, BlockPass, GatePass, Pipeline, Plan, optimize, verify
 from qfmc.passes.lowering.program import lower
+from qfmc.passes.pipeline import PIPELINES
 from tests.strategies import databases, programs
 
 BLOCK_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, BlockPass)]
@@ -19,6 +20,8 @@ GATE_PASSES = [
     name for name, kind in PASSES.items() if issubclass(kind, GatePass) and name != "convert_gates"
 ]
 GATE_PASSES += ["rebalance_cx{least=2}"]
+# For the tests of lowerings and gate sets, whose mirrors the passes for plain gates would spell out.
+USUAL_PASSES = [name for name in GATE_PASSES if name.partition("{")[0] in PIPELINES["O2"].split(",")]
 FEWER = settings(max_examples=max(12, settings().max_examples // 4))
 
 
@@ -95,7 +98,7 @@ def test_passes_in_any_order_with_any_lowering(program, blocks, gates, plan):
 @given(program=any_program, plan=plans, xor=st.booleans())
 def test_every_lowering_of_fused_blocks(program, plan, xor):
     fused = ["fuse_loads", "fuse_compare", "project_classes", *["trade_and_for_xor{always=true}"] * xor]
-    assert verify(program, through(program, fused + GATE_PASSES, plan)[1]).require()
+    assert verify(program, through(program, fused + USUAL_PASSES, plan)[1]).require()
 
 
 @FEWER
@@ -109,7 +112,7 @@ def test_gate_sets(program, plan, conversion):
         "gate_set" in conversion or "phases" not in (plan.popcount, plan.get("tally"))
     )  # Clifford+T refuses those
     circuit = through(
-        program, ["fuse_loads", "fuse_compare", *GATE_PASSES, f"convert_gates{{{conversion}}}"], plan
+        program, ["fuse_loads", "fuse_compare", *USUAL_PASSES, f"convert_gates{{{conversion}}}"], plan
     )[1]
     assume(circuit.length < 4000)
     assert circuit.cost.toffolis == 0 or "toffoli" in conversion

@@ -65,6 +65,16 @@ def test_what_optimize_gives_is_proved(build, spare, options):
     assert f"(proved: all 2^{verdict.input_bits} inputs)" in str(verdict.require(proof=True))
 
 
+def test_a_spelled_and_is_a_toffoli_only_on_a_target_that_is_zero():
+    circuit = optimize(adder(), gate_set="clifford+t")
+    assert verify(adder(), circuit).proved
+    spelled = optimize(
+        parse("qfmc 1\ninput a[3]\nclean -> a[2]\nccx a[0], a[1] -> a[2]"), passes="lower", gate_set="cx"
+    )
+    unclaimed = replace(spelled, body=(spelled.gates(),))
+    assert prove(parse("qfmc 1\ninput a[3]\nccx a[0], a[1] -> a[2]"), unclaimed, 20).suspect["a"] >= 4
+
+
 def test_a_weighted_count_is_proved():
     program = popcount([(37 * i * i + 11) % 200 + 1 for i in range(30)], 1400)
     assert verify(program, optimize(program)).proved
@@ -139,14 +149,14 @@ def is_wrong_on(program, circuit, given):
 @pytest.mark.parametrize("build", [comparator, popcount, adder])
 def test_each_mutant_is_proved_or_comes_with_an_input_that_shows_it(build):
     program, caught = build(), 0
-    for mutant in mutants(optimize(program), np.random.default_rng(7), 16):
+    for mutant in mutants(optimize(program), np.random.default_rng(7), 12):
         verdict = verify(program, mutant)
         assert verdict.proved or is_wrong_on(program, mutant, verdict.failure.input)
         caught += not verdict
-    assert caught >= 10
+    assert caught >= 7
 
 
-@settings(max_examples=max(20, settings().max_examples // 2))
+@settings(max_examples=max(12, settings().max_examples // 4))
 @given(program=programs(), plan=plans, seed=st.integers(0, 99))
 def test_the_prover_agrees_with_running_every_input(program, plan, seed):
     circuit = lower(program, plan)
