@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.peers.exchange import Oracle, Problem
 from qfmc import Compiled, backends
-from qfmc.ir import Circuit, Gates
+from qfmc.ir import Circuit, Gates, Op
 from qfmc.ir.gates import NONE
 from qfmc.ir.table import unpack
 from qfmc.passes import verify
@@ -28,7 +28,8 @@ def problem_of(compiled: Compiled) -> Problem:
 
 def gates_of(circuit: Circuit) -> Oracle:
     """The gates of `circuit`, for a peer to optimize."""
-    return Oracle(circuit.width, [(op.name.lower(), qubits, ()) for op, qubits, _ in circuit.gates()])
+    gates = [(op.name.lower(), qubits, (angle,) * (op == Op.P)) for op, qubits, angle in circuit.gates()]
+    return Oracle(circuit.width, gates)
 
 
 def as_flips(oracle: Oracle, like: Circuit) -> Circuit:

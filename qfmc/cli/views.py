@@ -24,10 +24,18 @@ def show(outcome: "Outcome", circuit: "Circuit | None", pass_table: bool, critic
             )
             rows.append((step.name, *figures, f"{1000 * step.seconds:,.1f}"))  # type: ignore[arg-type]
         console.say(*console.aligned(rows), *([f"plan: {outcome.plan}"] if outcome.plan else []))
+        if len(outcome.plans) > 1:
+            console.say(*(f"  {block}: {plan}" for block, plan in outcome.plans.items() if block.size > 2))
     if critical_path and circuit is not None:
         path = passes.critical_path(circuit)
         console.say(
             *console.aligned([("critical path", "layers"), *((name, f"{n:,}") for name, n in path.items())])
+        )
+    if circuit is not None and (pass_table or critical_path):
+        cost = circuit.cost
+        console.say(
+            f"{cost.busy_share:.0%} of the qubit-layers are busy; "
+            f"so many gates on so many qubits take a depth of {cost.least_depth:,} at least"
         )
     verdict = outcome.steps[-1].verdict
     if verdict is not None:

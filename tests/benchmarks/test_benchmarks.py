@@ -126,7 +126,7 @@ def test_a_peers_cx_circuit_is_checked_with_its_phases(stray):
 def test_the_plot_names_qfmc_and_the_peers(tmp_path):
     pytest.importorskip("matplotlib")
     front = depth_curve.front(Run(None, [], 600, None, False, tmp_path), PAPER, "example:paper")
-    depth_curve.plot({PAPER: (front, {"Qiskit's parts": front[0]})}, tmp_path / "plot.svg")
+    depth_curve.plot({PAPER: (front, {"Qiskit's parts": front[:1]})}, tmp_path / "plot.svg")
     assert all(name in (tmp_path / "plot.svg").read_text() for name in ("qfmc", "Qiskit"))
 
 

@@ -70,7 +70,8 @@ def to_pulses(gates: Iterable[Gate], native: tuple[str, ...], measured: bool) ->
             continue
         a, b = qubits
         if name == "rzz":
-            # A device takes ZZ angles from 0 to pi / 2. A half turn is a Z on each qubit, and an X negates the angle.
+            # Keep within the fully entangling angle, pi / 2, which is all that a device need have calibrated.
+            # A half turn is a Z on each qubit, and an X negates the angle.
             halves = round(angles[0] / pi)
             angle = round(angles[0] - halves * pi, _DIGITS)
             waiting[a], waiting[b] = _rz(halves * pi) @ waiting[a], _rz(halves * pi) @ waiting[b]

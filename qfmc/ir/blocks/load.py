@@ -68,7 +68,7 @@ class FromLines(Lowering):
 
 
 class FanOut(FromLines):
-    """Decode the address to one line a row, then apply the table as a linear map (Moore and Nilsson 2001).
+    """Decode the address to one line a row, then apply the table as a linear map.
 
     For R = 4^k rows: R + T(k) Toffolis, where T(1) = -3 and T(k) = 2(2^k + T(k / 2)). One CX for each 1, and one
     for each copy, of which a line or a column gets one for every `span` of its 1s.

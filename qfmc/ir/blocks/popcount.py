@@ -52,11 +52,11 @@ def _any_suffices(weights: Numbers, threshold: int | None) -> bool:
 
 
 class Tree(Lowering):
-    """A carry-save tree that always adds the three earliest bits of a weight (Wallace 1964).
+    """A carry-save tree that always adds the three earliest bits of a weight.
 
-    n bits of weight 1 take n - popcount(n) Toffolis and as many qubits, the least that is possible (Boyar and
-    Peralta 2008), in depth about 4 log2(n). A weight counts once for each of its signed binary digits. Adding
-    2^k - threshold in the same tree makes the comparison its last carry.
+    n bits of weight 1 take n - popcount(n) Toffolis and as many qubits, in depth about 4 log2(n). A weight counts
+    once for each of its signed binary digits. Adding 2^k - threshold in the same tree makes the comparison its last
+    carry.
     """
 
     name = "tree"

@@ -26,7 +26,7 @@ def share(tape: Tape, lines: Qubits, uses: BitMatrix, spare: int = 0) -> tuple[Q
     """Other lines, and a sparser `uses[column, line]` that gives the same XORs of them. It overwrites `lines`.
 
     A line that is mostly used together with another takes that one's value in. Then up to `spare` new qubits
-    each hold the XOR of the busiest line and its likeliest partner (Paar 1997).
+    each hold the XOR of the busiest line and its likeliest partner.
     """
     words, qubits = pack(np.ascontiguousarray(uses.T)), lines.tolist()
 
