@@ -1,9 +1,9 @@
 """One round of search as placed on each device, simulated with that device's error figures."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations, count
-from math import exp, pi
+from math import exp, pi, prod
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from benchmarks.harness.run import Run
 from benchmarks.harness.tables import Table
 from benchmarks.suites.hardware_checks import wilson_interval
 from qfmc.backends.devices import PROFILES, Placed
+from qfmc.backends.devices.device import Gate
 
 _SIZES = ((4, 8), (5, 12), (6, 16), (7, 24), (8, 32), (9, 48), (10, 64))
 """Items and transactions, each about twice the gates of the last."""
@@ -89,17 +90,43 @@ def noisy_shots(placed: Placed) -> np.ndarray:
     device, native = placed.device, placed.native
     number = {qubit: position for position, qubit in enumerate(native.qubits)}
     circuit = QuantumCircuit(len(number), len(native.measured))
+    # Depolarizing commutes with the gates on its own qubits. So a run of one-qubit gates has one channel before it,
+    # and joins the next two-qubit gate, which leaves Aer a third of the matrices to apply.
+    runs: dict[int, list[Gate]] = {qubit: [] for qubit in native.qubits}
+
+    def depolarize(gates: list[Gate]) -> None:
+        qubits = [number[qubit] for qubit in gates[0].qubits] if gates else []
+        spared = prod(1 - (1 - exp(-device.gate_loss([gate]))) / (1 - 4.0 ** -len(qubits)) for gate in gates)
+        if spared < 1:
+            circuit.append(depolarizing_error(1 - spared, len(qubits)), qubits)
+
+    def end_run(qubit: int) -> np.ndarray:
+        gates, runs[qubit] = runs[qubit], []
+        depolarize(gates)
+        return reduce(np.matmul, map(_matrix, reversed(gates)), np.eye(2))
+
     for gate in native.gates:
-        qubits = [number[qubit] for qubit in gate.qubits]
-        angles = (_PULSES[gate.name], *gate.angles) if gate.name in _PULSES else gate.angles
-        getattr(circuit, {"zz": "rzz", "prx": "r", **dict.fromkeys(_PULSES, "r")}.get(gate.name, gate.name))(
-            *angles, *qubits
-        )
-        if chance := 1 - exp(-device.gate_loss([gate])):
-            circuit.append(depolarizing_error(chance / (1 - 4.0 ** -len(qubits)), len(qubits)), qubits)
+        if len(gate.qubits) == 1:
+            runs[gate.qubits[0]].append(gate)
+            continue
+        low, high = map(end_run, gate.qubits)
+        circuit.unitary(_matrix(gate) @ np.kron(high, low), [number[qubit] for qubit in gate.qubits])
+        depolarize([gate])
+    for qubit in native.measured:
+        circuit.unitary(end_run(qubit), number[qubit])
     circuit.measure([number[qubit] for qubit in native.measured], range(len(native.measured)))
-    simulator = AerSimulator(method="statevector", precision="single", max_parallel_threads=1)
+    simulator = AerSimulator(
+        method="statevector", precision="single", max_parallel_threads=1, fusion_enable=False
+    )
     memory = simulator.run(circuit, shots=SHOTS, seed_simulator=0, memory=True).result().get_memory()
     chances = [1 - exp(-device.readout_loss([qubit])) for qubit in native.measured]
     flips = np.random.default_rng(0).random((SHOTS, len(chances))) < chances
     return np.array([int(shot, 2) for shot in memory]) ^ flips @ (1 << np.arange(len(chances)))
+
+
+def _matrix(gate: Gate) -> np.ndarray:
+    from qiskit.circuit.library import get_standard_gate_name_mapping
+
+    name = {"zz": "rzz", "prx": "r", **dict.fromkeys(_PULSES, "r")}.get(gate.name, gate.name)
+    angles = (_PULSES[gate.name], *gate.angles) if gate.name in _PULSES else gate.angles
+    return np.asarray(get_standard_gate_name_mapping()[name].base_class(*angles).to_matrix())

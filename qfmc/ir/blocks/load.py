@@ -152,7 +152,8 @@ def walk_bound(rows: float, ones: float, scratch: int) -> Bound:
     """A walk over `rows` that writes `ones`. Like rows share gates, and a row's CXs can be made a tree."""
     clean = min(scratch, max(0, int(log2(max(1, rows))) - 3))
     toffolis = max(0, rows - 4) * (1 + 0.5 / (1 + scratch))
-    return Bound(clean, toffolis + min(ones, rows), toffolis, ones * (scratch > 1), clean)
+    tree = max(1.0, 2 * log2(max(1.0, ones / max(1, 2 * rows))))
+    return Bound(clean, toffolis + min(ones, rows * tree), toffolis, ones * (scratch > 1), clean)
 
 
 def _pages(table: BitMatrix, rows: int) -> BitMatrix:

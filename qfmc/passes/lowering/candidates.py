@@ -25,6 +25,8 @@ _WIDTH_PER_BIT = 16
 _WIDTH_RATIOS = {False: 1.25, True: float(UNLIMITED)}
 """By whether the program is small: how finely the other blocks' widths are told apart. Every candidate of a small
 one is built, so it keeps only the narrowest and the best."""
+_MANY_PORTS = 50
+"""With more qubits in its inputs and outputs, the rungs of a program's width are too coarse for its work qubits."""
 _SMALL = 300
 """Up to this many gates a block, bounds say little beside what the gate passes take out, and every plan is built."""
 _SMALL_BLOCKS = 5
@@ -50,7 +52,7 @@ class Candidate(NamedTuple):
     shares: bool
     """Whether all blocks reuse released qubits, and not only those whose own plan says so."""
     bound: Bound
-    """For the whole program. Only the qubits, and the lead's share of the rest, are a true lower bound."""
+    """For the whole program. Only the qubits, and each block's share of the rest, are a true lower bound."""
 
 
 @dataclass
@@ -103,15 +105,18 @@ class Candidates:
         """Whether building every plan is both quick and needed."""
         return max(self._gates.values(), default=0) <= _SMALL and self.gates <= _SMALL_BLOCKS * _SMALL
 
-    @cached_property
-    def _lead_turns(self) -> int:
-        return 0 if self.lead is None else self._turns[self.lead]
+    def shares(self, candidate: Candidate) -> list[Bound]:
+        """The parts of the candidate's bound that are the lead's and each other large block's.
 
-    def lead_share(self, candidate: Candidate) -> Bound:
-        """The part of the candidate's bound that is the lead's. Other blocks may run beside it."""
-        if self.lead is None or candidate.lead is None:
-            return Bound()
-        return candidate.lead.bound.times(self._lead_turns * (1 if candidate.lead.lowering.in_place else 2))
+        Each is a lower bound by itself, but not their sum: blocks may run beside each other.
+        """
+        large = [(block, offer) for block, offer in candidate.others if self._gates[block] > _SMALL]
+        if self.lead is not None and candidate.lead is not None:
+            large.append((self.lead, candidate.lead))
+        return [self._share(block, offer) for block, offer in large] or [Bound()]
+
+    def _share(self, block: Block, offer: Offer) -> Bound:
+        return offer.bound.times(self._turns[block] * (1 if offer.lowering.in_place else 2))
 
     def series(self, budget: int | None) -> Iterator[Iterator[list[Candidate]]]:
         """For each series of the lead, and each offer in it, the candidates that have that offer.
@@ -130,10 +135,11 @@ class Candidates:
                 self.menu, rooms=[1 << n for n in reversed(range(self.default_budget.bit_length()))]
             )
         else:
-            rooms = [rung - self.ports for rung in rungs(min(budget or UNLIMITED, self.default_budget))]
-            menu = replace(
-                self.menu, rooms=[room for room in rooms if room > 0], room=(budget or 0) - self.ports
-            )
+            most = min(budget or UNLIMITED, self.default_budget)
+            rooms = {rung - self.ports for rung in rungs(most) if rung > self.ports}
+            if self.ports > _MANY_PORTS:
+                rooms.update(rungs(most - self.ports))
+            menu = replace(self.menu, rooms=sorted(rooms, reverse=True), room=(budget or 0) - self.ports)
         for series in self._series(self.lead, menu):
             yield map(self._joined, series)
 
@@ -157,10 +163,8 @@ class Candidates:
             raise InputError(f"no lowering of `{block}` goes with all of {pins}; leave one out")
 
     def _joined(self, offer: Offer) -> list[Candidate]:
-        share, kept = (
-            self.lead_share(Candidate(offer, (), False, Bound())),
-            offer.bound.qubits - offer.bound.scratch,
-        )
+        assert self.lead is not None
+        share, kept = self._share(self.lead, offer), offer.bound.qubits - offer.bound.scratch
         whole = []
         for others in self._others:
             qubits = max(others.bound.qubits, offer.bound.qubits, others.with_lead.qubits - UNLIMITED + kept)

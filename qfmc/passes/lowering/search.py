@@ -30,6 +30,8 @@ _PROMISING, _MOST_RIVALS = 1.5, 5
 """Routing multiplies the CXs by 1.5 to 2.5, so a plan with more than this factor more stays behind; and it is slow."""
 _CHEAP = 1500
 """Up to this many gates, the other objectives' searches cost next to nothing."""
+_COSTLY = 5000
+"""Past this many gates they take seconds, and the objectives' best plans lie too far apart to be mistaken."""
 _CRAMPED = 2
 """A circuit this many times as deep as a wider plan's bound is one of many near rivals, and not plainly the best."""
 
@@ -138,8 +140,11 @@ class Search:
     def _fairly(self, objective: Objective, budget: int) -> Built | None:
         """The best of what every objective's search builds, so that none loses at its own measure to another.
 
-        Only a large circuit that is plainly the shallowest is taken without the other searches.
+        The other searches are left out for a circuit of some size that is plainly the shallowest, and where they
+        would take seconds. `cx` always has them, since its measure counts Toffolis too.
         """
+        if self.candidates.gates > _COSTLY and objective != "cx":
+            return self._best("depth" if objective == "qubits" else objective, budget)[0]
         best, shallowest = self._best("depth", budget) if objective in ("depth", "qubits") else (None, 0.0)
         if best and objective == "depth":
             is_plain = self.candidates.gates > _CHEAP and best.candidate.bound.depth < _CRAMPED * shallowest
@@ -182,11 +187,13 @@ class Search:
         self, candidate: Candidate, witness: _Witness | None, objective: str, best: Built
     ) -> bool:
         """Whether the candidate's bound, or what a like plan cost above its own, shows that it cannot win."""
-        figure, share = partial(measure, objective), self.candidates.lead_share
-        cost = best.circuit.cost
+        figure, cost = partial(measure, objective), best.circuit.cost
+        least, least_of_best = (
+            max(map(figure, self.candidates.shares(each))) for each in (candidate, best.candidate)
+        )
         # The gate passes can beat a bound, as a measured uncomputation does. They then do so for every plan.
-        scale = min(1.0, figure(cost) / max(1, figure(share(best.candidate))))
-        if scale * figure(share(candidate)) > figure(cost):
+        scale = min(1.0, figure(cost) / max(1, least_of_best))
+        if scale * least > figure(cost):
             return True
         if witness is None:
             return False

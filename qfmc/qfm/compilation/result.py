@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from qfmc.backends.devices import Assessment, Placed, assess
 from qfmc.data import Database
 from qfmc.data.names import counted
 from qfmc.errors import InputError
-from qfmc.files import PathLike, write_text
+from qfmc.files import PathLike, unpacked_name, write_text
 from qfmc.ir import Circuit, Cost, Program
 from qfmc.passes import Outcome, Verdict, critical_path, verify
 from qfmc.passes.verifier import SAMPLES
@@ -31,7 +30,9 @@ _LISTED_IN_COMMENTS = 64
 
 def target_by_suffix(path: PathLike) -> str | None:
     """The target that a file's suffix implies, if it implies one."""
-    return {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}.get(Path(path).suffix.lower())
+    return {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}.get(
+        unpacked_name(path).suffix.lower()
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,14 +2,13 @@
 
 import shutil
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Any
 
 from qfmc.backends.compiled_program import CompiledProgram
 from qfmc.data import DEFAULT_EXAMPLE, printable, read
 from qfmc.data.names import counted
 from qfmc.errors import InputError
-from qfmc.files import PathLike, write_text
+from qfmc.files import PathLike, unpacked_name, write_text
 from qfmc.importing.loading import is_circuit, load
 from qfmc.ir import Program
 from qfmc.passes import BlockPass, Pipeline
@@ -32,7 +31,7 @@ def choose_format(output_format: str | None, path: PathLike | None) -> str:
     """The format that was named, or else the one that the path's suffix suggests."""
     if output_format is not None:
         return one_of("--output-format", output_format, _FORMATS)
-    suffix = "" if path is None else Path(path).suffix.lower()
+    suffix = "" if path is None else unpacked_name(path).suffix.lower()
     if suffix in (".png", ".pdf", ".jpg", ".jpeg", ".html"):
         raise InputError(f"a diagram is SVG or text, so it cannot be {path}; end the name in .svg or .txt")
     return "svg" if suffix == ".svg" else "text"
