@@ -87,8 +87,7 @@ class Lower(Pass):
         return Menu(
             {name: value for name, value in self.choices.items() if name not in asked},
             asked,
-            (),
-            not self.thorough,
+            quick=not self.thorough,
         )
 
     def search(

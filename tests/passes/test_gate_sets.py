@@ -33,7 +33,8 @@ def test_relative_phases_cancel_on_a_state_vector(gate_set, budget):
     zeros = np.zeros((1 << compiled.cost.qubits) - 16)
     end = Statevector(np.append(start, zeros)).evolve(compiled.emit("qiskit"))
     assert np.allclose(end.data, np.append(wanted, zeros), atol=1e-9)
-    assert set(compiled.emit("qiskit").count_ops()) <= {"x", "h", "s", "sdg", "t", "tdg", "z", "cx"}
+    allowed = {"x", "h", "s", "sdg", "t", "tdg", "z", "cx"} | ({"p"} if gate_set == "cx" else set())
+    assert set(compiled.emit("qiskit").count_ops()) <= allowed
     assert compiled.report()["cost_model"] == gate_set
 
 

@@ -180,7 +180,9 @@ def sample_blocks():
         yield qfmc.compile(random_rows(2, 400, 11, density), 8, circuit="oracle", level=level).program
 
 
-@pytest.mark.parametrize("program", sample_blocks(), ids=lambda program: next(blocks_of(program.body)).name)
+@pytest.mark.parametrize(
+    "program", [*sample_blocks()], ids=lambda program: next(blocks_of(program.body)).name
+)
 def test_no_offer_costs_less_than_its_bound(program):
     block = next(blocks_of(program.body))
     for series in map(list, block.offers(Menu(rooms=[3000, 400, 120, 60]))):

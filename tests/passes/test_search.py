@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import qfmc
 from qfmc.ir import Builder, Popcount
-from qfmc.passes import LOWERINGS, Bound, Lowering, Menu, Pipeline, optimize, verify
+from qfmc.passes import LOWERINGS, Bound, Lower, Lowering, Menu, Pipeline, optimize, verify
 from qfmc.passes.lowering.candidates import Candidates
 from qfmc.passes.lowering.program import lower
 from qfmc.passes.lowering.search import measure
@@ -83,6 +83,13 @@ def test_the_search_finds_what_building_every_plan_finds(density):
         )
         best = min(cost.depth for each in offers if (cost := cost_of(each.lead.plan)).qubits <= budget)
         assert optimize(program, passes="lower", max_qubits=budget).cost.depth == best
+
+
+def test_without_thorough_one_plan_is_built():
+    program = qfmc.compile(random_rows(1, 200, 9, 0.5), 5, circuit="oracle").program
+    search = Lower(thorough=False).search(program, lambda circuit: [circuit])
+    assert verify(program, search.choose("depth", None).circuit)
+    assert len(search.built) == 1
 
 
 def test_without_a_budget_the_width_follows_the_table():

@@ -162,7 +162,7 @@ class Streamed(Lowering):
             walks = min(rounds * total.lines, loads) * (2 + 4 / (1 + plan.scratch))
             depth, toffolis = depth + walks + loads, toffolis + walks
         qubits = self._kept(selector) + copies + total.qubits(units, plan.scratch)
-        cx = loads * (selector.kind == "lines") + 3 * tree.toffolis * (2 * rounds - 1) + rounds * add
+        cx = loads * (selector.kind == "lines") + 3 * tree.toffolis * (2 * rounds - 1) + rounds * add / 2
         key = "decode", plan.decode, plan.scratch
         if key not in block.stages.notes:
             block.stages.notes[key] = _decode_bound(block, plan)
