@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import qfmc
-from qfmc.ir import Builder
+from qfmc.ir import Builder, Popcount
 from qfmc.ir.statements import blocks_of
 from qfmc.ir.synthesis.many_controls import prefix_qubits
 from qfmc.passes import Menu, Plan, optimize, verify
@@ -197,6 +197,16 @@ def test_no_offer_costs_less_than_its_bound(program):
             assert (np.array(offer.bound[:4]) <= found).all(), (
                 f"{offer.choices} {np.round(offer.bound[:4])} {found}"
             )
+
+
+@pytest.mark.parametrize("popcount", ["sequential", "blocked"])
+@pytest.mark.parametrize("scratch", [0, 1])
+@pytest.mark.parametrize("weights", [None, [n % 7 for n in range(40)]])
+def test_a_long_counter_may_borrow_the_bits_that_it_counts(popcount, scratch, weights):
+    b = Builder()
+    b.add(Popcount((b.input("a", 40),), (b.output("f"),), weights and tuple(weights), 23))
+    plan = Plan.of({"popcount": popcount, "block": 2, "scratch": scratch, "reuse": True})
+    assert verify(b.build(), lower(b.build(), plan), proof_seconds=0)
 
 
 def test_exclusion_has_logarithmic_depth():

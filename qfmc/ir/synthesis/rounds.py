@@ -37,13 +37,18 @@ class Rounds:
         self._keep(np.tile(rows, (len(rounds), 1)), np.repeat(rounds, len(rows)))
 
     def repeat_on(self, rounds: Indices, template: Gates, qubits: Qubits) -> None:
-        """As `repeat`, with the qubits of row r of `qubits` in place of those of row 0, which `template` has."""
+        """As `repeat`, with row r of `qubits` and row 0, which `template` is written for, exchanged.
+
+        The rows are disjoint. The exchange goes both ways, since the template may borrow another row's qubits.
+        """
         self.repeat(rounds, template)
-        slots = np.full(self._tape.width + 1, NONE)
-        slots[qubits[0]] = np.arange(qubits.shape[1])
-        gates, columns = np.nonzero(slots[template.qubits] != NONE)
-        rows = self._rows[-1].reshape(len(rounds), len(template), 4)
-        rows[:, gates, 1 + columns] = qubits[:, slots[template.qubits[gates, columns]]]
+        row_of, slot_of = np.full((2, self._tape.width + 1), NONE)
+        row_of[qubits], slot_of[qubits] = np.indices(qubits.shape)
+        owners, slots = row_of[template.qubits], slot_of[template.qubits]
+        operands = self._rows[-1].reshape(len(rounds), len(template), 4)[:, :, 1:]
+        operands[:, owners == 0] = qubits[:, slots[owners == 0]]
+        borrowed = owners > 0
+        operands[(owners[borrowed], *np.nonzero(borrowed))] = qubits[0, slots[borrowed]]
 
     def write(self, overlap: bool = False) -> None:
         """Put the rounds on the tape. With `overlap`, each gate takes the earliest layer that it can."""
