@@ -92,6 +92,17 @@ def test_without_thorough_one_plan_is_built():
     assert len(search.built) == 1
 
 
+def test_gates_with_many_controls_share_the_work_qubits_of_a_budget():
+    b = Builder()
+    bits = b.input("q", 10)
+    for target in range(4):
+        b.flag(bits[4:], bits[target])
+        b.flag(bits[:7], bits[9 - target % 3])
+    program = b.build()
+    narrow, roomy = (optimize(program, max_qubits=budget) for budget in (11, 15))
+    assert verify(program, roomy) and 1.5 * roomy.cost.depth < narrow.cost.depth
+
+
 def test_without_a_budget_the_width_follows_the_table():
     compiled = qfmc.compile(random_rows(5, 400, 150, 0.5), 10, circuit="oracle")
     assert (

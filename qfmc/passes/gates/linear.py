@@ -30,13 +30,14 @@ class ResynthesizeCx(GatePass):
     most_qubits: int = 32
 
     def run(self, circuit: Circuit) -> Circuit:
-        def both_ways(
-            gates: Gates,
-        ) -> Gates:  # regions are gathered towards the start, and then towards the end
+        def both_ways(gates: Gates) -> Gates:
+            # A measured AND has no inverse to go by.
+            if (gates.ops == Op.UNAND).any() or np.count_nonzero(gates.ops == Op.CX) < _FEWEST:
+                return gates
+            # Regions are gathered towards the start, and then towards the end.
             return self._improved(self._improved(gates, circuit.width).inverse(), circuit.width).inverse()
 
-        # A measured AND has no inverse to go by.
-        result = circuit.map_runs(lambda gates: gates if (gates.ops == Op.UNAND).any() else both_ways(gates))
+        result = circuit.map_runs(both_ways)
         before, after = circuit.cost, result.cost
         return result if (after.depth, after.gates) < (before.depth, before.gates) else circuit
 

@@ -11,6 +11,9 @@ from qfmc.ir.synthesis.layers import BARRIER, DIAGONAL, TARGET_ACTION, in_layers
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 
+_SHORT_RUN = 16
+"""A run of fewer gates, if it is also under one part in so many of the circuit, is not worth the time to pack."""
+
 
 @dataclass(frozen=True)
 class PackLayers(GatePass):
@@ -23,7 +26,10 @@ class PackLayers(GatePass):
     rounds: int = 4
 
     def run(self, circuit: Circuit) -> Circuit:
-        result = circuit.map_runs(lambda gates: packed(gates, circuit.width, self.rounds))
+        least = min(_SHORT_RUN, circuit.length // _SHORT_RUN)
+        result = circuit.map_runs(
+            lambda gates: gates if len(gates) < least else packed(gates, circuit.width, self.rounds)
+        )
         return result if result.cost.depth < circuit.cost.depth else circuit
 
 

@@ -180,7 +180,12 @@ class Candidates:
 
     @cached_property
     def _has_rival(self) -> bool:
-        return any(not offer.lowering.in_place for others in self._others for _, offer in others.offers)
+        """Whether other blocks compete with the lead for qubits: they leave garbage, or it leaves none itself."""
+        assert self.lead is not None
+        rivals = [offer for others in self._others for _, offer in others.offers]
+        if self._firsts[self.lead].lowering.in_place:
+            return bool(rivals) or self._turns[self.lead] > 1
+        return any(not offer.lowering.in_place for offer in rivals)
 
     @cached_property
     def _combiner(self) -> Combiner:
