@@ -5,26 +5,23 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from qfmc import cluster
 from qfmc.backends import targets
-from qfmc.backends.devices import Assessment, Placed, assess, load_device, place
+from qfmc.backends.devices import Placed, load_device, place
 from qfmc.backends.devices.placement import loss
+from qfmc.backends.finished import Finished
 from qfmc.errors import BudgetError, InputError
 from qfmc.files import PathLike, write_text
-from qfmc.ir import Circuit, Cost, Program, lift
+from qfmc.ir import Circuit, Program, lift
 from qfmc.ir.registers import whole_number
-from qfmc.passes import Outcome, Pipeline, Verdict, critical_path, verify
+from qfmc.passes import Outcome, Pipeline
 from qfmc.passes.options import Options
-from qfmc.passes.verifier import PROOF_SECONDS, SAMPLES
 
 REPORT_VERSION = 1
 """Of `CompiledProgram.report`; it rises when a key changes its meaning."""
-_SHOTS = 1000
-"""Enough to read a share to about three points, and within every built-in device's limits."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CompiledProgram:
+class CompiledProgram(Finished):
     """A program's circuit, ready to emit, verify, estimate and report on."""
 
     source_program: Program
@@ -39,16 +36,6 @@ class CompiledProgram:
     def program(self) -> Program:
         """The blocks after the block passes."""
         return self.outcome.program
-
-    @property
-    def cost(self) -> Cost:
-        """The circuit's qubits, depth and gate counts, before any routing."""
-        return self.circuit.cost
-
-    @property
-    def default_target(self) -> str:
-        """OpenQASM 3, or the first target that the device takes."""
-        return "qasm3" if self.placed is None else self.placed.targets[0]
 
     def emit(self, target: str) -> Any:
         """The SDK's own circuit object; a string for `qasm3` and `qasm2`, and a `Program` of its gates for `ir`."""
@@ -72,36 +59,6 @@ class CompiledProgram:
         else:
             self.placed.write(path, target)
 
-    def verify(
-        self,
-        *,
-        samples: int = SAMPLES,
-        seed: int = 0,
-        scheduler: Any = None,
-        proof_seconds: float = PROOF_SECONDS,
-    ) -> Verdict:
-        """Check the gates, before any routing, against the program as it was given."""
-        with cluster.connect(scheduler) as mapper:
-            return verify(
-                self.source_program,
-                self.circuit,
-                samples=samples,
-                seed=seed,
-                mapper=mapper,
-                proof_seconds=proof_seconds,
-            )
-
-    def critical_path(self) -> dict[str, int]:
-        """The layers that each block takes on one longest path."""
-        return critical_path(self.circuit)
-
-    def assess(self, shots: int | None = None) -> Assessment:
-        """The circuit against its device's limits, with the chance of an error-free shot and the price."""
-        if self.placed is None:
-            raise InputError("--shots and assess() describe a task on a device; give --device")
-        least, most = self.placed.device.shots
-        return assess(self.placed, max(least, min(most, _SHOTS)) if shots is None else shots)
-
     def summary(self) -> str:
         """What the circuit costs, in a line."""
         return self.circuit.summary()
@@ -111,14 +68,7 @@ class CompiledProgram:
         report = {
             "format_version": REPORT_VERSION,
             "kind": "program",
-            "cost_model": self.circuit.gate_set,
-            "cost": self.cost.as_dict(),
-            "utilization": {
-                "busy_share": round(self.cost.busy_share, 4),
-                "least_depth": self.cost.least_depth,
-            },
-            "plans": [{"block": str(block), "plan": str(plan)} for block, plan in self.outcome.plans.items()],
-            "passes": [step.as_dict() for step in self.outcome.steps],
+            **self._cost_report(),
             "registers": {name: list(qubits) for name, qubits in self.circuit.registers.items()},
             "measured": list(self.circuit.measured),
         }

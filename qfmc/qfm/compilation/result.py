@@ -7,23 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from qfmc import backends, cluster
-from qfmc.backends.devices import Assessment, Placed, assess
+from qfmc import backends
+from qfmc.backends.devices import Placed
+from qfmc.backends.finished import Finished
 from qfmc.data import Database
 from qfmc.data.names import counted
-from qfmc.errors import InputError
 from qfmc.files import PathLike, unpacked_name, write_text
-from qfmc.ir import Circuit, Cost, Program
-from qfmc.passes import Outcome, Verdict, critical_path, verify
-from qfmc.passes.verifier import SAMPLES
+from qfmc.ir import Circuit, Program
+from qfmc.passes import Outcome
 from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.compilation import rounds
 from qfmc.qfm.decoding import meaning
 from qfmc.qfm.decoding.saved_report import REPORT_VERSION
 from qfmc.qfm.mining.itemset_text import quoted_if, sizes_of
 
-DEFAULT_SHOTS = 1000
-"""Enough to read a share to about three points, and within every built-in device's limits."""
 _LISTED_IN_COMMENTS = 64
 """With more candidates the list would bury the circuit, so it is left to the report."""
 
@@ -36,7 +33,7 @@ def target_by_suffix(path: PathLike) -> str | None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Compiled:
+class Compiled(Finished):
     """A circuit from `qfmc.compile`, ready to emit, verify and decode."""
 
     kind: str
@@ -59,11 +56,6 @@ class Compiled:
     """The ratio and the seed by which `database` was drawn from the data, if it was."""
 
     @property
-    def cost(self) -> Cost:
-        """The circuit's qubits, depth and gate counts, before any routing."""
-        return self.circuit.cost
-
-    @property
     def registers(self) -> dict[str, list[int]]:
         """The qubits of `index`, least significant first, and of `flag`, which a phase oracle does not have."""
         return {
@@ -76,11 +68,6 @@ class Compiled:
     def candidates(self) -> list[tuple[Hashable, ...]]:
         """The candidate at each index."""
         return self._candidates(self.database.labels)
-
-    @property
-    def default_target(self) -> str:
-        """OpenQASM 3, or the first target that the device takes."""
-        return "qasm3" if self.placed is None else self.placed.targets[0]
 
     def emit(self, target: str) -> Any:
         """The SDK's own circuit object; a string for `qasm3` and `qasm2`, and the `Program` for `ir`."""
@@ -148,22 +135,6 @@ class Compiled:
         caution = rounds.caution(iterations, candidates, 1 << self.level.pairs.index_width)
         return [] if caution is None else [caution]
 
-    def verify(self, *, samples: int = SAMPLES, seed: int = 0, scheduler: Any = None) -> Verdict:
-        """Check the gates against the blocks before any pass."""
-        with cluster.connect(scheduler) as mapper:
-            return verify(self.source_program, self.circuit, samples=samples, seed=seed, mapper=mapper)
-
-    def critical_path(self) -> dict[str, int]:
-        """The layers that each block takes on one longest path."""
-        return critical_path(self.circuit)
-
-    def assess(self, shots: int | None = None) -> Assessment:
-        """The circuit against its device's limits, with the chance of an error-free shot and the price."""
-        if self.placed is None:
-            raise InputError("--shots and assess() describe a task on a device; give --device")
-        least, most = self.placed.device.shots
-        return assess(self.placed, max(least, min(most, DEFAULT_SHOTS)) if shots is None else shots)
-
     def summary(self) -> str:
         """What the circuit is for and what it costs, in a line."""
         return f"{self._title()}: {self.circuit.summary()}"
@@ -182,15 +153,7 @@ class Compiled:
             "level": 1 if self.level is None else self.level.size,
             **self.details,
             "data": data,
-            "cost_model": self.circuit.gate_set,
-            "cost": self.cost.as_dict(),
-            "utilization": {
-                "busy_share": round(self.cost.busy_share, 4),
-                "least_depth": self.cost.least_depth,
-            },
-            "plan": str(self.outcome.plan),
-            "plans": [{"block": str(block), "plan": str(plan)} for block, plan in self.outcome.plans.items()],
-            "passes": [step.as_dict() for step in self.outcome.steps],
+            **self._cost_report(),
             "registers": self.registers,
             "measured": list(self.circuit.measured),
         }
