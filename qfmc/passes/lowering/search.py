@@ -28,7 +28,7 @@ _T_PER_ROTATION = 50
 """About what a rotation takes to an error of 1e-5, at 3 log2(1 / error) (Ross and Selinger, arXiv 1403.2975)."""
 _PROMISING, _MOST_RIVALS = 1.5, 5
 """Routing multiplies the CXs by 1.5 to 2.5, so a plan with more than this factor more stays behind; and it is slow."""
-_CHEAP = 1500
+_CHEAP = 1000
 """Up to this many gates, the other objectives' searches cost next to nothing."""
 _COSTLY = 5000
 """Past this many gates they take seconds, and the objectives' best plans lie too far apart to be mistaken."""
@@ -140,10 +140,11 @@ class Search:
     def _fairly(self, objective: Objective, budget: int) -> Built | None:
         """The best of what every objective's search builds, so that none loses at its own measure to another.
 
-        The other searches are left out for a circuit of some size that is plainly the shallowest, and where they
-        would take seconds. `cx` always has them, since its measure counts Toffolis too.
+        The other searches are left out for a circuit of some size that is plainly the shallowest or has all the room
+        it wants, and where they would take seconds. `cx` always has them, since its measure counts Toffolis too.
         """
-        if self.candidates.gates > _COSTLY and objective != "cx":
+        is_free = objective == "toffoli" and budget >= self.candidates.default_budget
+        if self.candidates.gates > (_CHEAP if is_free else _COSTLY) and objective != "cx":
             return self._best("depth" if objective == "qubits" else objective, budget)[0]
         best, shallowest = self._best("depth", budget) if objective in ("depth", "qubits") else (None, 0.0)
         if best and objective == "depth":

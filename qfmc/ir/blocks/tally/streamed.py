@@ -12,6 +12,7 @@ from qfmc.ir.blocks.decode import ToLines
 from qfmc.ir.blocks.popcount import increments_bound, tree_bound
 from qfmc.ir.blocks.tally.line_sum import Counted, counted, lift
 from qfmc.ir.blocks.tally.selectors import TABLE_SPAN, Selector
+from qfmc.ir.blocks.tally.whole import Whole
 from qfmc.ir.synthesis import decoders, networks, parts
 from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series
 from qfmc.ir.synthesis.plan import UNLIMITED, Choices, Plan
@@ -58,6 +59,15 @@ def _ways(block: "Tally", folded: LineSum, takes_lines: bool) -> list[str]:
 
 def _units(total: LineSum, plan: Plan) -> int:
     return max(1, min(plan.block // 2, total.job_count))
+
+
+def _whole_qubits(block: "Tally") -> float:
+    """The room in which `whole` is at its shallowest. A stream is there to save qubits, and takes more Toffolis."""
+    if "whole" not in block.stages.notes:
+        block.stages.notes["whole"] = (
+            Whole().bound(block, Plan.of({"span": Menu().spans(UNLIMITED)[0]})).qubits
+        )
+    return float(block.stages.notes["whole"])
 
 
 class Streamed(Lowering):
@@ -116,6 +126,8 @@ class Streamed(Lowering):
         assert total is not None
         has_copies = selector.kind == "lines" and plan.adder == "fast"
         most = total.qubits(total.job_count + total.width, UNLIMITED) / (1 - share)  # all in one round
+        if not menu.names("tally", self.name):
+            most = min(most, _whole_qubits(block) - kept)
         most = max(
             least,
             most if selector.kind == "lines" else min(most, _ROOM_PER_LINE * (total.lines + total.width)),
