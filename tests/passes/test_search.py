@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 import qfmc
 from qfmc.ir import Builder, Popcount
-from qfmc.passes import LOWERINGS, Bound, Lower, Lowering, Menu, Pipeline, optimize, verify
+from qfmc.passes import LOWERINGS, Bound, Lowering, Menu, Pipeline, optimize, verify
+from qfmc.passes.lower import Lower
 from qfmc.passes.lowering.candidates import Candidates
 from qfmc.passes.lowering.program import lower
 from qfmc.passes.lowering.search import measure
