@@ -92,6 +92,10 @@ class Tape:
         self._live[qubits] = False
         self._free.extend(qubits.tolist())
 
+    def sort_free(self) -> None:
+        """Hand out the free qubits from the lowest again, so that like parts of a program get the same ones."""
+        self._free.sort()
+
     def reserve(self, count: int) -> None:
         """Make `count` qubits free now, so that a new one is handed out before one that was just released."""
         self.put_back(self.allocate(count))

@@ -176,7 +176,21 @@ class Candidates:
             # Wide blocks that leave garbage in turn can each have their own qubits, or wait for the last one's.
             sharing = (True,) if is_narrow else (False, True)[: 1 + self._has_rival]
             joined += [Candidate(offer, each.offers, shares, each.bound) for shares in sharing]
+        if self.is_small and offer.plan.reuse:
+            joined += self._uniform(min(joined, key=lambda each: each.bound.qubits), offer.plan)
         return joined
+
+    def _uniform(self, narrowest: Candidate, plan: Plan) -> list[Candidate]:
+        """`narrowest` with the lead's `plan` for all blocks of its kind, so that the gate passes narrow each."""
+        alike = {
+            block: offer
+            for block, offers in self._combiner.offers.items()
+            if type(block) is type(self.lead)
+            for offer in offers
+            if offer.plan == plan
+        }
+        others = tuple((block, alike.get(block, offer)) for block, offer in narrowest.others)
+        return [narrowest._replace(others=others)] if alike else []
 
     @cached_property
     def _has_rival(self) -> bool:

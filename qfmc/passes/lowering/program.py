@@ -84,6 +84,7 @@ class _Writer:
         if not within.is_mirror:
             self.exactly(within.compute + within.apply + inverse(within.compute))
             return
+        self.tape.sort_free()
         outside = set(self.bound)
         changes = [self.bound[name] for name in changed(within.apply) & outside]
         with self.tape.mirrored(partial(self.compute, within), np.concatenate([[], *changes])):
