@@ -14,7 +14,7 @@ from pytket.utils import Graph
 from benchmarks.harness.timing import Timed, timed
 from benchmarks.peers.exchange import Gate, Oracle
 
-_TYPES = {name.lower(): kind for name, kind in OpType.__members__.items()}
+_TYPES = {name.lower(): kind for name, kind in OpType.__members__.items()} | {"p": OpType.U1}
 """pytket's type for each gate, by its name in lower case."""
 
 
