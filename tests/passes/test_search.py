@@ -104,6 +104,13 @@ def test_gates_with_many_controls_share_the_work_qubits_of_a_budget():
     assert verify(program, roomy) and 1.5 * roomy.cost.depth < narrow.cost.depth
 
 
+def test_without_thorough_a_tall_table_is_loaded_by_pages():
+    b = Builder()
+    b.load(b.input("row", 10), np.random.default_rng(0).integers(0, 2, (1024, 1)), into=b.output("bit"))
+    circuit = optimize(b.build(), lowering={"thorough": False})
+    assert verify(b.build(), circuit) and circuit.cost.toffolis < 1024 // 4
+
+
 def test_without_a_budget_the_width_follows_the_table():
     compiled = qfmc.compile(random_rows(5, 400, 150, 0.5), 10, circuit="oracle")
     assert (

@@ -4,8 +4,8 @@ A lowering is called as `(tape, address, table, target)`, with the table as a ma
 `address` into `target`, zero past the last row, and leaves `address` as it is.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import log2, sqrt
 from typing import Any
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from qfmc.arrays import BitMatrix, Qubits
-from qfmc.ir.block import Block, Edge
+from qfmc.ir.block import Block, Edge, Offer
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import NONE
 from qfmc.ir.synthesis import networks, parities
@@ -177,7 +177,7 @@ class SelectSwap(Lowering):
     def settings(self, block: "Load", menu: Menu) -> Iterator[Series]:
         """It suits tall, thin tables: one wide series, and every page size that can save Toffolis."""
         rows, columns = block.table.rows, max(1, block.table.columns)
-        if rows >= 4 * columns or menu.names("load", self.name):
+        if block.is_tall or menu.names("load", self.name):
             yield [{"span": span} for span in menu.spans(max(rows, columns))]
             largest = max(1, (4 * rows // columns).bit_length() // 2)
             yield [{"page": 1 << bits, "span": UNLIMITED, "reuse": True} for bits in range(largest, 0, -1)]
@@ -296,6 +296,17 @@ class Load(Block):
         self.require_width(
             self.targets[0], self.table.columns, self.table.columns, "to hold a row of the table"
         )
+
+    def offers(self, menu: Menu) -> Iterator[Iterable[Offer]]:
+        """Where the first that fits is taken, a tall table starts with pages: a line for each row would be wasteful."""
+        if menu.quick and self.keyword not in menu.pins and self.is_tall:
+            yield from super().offers(replace(menu, pins={**menu.pins, self.keyword: SelectSwap.name}))
+        yield from super().offers(menu)
+
+    @property
+    def is_tall(self) -> bool:
+        """Whether the table has enough rows for each column that a page of them saves Toffolis."""
+        return self.table.rows >= 4 * max(1, self.table.columns)
 
     def act(self, values: Values) -> None:
         """XOR the addressed row into the target."""
