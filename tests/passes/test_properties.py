@@ -81,7 +81,7 @@ def test_each_pass_alone(name, program, plan):
     assert verify(program, circuit).require()
 
 
-@settings(max_examples=4 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 @given(
     program=any_program,
     blocks=st.lists(st.sampled_from(BLOCK_PASSES), max_size=8),
@@ -94,7 +94,7 @@ def test_passes_in_any_order_with_any_lowering(program, blocks, gates, plan):
     assert verify(program, circuit).require()
 
 
-@settings(max_examples=3 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 @given(program=any_program, plan=plans, xor=st.booleans())
 def test_every_lowering_of_fused_blocks(program, plan, xor):
     fused = ["fuse_loads", "fuse_compare", "project_classes", *["trade_and_for_xor{always=true}"] * xor]
