@@ -7,7 +7,7 @@ from qfmc.backends.devices import Assessment, Placed, assess
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Cost, Program
 from qfmc.passes import Outcome, Verdict, critical_path, verify
-from qfmc.passes.verifier import PROOF_SECONDS, SAMPLES
+from qfmc.verification.verifier import PROOF_SECONDS, SAMPLES
 
 DEFAULT_SHOTS = 1000
 """Enough to read a share to about three points, and within every built-in device's limits."""

@@ -1,9 +1,9 @@
-"""What a block is. A kind of block is one subclass: its meaning, its checks, its caption and its lowerings."""
+"""What a block is. A kind of block is one subclass: its meaning, its checks and its caption."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,23 +13,16 @@ from qfmc.ir import limits
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import NoFormula
 from qfmc.ir.registers import Bits, whole_number
-from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, find
-from qfmc.ir.synthesis.plan import Choices, Plan
-from qfmc.ir.synthesis.tape import Tape
 from qfmc.ir.values import Values
+
+if TYPE_CHECKING:
+    from qfmc.synthesis.family import Family, Offer
+    from qfmc.synthesis.lowering import Lowering, Menu
+    from qfmc.synthesis.plan import Choices, Plan
+    from qfmc.synthesis.tape import Tape
 
 Edge = Mapping[Bits, int]
 """An input on which a mistake is likely to show: values for some of a block's operands."""
-
-
-class Offer(NamedTuple):
-    """One way to lower a block."""
-
-    choices: Choices
-    """The choices that make a difference, before the user's pins."""
-    plan: Plan
-    lowering: Lowering
-    bound: Bound
 
 
 class Caption(NamedTuple):
@@ -40,6 +33,24 @@ class Caption(NamedTuple):
     """For where there is room."""
     is_flip: bool = False
     """Whether it is a controlled NOT, which has a symbol of its own."""
+
+
+def _family(kind: type["Block"]) -> "Family":
+    """The constructions for a kind of block.
+
+    This is the IR's way up to `qfmc.synthesis`, which is imported only when a block is first lowered. It lets every
+    block answer for its own lowerings, so that a user's block can bring them along in its one file.
+    """
+    from qfmc.synthesis.catalogue import family_of
+
+    return family_of(kind)
+
+
+class _BuiltInLowerings:
+    """Reads as the lowerings that qfmc has for the class that it is read on: none, unless that is a built-in kind."""
+
+    def __get__(self, block: object, kind: type["Block"]) -> tuple["Lowering", ...]:
+        return _family(kind).lowerings
 
 
 @dataclass(frozen=True)
@@ -56,8 +67,8 @@ class Block:
 
     keyword: ClassVar[str]
     """The first word of its text form, and the kind that `--lowering KIND=NAME` names."""
-    lowerings: ClassVar[tuple[Lowering, ...]] = ()
-    """The lowerings that the search chooses from. The first is the default."""
+    lowerings = _BuiltInLowerings()
+    """What the search chooses from, the default first. A user's class sets it to `Lowering`s or functions."""
     is_planned: ClassVar[bool] = True
     """False for plain gates, which can be written in one way only."""
     xors: ClassVar[bool] = True
@@ -167,42 +178,21 @@ class Block:
         """The bits, rows and columns that it works on. The default budget is in proportion."""
         return sum(map(len, self.operands))
 
-    def offers(self, menu: Menu) -> Iterator[Iterable[Offer]]:
+    def offers(self, menu: "Menu") -> Iterator[Iterable["Offer"]]:
         """The ways to lower the block that are worth trying, in series from wide to narrow."""
-        lowerings = menu.lowerings(self.keyword, self.lowerings)
-        if not lowerings:
-            raise self._no_lowering()
+        return _family(type(self)).offers(self, menu)
 
-        def offered(name: str, lowering: Lowering, series: Iterable[Choices]) -> Iterator[Offer]:
-            for settings in series:
-                choices = {self.keyword: name, **settings}
-                plan = menu.plan(choices)
-                yield Offer(choices, plan, lowering, lowering.bound(self, plan))
-
-        for name, lowering in lowerings.items():
-            for series in self.settings(lowering, menu):
-                yield offered(name, lowering, series)
-
-    def settings(self, lowering: Lowering, menu: Menu) -> Iterable[Iterable[Choices]]:
+    def settings(self, lowering: "Lowering", menu: "Menu") -> Iterable[Iterable["Choices"]]:
         """The settings to try `lowering` with: its own, unless the block adds to them."""
-        return lowering.settings(self, menu)
+        return _family(type(self)).settings(self, lowering, menu)
 
-    def lowering(self, plan: Plan) -> Lowering:
+    def lowering(self, plan: "Plan") -> "Lowering":
         """The lowering that `plan` names for this block, or else its first."""
-        name = plan.get(self.keyword) or next((each.name for each in self.lowerings), None)
-        if name is None:
-            raise self._no_lowering()
-        return find(self.keyword, name, self.lowerings)
+        return _family(type(self)).lowering(self, plan)
 
-    def write(self, lowering: Lowering, tape: Tape, operands: list[Qubits]) -> Any:
+    def write(self, lowering: "Lowering", tape: "Tape", operands: list[Qubits]) -> Any:
         """Call `lowering` on the qubits of the sources, and of the targets if it works in place."""
-        return lowering(tape, self, *operands)
-
-    def _no_lowering(self) -> ProgramError:
-        return ProgramError(
-            f"the block `{self}` has no lowering; give class {type(self).__name__} `lowerings` or `steps`, "
-            f"or register one as '{self.keyword}.NAME' and pin it with --lowering {self.keyword}=NAME"
-        )
+        return _family(type(self)).write(self, lowering, tape, operands)
 
     # Checks
 

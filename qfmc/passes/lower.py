@@ -7,11 +7,11 @@ from typing import Any, Self
 from qfmc.errors import InputError
 from qfmc.ir import Block, Circuit, Program
 from qfmc.ir.blocks import BLOCKS
-from qfmc.ir.synthesis.lowering import LOWERINGS, Lowering, Menu, find
-from qfmc.ir.synthesis.plan import UNLIMITED, Adder, Choices, Plan
 from qfmc.passes.base import Pass, option_text
-from qfmc.passes.lowering.candidates import Candidates
-from qfmc.passes.lowering.search import OBJECTIVES, Built, Objective, Search
+from qfmc.search.candidates import Candidates
+from qfmc.search.search import OBJECTIVES, Built, Objective, Search
+from qfmc.synthesis.lowering import LOWERINGS, Lowering, Menu, find, own_lowerings
+from qfmc.synthesis.plan import UNLIMITED, Adder, Choices, Plan
 
 ALSO = "+"
 """Before a lowering's name: try it beside the block's own, and do not pin it."""
@@ -58,7 +58,7 @@ class Lower(Pass):
         for kind, value in self.choices.items():
             if _is_kind(kind):
                 for name in filter(None, value.split(ALSO)):
-                    find(kind, name, BLOCKS[kind].lowerings if kind in BLOCKS else ())
+                    find(kind, name, own_lowerings(BLOCKS[kind]) if kind in BLOCKS else ())
 
     @classmethod
     def configured(cls, options: dict[str, str]) -> Self:
@@ -140,7 +140,7 @@ def overall_plan(chosen: Built, menu: Menu) -> Plan:
 def all_lowerings() -> Mapping[str, Any]:
     """Every lowering as `kind.name`: those that are registered, and the registered blocks' own."""
     planned: list[type[Block]] = [kind for kind in BLOCKS.values() if kind.is_planned]
-    return {f"{kind.keyword}.{each.name}": each for kind in planned for each in kind.lowerings} | dict(
+    return {f"{kind.keyword}.{each.name}": each for kind in planned for each in own_lowerings(kind)} | dict(
         LOWERINGS
     )
 

@@ -10,7 +10,6 @@ from warnings import warn
 
 from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.ir import Block, Circuit, Cost, Program
-from qfmc.ir.synthesis.plan import Plan
 from qfmc.passes.base import BlockPass, GatePass, Pass
 from qfmc.passes.blocks.columns import DropDeadColumns, MergeColumns, ProjectClasses
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
@@ -30,10 +29,11 @@ from qfmc.passes.gates.schedule import Schedule
 from qfmc.passes.gates.spend import SpendQubits
 from qfmc.passes.gates.unroll import Unroll
 from qfmc.passes.lower import Lower, overall_plan
-from qfmc.passes.lowering.program import lower
-from qfmc.passes.verdict import Verdict
-from qfmc.passes.verifier import verify, verify_lowering
 from qfmc.plugins import Registry
+from qfmc.synthesis.plan import Plan
+from qfmc.synthesis.program import lower
+from qfmc.verification.verdict import Verdict
+from qfmc.verification.verifier import verify, verify_lowering
 
 _BUILT_IN: list[type[Pass]] = [
     FuseLoads, FuseCompare, ProjectClasses, DropDeadColumns, MergeColumns, TradeAndForXor, DecodeByRanges, Lower,

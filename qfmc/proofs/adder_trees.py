@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qfmc.ir.logic import AND, FALSE, INPUT, TRUE, Bit, Logic, Word
-from qfmc.ir.synthesis.weights import digits
+from qfmc.ir.weights import digits
 from qfmc.proofs.clock import Clock
 
 _LANES = 512

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 import qfmc
 from qfmc.ir import Add, Builder, Relation, Swap, parse
 from qfmc.passes import Plan, optimize, verify
-from qfmc.passes.lowering.program import lower
 from qfmc.sim import distribution, evaluate
+from qfmc.synthesis.program import lower
 from tests.ir.test_own_block import Rotate
 from tests.strategies import programs
 

@@ -9,7 +9,7 @@ import pytest
 
 from qfmc.ir import Circuit, lift, parse
 from qfmc.passes import PASSES, BlockPass, GatePass, Pipeline, Plan, verify
-from qfmc.passes.lowering.program import lower
+from qfmc.synthesis.program import lower
 
 CASES = sorted(path for path in Path(__file__).with_name("cases").glob("*.ir") if path.suffixes == [".ir"])
 

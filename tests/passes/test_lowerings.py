@@ -9,9 +9,9 @@ import pytest
 import qfmc
 from qfmc.ir import Builder, Popcount
 from qfmc.ir.statements import blocks_of
-from qfmc.ir.synthesis.many_controls import prefix_qubits
 from qfmc.passes import Menu, Plan, optimize, verify
-from qfmc.passes.lowering.program import lower
+from qfmc.synthesis.logic.many_controls import prefix_qubits
+from qfmc.synthesis.program import lower
 from tests.strategies import random_rows
 
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 import qfmc
 from qfmc.ir import BLOCKS, lift, parse
-from qfmc.ir.synthesis.plan import UNLIMITED
 from qfmc.passes import LOWERINGS, PASSES, BlockPass, GatePass, Pipeline, Plan, optimize, verify
-from qfmc.passes.lowering.program import lower
 from qfmc.passes.pipeline import PIPELINES
+from qfmc.synthesis.plan import UNLIMITED
+from qfmc.synthesis.program import lower
 from tests.strategies import databases, programs
 
 BLOCK_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, BlockPass)]

@@ -13,9 +13,9 @@ import qfmc
 from qfmc.ir import Builder, Popcount
 from qfmc.passes import LOWERINGS, Bound, Lowering, Menu, Pipeline, optimize, verify
 from qfmc.passes.lower import Lower
-from qfmc.passes.lowering.candidates import Candidates
-from qfmc.passes.lowering.program import lower
-from qfmc.passes.lowering.search import measure
+from qfmc.search.candidates import Candidates
+from qfmc.search.search import measure
+from qfmc.synthesis.program import lower
 from tests.strategies import programs, random_rows
 
 OBJECTIVES = ("depth", "toffoli", "cx", "qubits")

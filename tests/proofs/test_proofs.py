@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import qfmc
 from qfmc.ir import Block, Builder, Compare, Flag, Gate, Gates, Op, parse
 from qfmc.passes import optimize, verify
-from qfmc.passes.lowering.program import lower
-from qfmc.passes.trials import Trial, failure_on
 from qfmc.proofs.prover import prove
+from qfmc.synthesis.program import lower
+from qfmc.verification.trials import Trial, failure_on
 from tests.passes.test_properties import plans
 from tests.strategies import programs
 

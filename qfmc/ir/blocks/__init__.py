@@ -1,4 +1,4 @@
-"""The kinds of block, one to a file, each with its lowerings."""
+"""The kinds of block, one to a file. Their lowerings are in `qfmc.synthesis`."""
 
 from qfmc.ir.block import Block
 from qfmc.ir.blocks.add import Add
@@ -14,7 +14,6 @@ from qfmc.ir.blocks.reflect import Reflect
 from qfmc.ir.blocks.relation import Relation
 from qfmc.ir.blocks.swap import Swap
 from qfmc.ir.blocks.tally import Tally
-from qfmc.ir.synthesis.lowering import LOWERINGS
 from qfmc.plugins import Registry
 
 __all__ = [
@@ -53,7 +52,3 @@ _BUILT_IN: list[type[Block]] = [
 
 BLOCKS: Registry[type[Block]] = Registry("block", "qfmc.blocks", {kind.keyword: kind for kind in _BUILT_IN})
 """The kinds of block by keyword. The parser and `--lowering` know those that are here."""
-
-for _kind in _BUILT_IN:
-    for _lowering in _kind.lowerings if _kind.is_planned else ():
-        LOWERINGS.register(f"{_kind.keyword}.{_lowering.name}", _lowering)

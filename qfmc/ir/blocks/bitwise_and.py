@@ -2,22 +2,9 @@
 
 from dataclasses import dataclass
 
-from qfmc.arrays import Qubits
 from qfmc.ir.block import Block
 from qfmc.ir.formulas import Formulas
-from qfmc.ir.synthesis.lowering import Lowering
-from qfmc.ir.synthesis.tape import Tape
 from qfmc.ir.values import Values
-
-
-class Toffolis(Lowering):
-    """One Toffoli a bit, all in one layer."""
-
-    name = "toffolis"
-    in_place = True
-
-    def __call__(self, tape: Tape, block: "And", left: Qubits, right: Qubits, target: Qubits) -> None:
-        tape.ccx(left, right, target)
 
 
 @dataclass(frozen=True)
@@ -25,7 +12,6 @@ class And(Block):
     """|x, y, z> -> |x, y, z xor (x and y)>, bit by bit: n Toffolis."""
 
     keyword = "and"
-    lowerings = (Toffolis(),)
     is_planned = False
 
     def check(self) -> None:

@@ -3,190 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import log2, sqrt
 
 import numpy as np
 
-from qfmc.arrays import Qubits
 from qfmc.ir import limits
 from qfmc.ir.block import Block, Edge
-from qfmc.ir.blocks.load import map_bound, walk_bound
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import Logic, Word
 from qfmc.ir.pairs import Pairs
 from qfmc.ir.registers import Bits
-from qfmc.ir.synthesis import decoders, networks, select_lines
-from qfmc.ir.synthesis.lowering import Bound, Lowering, Menu, Series, scratches
-from qfmc.ir.synthesis.plan import UNLIMITED, Plan
-from qfmc.ir.synthesis.tape import Tape
-from qfmc.ir.synthesis.unary import walk
 from qfmc.ir.table import binary
 from qfmc.ir.values import Values
-
-
-class ToLines(Lowering):
-    """A decode that makes a select line for each row on each side. A load can take those as they are."""
-
-    def lines(self, tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-        """The lines of the rows that can be on the left, and of those that can be on the right."""
-        raise NotImplementedError
-
-    def lines_bound(self, pairs: Pairs, plan: Plan) -> Bound:
-        """The bound of `lines`."""
-        raise NotImplementedError
-
-    def is_worth_trying(self, block: "Decode") -> bool:
-        """Whether it can be the best for `block`."""
-        return not block.by_ranges
-
-    def settings(self, block: "Decode", menu: Menu) -> Iterator[Series]:
-        """Ever fewer copies."""
-        if self.is_worth_trying(block) or menu.names("decode", self.name):
-            yield [
-                {"span": span}
-                for span in menu.spans(6 * block.pairs.rows)
-                if span in (4, 32) or span % 6 == 0 < span - 12
-            ]
-
-    def bound(self, block: "Decode", plan: Plan) -> Bound:
-        """The lines, and then their numbers in binary."""
-        lines, width = len(block.pairs.runs[0]), block.pairs.row_width
-        encoding = map_bound(2 * lines, 2 * width, lines * (width - 1), networks.selection_span(plan))
-        return self.lines_bound(block.pairs, plan).then(Bound(2 * width)).then(encoding)
-
-    def __call__(self, tape: Tape, block: "Decode", index: Qubits) -> tuple[Qubits, ...]:
-        pairs = block.pairs
-        sides = zip(self.lines(tape, index, pairs), decoders.sides(pairs), strict=True)
-        return tuple(decoders.encode(tape, lines, rows, pairs.row_width) for lines, rows in sides)
-
-
-def _selection(pairs: Pairs, plan: Plan) -> tuple[float, float]:
-    """The selection span, as far as it makes a difference, and the layers that it adds over the least."""
-    span = min(networks.selection_span(plan), 2 * sqrt(pairs.count))
-    return span, max(0, span - 2)
-
-
-class ByTable(ToLines):
-    """One line for each pair, XORed into the lines of its two rows: the shallowest.
-
-    The Toffolis of a `fan_out` load of C rows, about C + 2 sqrt(C), and 2C CXs before any copies.
-    """
-
-    name = "table"
-
-    def lines(self, tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-        """See `decoders.by_table`."""
-        return decoders.by_table(tape, index, pairs)
-
-    def lines_bound(self, pairs: Pairs, plan: Plan) -> Bound:
-        """Each of a pair's two Toffoli controls and two CXs has a share in a copy."""
-        (span, slower), count, lines = _selection(pairs, plan), pairs.count, 2 * len(pairs.runs[0])
-        copies = max(0, 2 * count / span - 2 * sqrt(count)) + max(0, count / span - lines)
-        return Bound(
-            count + lines + copies,
-            2 * log2(count) + min(slower, 2 + slower / 2),
-            max(0, count - 3),
-            2 * count + copies,
-        )
-
-
-class Grid(ToLines):
-    """A line for each value of each half of the index, and a Toffoli for each pair straight onto its right row.
-
-    The left rows take at most two Toffolis each. About C + 2S + 4 sqrt(C) Toffolis in depth S, and no garbage.
-    """
-
-    name = "grid"
-
-    def is_worth_trying(self, block: "Decode") -> bool:
-        """Where a line for each pair takes many more qubits than the rows do."""
-        return not block.by_ranges and block.pairs.count > 3 * block.pairs.rows
-
-    def settings(self, block: "Decode", menu: Menu) -> Iterator[Series]:
-        """No copies."""
-        if self.is_worth_trying(block) or menu.names("decode", self.name):
-            yield [{}]
-
-    def lines(self, tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-        """See `select_lines.xor_pair`."""
-        lines = [tape.allocate(len(rows)) for rows in decoders.sides(pairs)]
-        left, right = decoders.by_row(pairs, lines)
-        select_lines.xor_pair(tape, index, pairs, left, right, UNLIMITED)
-        return lines
-
-    def lines_bound(self, pairs: Pairs, plan: Plan) -> Bound:
-        """The last row is in a pair with every other of its class, and takes those Toffolis in turn."""
-        count, lines = pairs.count, 2 * len(pairs.runs[0])
-        depth = max(sqrt(count), int(pairs.sizes.max()) - 1) + 3 * log2(count)
-        return Bound(lines + 2 * sqrt(count), depth, count + lines / 2, 2 * sqrt(count), 2 * sqrt(count))
-
-
-class ByRanges(ToLines):
-    """Find the run of indices that holds the index, then add the run's offset: about 2S + 2 sqrt(C) Toffolis."""
-
-    name = "ranges"
-
-    def is_worth_trying(self, block: "Decode") -> bool:
-        """Where the pairs outnumber the rows enough to pay for an adder."""
-        return block.by_ranges or block.pairs.count > 2 * block.pairs.rows
-
-    def lines(self, tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-        """See `decoders.by_ranges`."""
-        return decoders.by_ranges(tape, index, pairs)
-
-    def lines_bound(self, pairs: Pairs, plan: Plan) -> Bound:
-        """Two decodes, a load and an adder in turn."""
-        (span, slower), count, lines = _selection(pairs, plan), pairs.count, 2 * len(pairs.runs[0])
-        halves, copies = 2 * sqrt(count), 2 * lines / span
-        depth = 2 * log2(count) + 3.5 * log2(lines) + slower / 2
-        return Bound(1.3 * lines + halves + copies, depth, 0.8 * lines + halves, 2 * lines + copies)
-
-
-class Narrow(Lowering):
-    """The runs of `ranges` by unary iteration, and an adder in place: no qubits beyond the two rows.
-
-    The walk visits both ends of each run: at most 2S log2(C) Toffolis with clean qubits for it.
-    """
-
-    name = "narrow"
-
-    def settings(self, block: "Decode", menu: Menu) -> Iterator[Series]:
-        """Ever fewer clean qubits."""
-        yield [{"scratch": scratch, "reuse": True} for scratch in scratches(len(block.sources[0]) - 1)]
-
-    def bound(self, block: "Decode", plan: Plan) -> Bound:
-        """A walk with a few steps for each run."""
-        runs = len(block.pairs.runs[0])
-        return Bound(2 * block.pairs.row_width).then(
-            walk_bound(runs * log2(block.pairs.count / runs + 1), 4 * runs, plan.scratch)
-        )
-
-    def __call__(self, tape: Tape, block: "Decode", index: Qubits) -> tuple[Qubits, ...]:
-        return tuple(decoders.by_walk(tape, index, block.pairs, tape.scratch))
-
-
-class Direct(Lowering):
-    """Walk the pairs one by one, at 2C - 4 Toffolis at most. Where two loaded rows are ANDed there is then no
-    decode at all: each load walks the index itself."""
-
-    name = "direct"
-
-    def settings(self, block: "Decode", menu: Menu) -> Iterator[Series]:
-        """Ever fewer clean qubits, if the pairs are few."""
-        if block.pairs.count <= 4 * block.pairs.rows or menu.names("decode", self.name):
-            yield [{"scratch": scratch, "reuse": True} for scratch in scratches(len(block.sources[0]) - 1)]
-
-    def bound(self, block: "Decode", plan: Plan) -> Bound:
-        """A walk with a step for each pair."""
-        pairs = block.pairs
-        return Bound(2 * pairs.row_width).then(walk_bound(pairs.count / 2, pairs.count, plan.scratch))
-
-    def __call__(self, tape: Tape, block: "Decode", index: Qubits) -> tuple[Qubits, ...]:
-        pairs = block.pairs
-        table = np.hstack([binary(rows, pairs.row_width) for rows in pairs.at(np.arange(pairs.count))])
-        both = tape.allocate(table.shape[1])
-        walk(tape, index, table, both, tape.scratch)
-        return tuple(np.split(both, 2))
 
 
 @dataclass(frozen=True)
@@ -200,7 +27,6 @@ class Decode(Block):
     by_ranges: bool = False
 
     keyword = "decode"
-    lowerings = (ByTable(), Grid(), ByRanges(), Narrow(), Direct())
 
     def check(self) -> None:
         """An index that reaches every pair, and two targets that can hold every row."""
@@ -254,18 +80,3 @@ def checked_pairs(block: Block, index: Bits) -> Pairs:
         raise block.error("no class has two rows, so there is no pair to number")
     block.require_number(index, count - 1)
     return Pairs(classes)
-
-
-def rows_in_binary(tape: Tape, block: Decode, index: Qubits) -> list[Qubits]:
-    """The two rows as the plan's decode gives them, with a qubit for every bit."""
-    sides = block.lowering(tape.plan)(tape, block, index)
-    return [networks.filled(tape, np.array(side, np.int32), block.pairs.row_width) for side in sides]
-
-
-def rows_as_lines(tape: Tape, block: Decode, index: Qubits) -> list[Qubits]:
-    """For the left row and for the right, a line for each row by the plan's decode; `NONE` where there is none."""
-    lowering, pairs = block.lowering(tape.plan), block.pairs
-    if isinstance(lowering, ToLines):
-        return decoders.by_row(pairs, lowering.lines(tape, index, pairs))
-    sides = zip(rows_in_binary(tape, block, index), decoders.sides(pairs), strict=True)
-    return decoders.by_row(pairs, [networks.one_hot(tape, address, rows) for address, rows in sides])

@@ -5,15 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from qfmc.arrays import Qubits
 from qfmc.ir.block import Block, Caption
 from qfmc.ir.blocks.flag import Flag
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.gates import INVERSE_OP, PHASE_ANGLES, Op
 from qfmc.ir.logic import TRUE
 from qfmc.ir.registers import Bits
-from qfmc.ir.synthesis.lowering import Lowering
-from qfmc.ir.synthesis.tape import Tape
 from qfmc.ir.table import pack, unpack
 from qfmc.ir.values import Values
 
@@ -21,16 +18,6 @@ _CONTROLS = {Op.CX: 1, Op.CCX: 2, Op.UNAND: 2}
 _LABELS = {Op.SDG: "S†", Op.TDG: "T†", Op.UNAND: "unand", Op.CLEAN: "is |0>"}
 _LARGEST_ANGLE = 1e12
 """Past this, a float no longer tells the angle to a thousandth of a radian."""
-
-
-class Itself(Lowering):
-    """One gate for each bit of the target."""
-
-    name = "itself"
-    in_place = True
-
-    def __call__(self, tape: Tape, block: "Gate", *operands: Qubits) -> None:
-        tape.gate(block.op, *operands, angle=block.angle if block.op == Op.P else None)
 
 
 @dataclass(frozen=True)
@@ -41,7 +28,6 @@ class Gate(Block):
     angle: float = 0.0
 
     keyword = "gate"
-    lowerings = (Itself(),)
     is_planned = False
     implied = ("op",)
 

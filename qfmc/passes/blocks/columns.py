@@ -6,8 +6,8 @@ import numpy as np
 
 from qfmc.ir import Program, Table, Tally
 from qfmc.ir.gates import NONE
-from qfmc.ir.synthesis.weights import digit_count, digits
 from qfmc.ir.table import pack, unpack
+from qfmc.ir.weights import digit_count, digits
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
 from qfmc.passes.blocks.fusion import rewrite_tallies

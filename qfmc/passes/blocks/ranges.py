@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from qfmc.ir import Decode, Program, Statement, Tally
-from qfmc.ir.synthesis.weights import digit_count
+from qfmc.ir.weights import digit_count
 from qfmc.passes.base import BlockPass
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.ir import Program, Table, Tally, limits
-from qfmc.ir.synthesis.weights import digit_count
 from qfmc.ir.table import pack
+from qfmc.ir.weights import digit_count
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
 from qfmc.passes.blocks.columns import merge, project

@@ -7,9 +7,9 @@ import numpy as np
 from qfmc.arrays import Codes, Indices, Mask, Qubits, Reals
 from qfmc.ir import Circuit, Gates
 from qfmc.ir.gates import INVERSE_OP, NONE, Op
-from qfmc.ir.synthesis.layers import BARRIER, DIAGONAL, TARGET_ACTION
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
+from qfmc.synthesis.layers import BARRIER, DIAGONAL, TARGET_ACTION
 
 _H = int(Op.H)
 

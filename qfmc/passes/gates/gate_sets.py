@@ -10,10 +10,10 @@ from qfmc.errors import InputError
 from qfmc.ir import Circuit, Gates, Loop, Mirror, Op, limits
 from qfmc.ir.circuit import Node
 from qfmc.ir.gates import NONE
-from qfmc.ir.synthesis.tape import Row, row
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import UNKNOWN, with_known_values
+from qfmc.synthesis.tape import Row, row
 
 GateSet = Literal["toffoli", "clifford+t", "cx"]
 Uncompute = Literal["unitary", "measure"]

@@ -7,9 +7,9 @@ import numpy as np
 from qfmc.arrays import Codes, Layers, Qubits
 from qfmc.ir import Circuit, Gates
 from qfmc.ir.cost import measure_cost
-from qfmc.ir.synthesis.layers import BARRIER, DIAGONAL, TARGET_ACTION, in_layers
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
+from qfmc.synthesis.layers import BARRIER, DIAGONAL, TARGET_ACTION, in_layers
 
 _SHORT_RUN = 16
 """A run of fewer gates, if it is also under one part in so many of the circuit, is not worth the time to pack."""

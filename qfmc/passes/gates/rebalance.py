@@ -7,8 +7,8 @@ import numpy as np
 from qfmc.arrays import Indices
 from qfmc.ir import Circuit, Gates, Op
 from qfmc.ir.gates import NONE
-from qfmc.ir.synthesis.networks import doubling
 from qfmc.passes.base import GatePass
+from qfmc.synthesis.networks import doubling
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qfmc.ir import Circuit
-from qfmc.ir.synthesis.layers import in_layers
 from qfmc.passes.base import GatePass
+from qfmc.synthesis.layers import in_layers
 
 
 @dataclass(frozen=True)

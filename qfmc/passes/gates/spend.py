@@ -10,9 +10,9 @@ import numpy as np
 from qfmc.ir import Circuit, Gates, Op
 from qfmc.ir.circuit import stored_runs
 from qfmc.ir.gates import NONE
-from qfmc.ir.synthesis.tape import Row, claim, row
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.pack import depth_of, packed
+from qfmc.synthesis.tape import Row, claim, row
 
 _FEWEST_READS = 4
 """A copy and its undoing take two layers, so sharing out fewer reads gains nothing."""

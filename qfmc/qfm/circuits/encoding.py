@@ -9,8 +9,8 @@ from qfmc.arrays import Indices, Numbers, Words
 from qfmc.data import Database
 from qfmc.errors import LimitError
 from qfmc.ir import Table, limits
-from qfmc.ir.synthesis.weights import digits
 from qfmc.ir.table import Weights, pack
+from qfmc.ir.weights import digits
 from qfmc.passes.blocks.panels import distinct_columns
 from qfmc.qfm.circuits.packing import SPARSE_SHARE, Ones, ones_of, packed
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qfmc.arrays import Indices, Numbers, Words
-from qfmc.ir.synthesis.weights import digits
 from qfmc.ir.table import word_count
+from qfmc.ir.weights import digits
 from qfmc.jit import BIT_AT, BIT_FINDER, kernel
 
 SPARSE_SHARE = 1 / 16

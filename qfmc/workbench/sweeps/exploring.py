@@ -16,8 +16,8 @@ from qfmc.importing.programs import Clean
 from qfmc.ir import Cost, Program
 from qfmc.passes import Pipeline
 from qfmc.passes.options import Options
-from qfmc.passes.verifier import SAMPLES
 from qfmc.qfm.arguments import MinSupport, Progress, one_of, own_threshold, whole
+from qfmc.verification.verifier import SAMPLES
 from qfmc.workbench.sweeps import grid
 from qfmc.workbench.sweeps.checkpoint import Checkpoint
 from qfmc.workbench.sweeps.commands import compile_command, data_argument

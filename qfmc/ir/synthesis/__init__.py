@@ -1,1 +1,0 @@
-"""Reversible constructions on numbered qubits: what the blocks' lowerings are built from."""

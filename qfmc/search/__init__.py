@@ -1,0 +1,1 @@
+"""Which construction each block gets."""

@@ -1,0 +1,1 @@
+"""Adders, comparisons and weighted counts of bits."""

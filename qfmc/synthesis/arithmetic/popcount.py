@@ -1,0 +1,183 @@
+"""The weighted count of a register's ones.
+
+A lowering is called as `(tape, bits, weights, threshold)`. It returns the qubits of the count, low bit first, or
+with a threshold the one qubit of the comparison.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import log2
+from typing import Any
+
+import numpy as np
+
+from qfmc.arrays import Numbers, Qubits
+from qfmc.ir.blocks.popcount import Popcount, any_suffices
+from qfmc.ir.weights import counter_for, digits, is_settled
+from qfmc.synthesis import parts
+from qfmc.synthesis.arithmetic.carry_save import add_bits
+from qfmc.synthesis.arithmetic.compare import with_comparisons
+from qfmc.synthesis.arithmetic.counter import count_register
+from qfmc.synthesis.arithmetic.phases import FINEST_PHASE_BITS, write_count
+from qfmc.synthesis.family import Family
+from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches
+from qfmc.synthesis.networks import conjunction, constant, fan_out
+from qfmc.synthesis.plan import Plan
+from qfmc.synthesis.tape import Tape
+
+
+def tree_bound(bits: float, plan: Plan) -> Bound:
+    """A tree on so many bits of one weight. Each halving takes 3.3 layers or more, and `fast` saves 4 or more."""
+    adders, halvings = max(0, bits - 1 - log2(max(1, bits))), log2(max(1, bits / 2))
+    if plan.adder == "fast":
+        return Bound(adders, 3.3 * halvings, adders + 1.5 * halvings * (bits > 64), 3 * adders)
+    return Bound(adders, 3.45 * halvings + min(4, halvings), adders, 3 * adders)
+
+
+def blocks_bound(bits: int, width: int, plan: Plan) -> Bound:
+    """`bits` added to a counter of `width` bits, `plan.block` at a time."""
+    size = max(1, min(bits, plan.block))
+    tree, carries = tree_bound(size, plan), max(0, width - 2)
+    # Half the counter is a guess at what a short add touches, on the low side.
+    each = Bound(0, 2 * tree.depth + width / 2, 2 * tree.toffolis + width / 2, 2 * tree.cx + width / 2)
+    scratch = tree.qubits + min(plan.scratch, carries // 2)
+    return each.times(bits / size)._replace(qubits=width + scratch, scratch=scratch)
+
+
+class Tree(Lowering):
+    """A carry-save tree that always adds the three earliest bits of a weight.
+
+    n bits of weight 1 take n - popcount(n) Toffolis and as many qubits, in depth about 4 log2(n). A weight counts
+    once for each of its signed binary digits. Adding 2^k - threshold in the same tree makes the comparison its last
+    carry.
+    """
+
+    name = "tree"
+    overwrites = True
+
+    def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
+        """Each full adder."""
+        yield [{"adder": "fast"}]
+        yield [{"adder": "lean"}]
+
+    def bound(self, block: Popcount, plan: Plan) -> Bound:
+        """A copy for each further digit of a weight, and the adders."""
+        bits, columns = block.tree_bits
+        if bits is None:
+            return Bound(max(0, columns - 1), log2(max(1, columns)), max(0, columns - 1))
+        return Bound(qubits=bits - columns).then(tree_bound(bits, plan))
+
+    def __call__(self, tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
+        total = int(weights.sum())
+        if is_settled(total, threshold):
+            return constant(tape, threshold is not None and threshold <= 0)
+        if any_suffices(weights, threshold):
+            tape.x(bits[weights > 0])
+            none = conjunction(tape, bits[weights > 0])
+            tape.x(none)
+            return none
+        columns, exponents, negative = digits(weights, signed=True)
+        summands = fan_out(tape, bits, columns, 1)
+        tape.x(summands[negative])  # -x = (not x) - 1
+        width, start = counter_for(total, threshold)
+        count = add_bits(tape, summands, exponents, width, start - int((1 << exponents[negative]).sum()))
+        return count if threshold is None else count[-1:]
+
+
+class Blocked(Lowering):
+    """A tree for each `block` digits, where they lie, which is added to a counter and uncomputed.
+
+    A full block of b bits takes 2(b - popcount(b)) Toffolis and an add of the k bits that the count can have
+    reached, 2k - 3 more. It needs b + 2k qubits at most.
+    """
+
+    name = "blocked"
+
+    def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
+        """The largest block for each room."""
+        spare = (
+            2 * block.counter_width - 3
+        )  # the counter and its carries, less an adder that a tree never needs
+        for adder in ("fast", "lean"):
+            sizes = (min(room - spare, -(-block.digits // 2)) for room in menu.rooms)
+            yield ({"block": size, "adder": adder, "reuse": True} for size in sizes if size > 1)
+            yield [{"block": 2, "adder": adder, "reuse": True}]
+
+    def bound(self, block: Popcount, plan: Plan) -> Bound:
+        """Twice a tree and an add, for each block."""
+        most = int(
+            np.bincount(digits(block.weighting.values)[1], minlength=1).max()
+        )  # a block has one weight
+        return blocks_bound(block.digits, block.counter_width, replace(plan, block=min(most, plan.block)))
+
+    def __call__(self, tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
+        return count_register(tape, bits, weights, threshold, tape.plan.block)
+
+
+class Sequential(Lowering):
+    """One controlled increment of the counter for each binary digit of the weights, as in the QFM authors' circuits.
+
+    An increment of k bits takes 2k - 3 Toffolis with k - 2 clean qubits, and at most 3k with log2(k). With none
+    it borrows idle ones, so it needs no qubits but the counter's.
+    """
+
+    name = "sequential"
+
+    def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
+        """Ever fewer clean qubits."""
+        yield [{"scratch": scratch, "reuse": True} for scratch in scratches(block.counter_width - 2)]
+
+    def bound(self, block: Popcount, plan: Plan) -> Bound:
+        """An increment for each digit."""
+        return increments_bound(block.digits, block.counter_width, plan.scratch)
+
+    def __call__(self, tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
+        return count_register(tape, bits, weights, threshold, 1)
+
+
+class ByPhases(Lowering):
+    """Add the n bits into a counter of k qubits in the Fourier basis (Draper, quant-ph/0008033).
+
+    No Toffolis and no qubits but the counter's, at under 2k (n + k) CXs. It needs rotations, so `--gate-set cx`.
+    """
+
+    name = "phases"
+
+    def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
+        """It is offered where rotations are allowed, up to a counter whose finest rotation a device can make."""
+        if (menu.rotations and block.counter_width <= FINEST_PHASE_BITS) or menu.names("popcount", self.name):
+            yield [{}]
+
+    def bound(self, block: Popcount, plan: Plan) -> Bound:
+        """The top qubit alone goes to each bit and back."""
+        steps = max(0, 2 * block.tree_bits[1] - 3)
+        return Bound(block.counter_width, steps, 0, steps)
+
+    def __call__(self, tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
+        if is_settled(int(weights.sum()), threshold):
+            return constant(tape, threshold is not None and threshold <= 0)
+        width, start = counter_for(int(weights.sum()), threshold)
+        terms = {0: start} | {1 << position: weight for position, weight in enumerate(weights.tolist())}
+        count = write_count(tape, bits, terms, width)
+        return count if threshold is None else count[-1:]
+
+
+def increments_bound(count: int, width: int, scratch: int) -> Bound:
+    """`count` increments of a counter of `width` bits, with `scratch` clean qubits."""
+    clean = min(scratch, max(0, width - 2) // 2)
+    each = width / 2 * (1 + 1 / (1 + scratch))
+    return Bound(width + clean, count * each, count * each, 0, clean)
+
+
+class _Popcounts(Family):
+    def settings(self, block: Popcount, lowering: Lowering, menu: Menu) -> Iterable[Series]:
+        """The lowering's own, with any comparison that the user named."""
+        return with_comparisons(lowering.settings(block, menu), block.threshold, menu)
+
+    def write(self, block: Popcount, lowering: Lowering, tape: Tape, operands: list[Qubits]) -> Any:
+        """The lowering is given the weights and the threshold."""
+        return parts.popcount(tape, operands[0], block.weighting.values, block.threshold)
+
+
+FAMILY = _Popcounts(Tree(), Blocked(), Sequential(), ByPhases())
+"""The default first."""

@@ -1,0 +1,1 @@
+"""Plain gates, swaps, and gates with many controls."""

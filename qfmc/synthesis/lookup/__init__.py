@@ -1,0 +1,1 @@
+"""Table lookups (QROM), and the decode of a pair's index into its two rows."""

@@ -1,0 +1,138 @@
+"""From the index of a pair to its two rows, as select lines or in binary. These leave garbage."""
+
+import numpy as np
+
+from qfmc.arrays import Numbers, Qubits
+from qfmc.ir.gates import NONE
+from qfmc.ir.pairs import Pairs
+from qfmc.ir.table import binary
+from qfmc.synthesis import networks
+from qfmc.synthesis.arithmetic.carry_save import add_bits
+from qfmc.synthesis.arithmetic.in_place import add_without_scratch
+from qfmc.synthesis.lookup.unary import walk
+from qfmc.synthesis.tape import Tape
+
+
+def sides(pairs: Pairs) -> tuple[Numbers, Numbers]:
+    """The rows that are on the left of some pair, and those that are on the right of one."""
+    return pairs.runs[0], pairs.runs[0] + 1
+
+
+def by_row(pairs: Pairs, lines: list[Qubits]) -> list[Qubits]:
+    """The lines of each of the `sides` as an entry for every row, NONE for a row that is never on that side."""
+    spread = np.full((2, pairs.rows), NONE, np.int32)
+    for side, rows, qubits in zip(spread, sides(pairs), lines, strict=True):
+        side[rows] = qubits
+    return list(spread)
+
+
+def encode(tape: Tape, lines: Qubits, values: Numbers, width: int) -> Qubits:
+    """A new register holding the value of the line that is hot, or zero."""
+    number = tape.allocate(width)
+    edges = networks.edges_of(tape, binary(values, width))
+    networks.linear_map(tape, lines, edges, number, networks.selection_span(tape.plan))
+    return number
+
+
+def by_table(tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
+    """The lines of the two `sides`, each the XOR of a line for every pair that it is in."""
+    every = np.arange(pairs.count)
+    lefts, (left, right) = pairs.runs[0], pairs.at(every)
+    positions = np.concatenate([np.searchsorted(lefts, left), len(lefts) + np.searchsorted(lefts, right - 1)])
+    lines = tape.allocate(2 * len(lefts))
+    each = networks.one_hot(tape, index, every)
+    networks.linear_map(
+        tape, each, (np.tile(every, 2), positions), lines, 2 * networks.selection_span(tape.plan)
+    )
+    return list(np.split(lines, 2))
+
+
+def offsets(pairs: Pairs) -> Numbers:
+    """What to add to an index in each run to get its right row, modulo the width of a row."""
+    rows, starts = pairs.runs
+    added: Numbers = (rows + 1 - starts) % (1 << pairs.row_width)
+    return added
+
+
+def by_ranges(tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
+    """The lines of the two `sides`. The pairs with one left row are a run of indices, which gives that row.
+
+    With the index split in halves, [index < end] = [high < end's high] xor [high = end's high][low < end's low].
+    A run's line is the XOR of that at its two ends, and the right row is the index plus the run's offset.
+    """
+    rows, starts = pairs.runs
+    half, width = pairs.index_width // 2, pairs.row_width
+    ends = np.append(starts[1:], pairs.count)
+    end_high, end_low = ends >> half, ends & (1 << half) - 1
+    high = networks.one_hot(tape, index[half:], np.arange(((pairs.count - 1) >> half) + 1))
+    cut = np.flatnonzero(end_low)
+    parts = high[:0]
+    if len(cut):
+        up_to = networks.one_hot(tape, index[:half], np.arange(end_low.max()))
+        networks.prefix_xor(tape, up_to)
+        parts = networks.products(tape, high, up_to, (end_high[cut], end_low[cut] - 1))
+    whole = np.arange(end_high[-1])
+    inner = np.flatnonzero(cut + 1 < len(rows))
+    sources = np.concatenate([whole, len(high) + np.arange(len(cut)), len(high) + inner])
+    runs = np.concatenate([np.searchsorted(end_high, whole, side="right"), cut, cut[inner] + 1])
+    left = tape.allocate(len(rows))
+    span = networks.selection_span(tape.plan)
+    networks.linear_map(tape, np.concatenate([high, parts]), (sources, runs), left, span)
+
+    offset = encode(tape, left, offsets(pairs) | 1 << width, width + 1)  # the top bit says "in some run"
+    low_bits = networks.copy(tape, index[:width])
+    exponents = np.concatenate([np.arange(width), np.arange(len(low_bits))])
+    right = add_bits(tape, np.concatenate([offset[:width], low_bits]), exponents, width)
+    return [left, networks.one_hot(tape, np.append(right, offset[width]), rows + 1 | 1 << width)]
+
+
+def by_walk(tape: Tape, index: Qubits, pairs: Pairs, scratch: int) -> list[Qubits]:
+    """The two rows in binary, by a walk over the runs and an adder. It gives back its `scratch` clean qubits."""
+    rows, starts = pairs.runs
+    width = pairs.row_width
+    left, right = tape.allocate(width), tape.allocate(width)
+    by_run = np.hstack([binary(rows, width), binary(offsets(pairs), width)])
+    table = np.repeat(by_run, np.diff(starts, append=pairs.count), axis=0)
+    walk(tape, index, table, np.concatenate([left, right]), scratch)
+    low_bits = index[:width]
+    zeros = tape.allocate(width - len(low_bits))
+    tape.write(add_without_scratch([*low_bits.tolist(), *zeros.tolist()], right.tolist()))
+    tape.release(zeros)
+    if pairs.count < 1 << len(index):  # past the last pair the sum is the index itself, and must be zero
+
+        def padded() -> Qubits:
+            result = networks.constant(tape, True)
+            walk(tape, index, np.ones((pairs.count, 1), np.uint8), result, max(0, scratch - 1))
+            return result
+
+        with tape.mirrored(padded, right) as past_the_end:
+            tape.ccx(past_the_end, low_bits, right[: len(low_bits)])
+    return [left, right]
+
+
+def in_index(tape: Tape, index: Qubits, pairs: Pairs, scratch: int) -> tuple[Qubits, int]:
+    """Turn `index` into the right row, zero above a row's width. Returns the left row, and whether it is a pair's.
+
+    The index has one to two times a row's bits. A padded one leaves its upper bits in the left row.
+    """
+    rows, starts = pairs.runs
+    width = pairs.row_width
+    left, is_pair = tape.allocate(width), tape.qubit()
+    by_run = binary(rows | 1 << width, width + 1)
+    table = np.repeat(by_run, np.diff(starts, append=pairs.count), axis=0)
+    walk(tape, index, table, np.append(left, is_pair), scratch + len(index))
+
+    def offset() -> Qubits:
+        added, by_left = tape.allocate(len(index)), np.zeros((pairs.rows, len(index)), np.uint8)
+        by_left[rows] = binary(rows + 1 - starts, len(index))
+        walk(tape, left, by_left, added, scratch)
+        return added
+
+    with tape.mirrored(offset, index) as added:
+        tape.write(add_without_scratch(added.tolist(), index.tolist()))
+    upper, holders = index[width:], left[: len(index) - width]
+    tape.cx(upper, holders)  # a pair's upper bits are zero by now, and so is a padded index's left row
+    tape.x(is_pair)
+    tape.ccx(is_pair, holders, upper)
+    tape.x(is_pair)
+    return left, is_pair

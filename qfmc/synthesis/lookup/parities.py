@@ -1,0 +1,182 @@
+"""Make a linear map over GF(2) cheaper by what its columns have in common.
+
+All of this compares columns, each a vector with a bit for every row, and XORs columns together. So each row is
+transformed on its own, and no two rows are ever combined.
+"""
+
+import numpy as np
+
+from qfmc.arrays import BitMatrix, Indices, Numbers, Qubits, Words
+from qfmc.ir.gates import NONE
+from qfmc.ir.table import pack, unpack
+from qfmc.jit import quadratic_kernel
+from qfmc.synthesis.tape import Tape
+
+NEIGHBOURS = 2048
+"""How many columns are compared at a time. Columns come sorted, so those far apart are seldom alike."""
+_FEW_NEIGHBOURS = 256
+"""The same where a slot is filled only once or twice, so that it needs a near column but no long path of them."""
+_LEAST_GAIN = 8
+"""The CXs that a shared parity must save. Making it holds up every use of its two lines by a layer."""
+_WORTH_A_LINE = 0.3
+"""The share of a line's uses that it must have in common with another for their XOR to beat a copy of it."""
+
+
+def share(tape: Tape, lines: Qubits, uses: BitMatrix, spare: int = 0) -> tuple[Qubits, BitMatrix]:
+    """Other lines, and a sparser `uses[column, line]` that gives the same XORs of them. It overwrites `lines`.
+
+    A line that is mostly used together with another takes that one's value in. Then up to `spare` new qubits
+    each hold the XOR of the busiest line and its likeliest partner.
+    """
+    words, qubits = pack(np.ascontiguousarray(uses.T)), lines.tolist()
+
+    def common(line: int) -> Numbers:
+        counts: Numbers = np.bitwise_count(words & words[line]).sum(axis=1, dtype=np.int64)
+        return counts
+
+    together = np.array([common(line) for line in range(len(words))]).reshape(len(words), len(words))
+    while len(words):
+        gains = 2 * together - together.diagonal()[:, None]
+        np.fill_diagonal(gains, 0)
+        taker, giver = divmod(int(gains.argmax()), len(words))
+        if gains[taker, giver] < _LEAST_GAIN:
+            break
+        tape.cx(qubits[giver], qubits[taker])
+        words[giver] ^= words[taker]
+        together[giver] = together[:, giver] = common(giver)
+    for _ in range(spare if len(words) else 0):
+        busiest = int(np.bitwise_count(words).sum(axis=1).argmax())
+        counts = common(busiest)
+        own, counts[busiest] = counts[busiest], 0
+        partner = int(counts.argmax())
+        if counts[partner] < max(_LEAST_GAIN, _WORTH_A_LINE * own):
+            break
+        qubits.append(tape.qubit())
+        tape.cx(qubits[busiest], qubits[-1])
+        tape.cx(qubits[partner], qubits[-1])
+        both = words[busiest] & words[partner]
+        words[[busiest, partner]] ^= both
+        words = np.vstack([words, both])
+    return np.array(qubits, np.int32), np.ascontiguousarray(unpack(words, len(uses)).T)
+
+
+def spanning_tree(columns: Words) -> tuple[Indices, Indices]:
+    """An order of `columns`, and for each the earlier one to start from, or NONE: a least spanning tree.
+
+    A column costs a CX for each row in which it differs from its parent, and one to copy the parent.
+    """
+    order, parents = np.arange(len(columns)), np.full(len(columns), NONE)
+    costs = np.bitwise_count(columns).sum(axis=1, dtype=np.int64)
+    _prim(columns, order, parents, costs, NEIGHBOURS)
+    return order, parents
+
+
+_PAIRS, _NIBBLES, _BYTES, _ONES = (np.uint64((1 << 64) // n) for n in (3, 5, 17, 255))
+"""The masks 0x55.., 0x33.., 0x0f.. and 0x01.. of a count of ones, which compiles to one instruction."""
+_1, _2, _4, _56 = map(np.uint64, (1, 2, 4, 56))
+
+
+@quadratic_kernel
+def _prim(columns: Words, order: Indices, parents: Indices, costs: Numbers, window: int) -> None:
+    for done in range(len(order)):
+        newest, stop, best = order[done], min(len(order), done + window), done + 1
+        for place in range(done + 1, stop):
+            other, cost = order[place], 1
+            for w in range(columns.shape[1]):
+                x = columns[newest, w] ^ columns[other, w]
+                x -= x >> _1 & _PAIRS
+                x = (x & _NIBBLES) + (x >> _2 & _NIBBLES)
+                cost += np.int64(  # type: ignore[assignment]
+                    ((x + (x >> _4)) & _BYTES) * _ONES >> _56
+                )
+            if cost < costs[other]:
+                costs[other], parents[other] = cost, newest
+            if costs[other] < costs[order[best]]:
+                best = place
+        if best < len(order):
+            order[done + 1], order[best] = order[best], order[done + 1]
+
+
+def nearest_first(columns: Words, exponents: Numbers, jobs: Numbers, inverse: Words) -> Words:
+    """Deal `columns` out to full adders. Returns, for each job, what to XOR into each of its unit's three slots.
+
+    A row of `jobs` is a unit, an exponent, and how many columns of that exponent it takes. With columns a, b and
+    c, the slots hold a, a xor b and a xor c, and the unit then leaves their XOR, a new column, in the first.
+    Each is the unused column that is cheapest to reach from what the slot holds. XOR with `inverse` changes no
+    column's value, so a change is made with or without it.
+    """
+    units, words = int(jobs[:, 0].max(initial=0)) + 1, columns.shape[1]
+    changes = np.zeros((len(jobs), 3, words), np.uint64)
+    pool = np.zeros((len(columns) + units, words), np.uint64)
+    slots, waiting = np.zeros((units, 3, words), np.uint64), np.zeros(units, np.int64)
+    starts = np.searchsorted(exponents, np.arange(int(exponents.max(initial=0)) + 2))
+    lines = int(np.bitwise_count(inverse).sum())
+    window = NEIGHBOURS if len(jobs) > 2 * units else _FEW_NEIGHBOURS
+    _deal(columns, starts, jobs, inverse, lines, window, pool, slots, waiting, changes)
+    return changes
+
+
+@quadratic_kernel
+def _deal(
+    columns: Words,
+    starts: Indices,
+    jobs: Numbers,
+    inverse: Words,
+    lines: int,
+    window: int,
+    pool: Words,
+    slots: Words,
+    waiting: Numbers,
+    changes: Words,
+) -> None:
+    # `pool[:size]` is on offer. A unit's sum is `waiting` for that unit, where it costs nothing, until the pool
+    # runs dry.
+    words, size, unseen, exponent = columns.shape[1], 0, 0, -1
+    for job in range(len(jobs)):
+        unit, inputs = jobs[job, 0], jobs[job, 2]
+        if jobs[job, 1] != exponent:
+            exponent, size = jobs[job, 1], 0
+            unseen = starts[exponent]
+            for other in range(len(waiting)):
+                waiting[other] = 0
+        for slot in range(3):
+            while size < window and unseen < starts[exponent + 1]:
+                for w in range(words):
+                    pool[size, w] = columns[unseen, w]
+                size, unseen = size + 1, unseen + 1
+            if slot == 0 and waiting[unit]:
+                waiting[unit] = 0
+                continue
+            for other in range(len(waiting) if size == 0 and slot < inputs else 0):
+                for w in range(words * waiting[other]):
+                    pool[size, w] = slots[other, 0, w]
+                size, waiting[other] = size + waiting[other], 0
+            change = changes[job, slot]
+            for w in range(words):  # for now: the column that would need no change
+                change[w] = slots[unit, slot, w] ^ slots[unit, 0, w] if slot else slots[unit, 0, w]
+            if slot < inputs:
+                best, least = 0, 1 << 30
+                for place in range(max(0, size - window), size):
+                    cost = 0
+                    for w in range(words):
+                        x = pool[place, w] ^ change[w]
+                        x -= x >> _1 & _PAIRS
+                        x = (x & _NIBBLES) + (x >> _2 & _NIBBLES)
+                        cost += np.int64(  # type: ignore[assignment]
+                            ((x + (x >> _4)) & _BYTES) * _ONES >> _56
+                        )
+                    if lines:
+                        cost = min(cost, lines + 1 - cost)
+                    if cost < least:
+                        best, least = place, cost
+                size -= 1
+                for w in range(words):
+                    change[w] ^= pool[best, w]
+                    pool[best, w] = pool[size, w]
+            for w in range(words):
+                if inputs == 1 and slot:  # a lone column passes through: its other slots are not read
+                    change[w] = 0
+                slots[unit, slot, w] ^= change[w]
+        for w in range(words if inputs > 1 else 0):
+            slots[unit, 0, w] ^= slots[unit, 1, w] ^ slots[unit, 2, w]
+        waiting[unit] = inputs > 1

@@ -1,0 +1,171 @@
+"""Lower a whole program, each block by its own plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from qfmc.arrays import Qubits
+from qfmc.errors import ProgramError
+from qfmc.ir import Bits, Block, Circuit, Program, Register
+from qfmc.ir.gates import NONE
+from qfmc.ir.statements import Allocate, Body, Release, Repeat, Within, changed, inverse, touched
+from qfmc.synthesis import networks
+from qfmc.synthesis.lowering import Lowering
+from qfmc.synthesis.plan import UNLIMITED, Plan
+from qfmc.synthesis.tape import Tape
+
+
+def lower(
+    program: Program, plan: Plan, max_width: int = UNLIMITED, plans: Mapping[Block, Plan] | None = None
+) -> Circuit:
+    """The gates of `program`, by `plans` for the blocks that have one and by `plan` for all else.
+
+    Raises `TooWide` as soon as they pass `max_width` qubits.
+    """
+    tape = Tape(plan, max_width)
+    writer = _Writer(tape, plan, plans or {})
+    for register in program.registers:
+        writer.bound[register.name] = tape.allocate(register.width)
+    registers = {name: tuple(qubits.tolist()) for name, qubits in writer.bound.items()}
+    body, _ = tape.record(partial(writer.exactly, program.body))
+    measured = tuple(qubit for bits in program.measured for qubit in writer.qubits(bits).tolist())
+    return Circuit(tape.width, registers, body, measured, tuple(tape.origins))
+
+
+def alone(block: Block) -> Program:
+    """A program of just `block`, with each of its registers an input."""
+    ports = {bits.name: Register(bits.name, bits.register.width, "input") for bits in block.operands}
+    sources, targets = (
+        tuple(replace(bits, register=ports[bits.name]) for bits in side)
+        for side in (block.sources, block.targets)
+    )
+    return Program(tuple(ports.values()), (replace(block, sources=sources, targets=targets),))
+
+
+def simplest(block: Block) -> list[Block]:
+    """The blocks that get a lowering in place of `block`: itself, or those that its steps come down to."""
+    steps = () if block.lowerings else block.steps()
+    return [simple for step in steps for simple in simplest(step)] if steps else [block]
+
+
+@dataclass
+class _Writer:
+    tape: Tape
+    default: Plan
+    plans: Mapping[Block, Plan]
+    bound: dict[str, Qubits] = field(default_factory=dict)
+    """The qubits of each live register. A work register of a mirror gets its own only when first used."""
+
+    def qubits(self, bits: Bits) -> Qubits:
+        if bits.name not in self.bound:
+            self.bound[bits.name] = self.tape.allocate(bits.register.width)
+        return self.bound[bits.name][bits.start : bits.stop]
+
+    def exactly(self, body: Body) -> None:
+        """Lower `body` so that it leaves no garbage."""
+        for statement in body:
+            if isinstance(statement, Block):
+                self.block(statement, None)
+            elif isinstance(statement, Allocate):
+                self.qubits(statement.register.bits)
+            elif isinstance(statement, Release):
+                with self.tape.labelled(f"release {statement.register.name}"):
+                    self.tape.release(self.qubits(statement.register.bits))
+                del self.bound[statement.register.name]
+            elif isinstance(statement, Within):
+                self.within(statement)
+            else:
+                self.tape.repeat(statement.times, partial(self.exactly, statement.body))
+
+    def within(self, within: Within) -> None:
+        if not within.is_mirror:
+            self.exactly(within.compute + within.apply + inverse(within.compute))
+            return
+        self.tape.sort_free()
+        outside = set(self.bound)
+        changes = [self.bound[name] for name in changed(within.apply) & outside]
+        with self.tape.mirrored(partial(self.compute, within), np.concatenate([[], *changes])):
+            self.exactly(within.apply)
+        self.bound = {name: qubits for name, qubits in self.bound.items() if name in outside}
+
+    def compute(self, within: Within) -> None:
+        """Lower the first half of a mirror, where blocks may leave garbage and overwrite spent inputs."""
+        statements = (*within.compute, Repeat(1, within.apply))
+        uses = [touched((statement,)) for statement in statements]
+        last_use = {name: position for position, names in enumerate(uses) for name in names}
+        local = {}
+        for position, statement in enumerate(statements):
+            if isinstance(statement, Allocate):
+                local[statement.register.name] = statement.register
+            elif isinstance(statement, Block):
+                self.block(statement, {name for name in uses[position] if last_use[name] == position})
+            else:
+                for name in sorted(uses[position] & local.keys()):
+                    self.qubits(local[name].bits)
+                if position < len(within.compute):
+                    self.exactly((statement,))
+
+    def block(self, block: Block, spent: set[str] | None) -> None:
+        """Lower one block. `spent` is None outside a mirror's first half, and else the registers not used again."""
+        tape, steps = self.tape, simplest(block)
+        with tape.labelled(block.origin):
+            for step in steps:
+                plan = self.plans.get(step, self.default) if step.is_planned else self.default
+                lowering = step.lowering(plan)
+                with tape.following(plan):
+                    if lowering.in_place:
+                        step.write(lowering, tape, [self.qubits(bits) for bits in step.operands])
+                    elif spent is None:
+                        self.mirrored(step, lowering)
+                    else:
+                        self.deliver(
+                            step, self.results(step, lowering, spent if step is steps[-1] else set())
+                        )
+
+    def mirrored(self, block: Block, lowering: Lowering) -> None:
+        """Compute a block with garbage, XOR its results into the targets, and undo the rest."""
+        changes = np.concatenate([[], *map(self.qubits, block.targets)])
+        spent = {bits.name for bits in block.sources}
+        with self.tape.mirrored(partial(self.results, block, lowering, spent), changes) as results:
+            self.deliver(block, results)
+
+    def results(self, block: Block, lowering: Lowering, spent: set[str]) -> list[Qubits]:
+        """Compute a block with garbage, and return the qubits of each target's result."""
+        sources = [self.qubits(bits) for bits in block.sources]
+        if lowering.overwrites:
+            kept = [bits.name not in spent for bits in block.sources]
+            sources = [
+                networks.copy(self.tape, qubits) if keep else qubits
+                for qubits, keep in zip(sources, kept, strict=True)
+            ]
+        written: Any = block.write(lowering, self.tape, sources)
+        try:
+            results = [
+                np.array(each, np.int32).reshape(-1)
+                for each in ([written] if len(block.targets) == 1 else written)
+            ]
+        except (TypeError, ValueError):
+            results = []
+        if len(results) != len(block.targets) or not results:
+            raise ProgramError(
+                f"the lowering '{block.keyword}.{lowering.name}' returned {written!r:.60}; return the qubits of the "
+                "result for each target, or set `in_place` and change the targets"
+            )
+        for result in (
+            results if not lowering.overwrites else ()
+        ):  # a result that is a source must not share its qubit
+            shared = np.isin(result, np.concatenate([[], *sources]))
+            result[shared] = networks.copy(self.tape, result[shared])
+        return results
+
+    def deliver(self, block: Block, results: list[Qubits]) -> None:
+        """Make each result the value of a target register that is still untouched, or else XOR it in."""
+        for target, result in zip(block.targets, results, strict=True):
+            if target.is_whole and target.name not in self.bound:
+                self.bound[target.name] = networks.filled(self.tape, result, len(target))
+            else:
+                present = np.flatnonzero(result[: len(target)] != NONE)
+                self.tape.cx(result[present], self.qubits(target)[present])

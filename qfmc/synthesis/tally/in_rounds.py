@@ -1,0 +1,87 @@
+"""A tally whose columns are loaded and counted a block at a time, as they are."""
+
+from collections.abc import Iterator
+
+from qfmc.arrays import Qubits
+from qfmc.ir import Tally
+from qfmc.ir.blocks.popcount import Popcount
+from qfmc.synthesis import parts
+from qfmc.synthesis.arithmetic.counter import count_fed
+from qfmc.synthesis.arithmetic.popcount import blocks_bound, increments_bound
+from qfmc.synthesis.lookup.decode import ToLines
+from qfmc.synthesis.lookup.load import walk_bound
+from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches, steps
+from qfmc.synthesis.plan import UNLIMITED, Choices, Plan
+from qfmc.synthesis.tally.feeding import feed_from
+from qfmc.synthesis.tape import Tape
+
+COUNTS_IN_ROUNDS = ("blocked", "sequential")
+"""The popcounts that keep a running counter, and so need only a few columns at a time."""
+_SPAN = 16
+"""The uses of a line's copy in one round: about the layers that the round's tree leaves for loading."""
+
+
+class InRounds(Lowering):
+    """Load `block` columns into a buffer, and count them by the `blocked` or the `sequential` popcount.
+
+    It costs that popcount, a Toffoli for each digit of two ANDed rows, and a load of each round's differences.
+    With `sequential` and `unary` it is the narrowest oracle: the rows' numbers, a counter and one or two bits.
+    """
+
+    name = "rounds"
+
+    def settings(self, block: Tally, menu: Menu) -> Iterator[Series]:
+        """Blocks are tried for ANDed rows; for others `stream` does better with the same qubits."""
+        stages, counts = block.stages, menu.lowerings("popcount", Popcount.lowerings)
+        narrow: list[Choices] = [{}] if block.pairs is None else [{"decode": "narrow"}]
+        if block.pairs is not None and block.is_product and block.pairs.count <= 4 * block.pairs.rows:
+            narrow.append({"decode": "direct"})
+        frugal = {"load": "unary", "reuse": True}
+        if "blocked" in counts and (
+            block.is_product or menu.names("popcount", "blocked") or "tally" in menu.pins
+        ):
+            digits = stages.count.digits
+            sizes = [
+                size for size in dict.fromkeys(-(-digits // n) for n in steps(2, digits)) if size > 1
+            ] or [2]
+            wide = {} if block.pairs is None else {"decode": "ranges" if block.by_ranges else "table"}
+            lines = {"load": "fan_out", "reuse": True}
+            loadings = [{**wide, **lines, "span": _SPAN}, {**narrow[0], **lines, "span": UNLIMITED}]
+            loadings = loadings if menu.pins.get("load", "fan_out") == "fan_out" else []
+            for loading in [*loadings, *({**decode, **frugal} for decode in narrow)]:
+                yield [{**loading, "popcount": "blocked", "adder": "lean", "block": size} for size in sizes]
+        if "sequential" in counts:
+            enough = max(stages.count.counter_width, *map(len, block.sources)) - 1
+            for decode in narrow:
+                yield [
+                    {**decode, **frugal, "popcount": "sequential", "scratch": count}
+                    for count in scratches(enough)
+                ]
+
+    def bound(self, block: Tally, plan: Plan) -> Bound:
+        """The decode, a buffer for each factor, the count, and for a walk a step or two in each round."""
+        stages, bound = block.stages, Bound()
+        digits, width = stages.count.digits, stages.count.counter_width
+        if stages.decode is not None and not (block.is_product and plan.decode == "direct"):
+            decode = stages.decode.lowering(plan)
+            bound = decode.bound(stages.decode, plan)
+            if isinstance(decode, ToLines) and plan.load == "fan_out":
+                bound = decode.lines_bound(stages.decode.pairs, plan)
+        size = 1 if plan.popcount == "sequential" else min(max(1, digits), plan.block)
+        count = (
+            increments_bound(digits, width, plan.scratch) if size == 1 else blocks_bound(digits, width, plan)
+        )
+        loading = Bound(qubits=stages.load.used_rows if "fan_out" in plan.load and not bound.qubits else 0)
+        if plan.load != "fan_out":
+            loading = walk_bound(min(size, stages.load.used_rows) + 6, size, plan.scratch).times(
+                digits // size
+            )
+        buffers = Bound((1 + block.is_product) * size * bool(digits), 0, 2 * digits * block.is_product)
+        return bound.then(buffers).then(loading).then(count)
+
+    def __call__(self, tape: Tape, block: Tally, *addresses: Qubits) -> Qubits:
+        stages, size = block.stages, 1 if tape.plan.popcount == "sequential" else tape.plan.block
+        feed, threshold = feed_from(tape, stages, addresses), parts.fused(tape, stages.threshold)
+        with tape.stage("popcount"):
+            counted = count_fed(tape, stages.weights, threshold, size, feed, 1 + block.is_product)
+            return stages.result(tape, parts.compared(tape, counted, stages.threshold))

@@ -1,0 +1,160 @@
+"""Run a program and a candidate on the same basis states, and find the first on which they differ."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice, zip_longest
+
+import numpy as np
+
+from qfmc.arrays import BitMatrix, Mask, Reals
+from qfmc.ir import Bits, Circuit, Op, Program, Register
+from qfmc.ir.block import Edge
+from qfmc.ir.circuit import stored_runs
+from qfmc.ir.statements import blocks_of
+from qfmc.ir.table import binary, pack, unpack
+from qfmc.ir.values import Values
+from qfmc.sim.blocks import run_program
+from qfmc.sim.gates import describe_qubit, last_writer, run_circuit
+from qfmc.sim.states import INPUT, DirtyQubit, add_up, input_of
+from qfmc.verification.verdict import Failure
+
+_FIRST_EDGE = 2
+"""Samples 0 and 1 are all zeros and all ones. After them, every other one is an edge while those last."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What the runs of one verification share. Inputs are numbered, so that any worker can make any of them."""
+
+    program: Program
+    candidate: Program | Circuit
+    exhaustive: bool = False
+    seed: int = 0
+    edges: Sequence[Edge] = ()
+
+
+def free_bits(program: Program) -> Mask:
+    """For each bit of the inputs and outputs, whether it may start as 1."""
+    free, starts = np.ones(sum(port.width for port in program.registers), bool), _starts(program)
+    for bits in program.given_clean:
+        free[starts[bits.name] + bits.start : starts[bits.name] + bits.stop] = False
+    return free
+
+
+def suggested_edges(program: Program, candidate: Program | Circuit, samples: int) -> list[Edge]:
+    """The edges that fit among `samples`, from each block in turn, as far as they are on inputs and outputs."""
+    ports, most = {port.name for port in program.registers}, max(0, samples - _FIRST_EDGE) // 2
+    bodies = program.body + (candidate.body if isinstance(candidate, Program) else ())
+    readers = (block for block in blocks_of(bodies) if any(bits.name in ports for bits in block.operands))
+    offers = [block.edges() for block in readers]
+    in_turn = filter(None, chain.from_iterable(zip_longest(*offers)))
+    return [
+        {bits: value for bits, value in edge.items() if bits.name in ports} for edge in islice(in_turn, most)
+    ]
+
+
+def first_failure(trial: Trial, tile: range) -> Failure | None:
+    """The failure on the first of the inputs numbered `tile` that has one."""
+    free, numbers = free_bits(trial.program), np.arange(tile.start, tile.stop)
+    if trial.exhaustive:
+        matrix = binary(numbers, int(free.sum()))
+        if not free.all():
+            matrix, given = np.zeros((len(tile), len(free)), np.uint8), matrix
+            matrix[:, free] = given
+        return _compared(trial, matrix)
+    # Vary the share of ones: even odds never reach the far ends of a count.
+    random = np.random.default_rng([trial.seed, tile.start])
+    share = np.where(numbers % 4 > 1, 0.5, random.random(len(tile)))
+    share[numbers < _FIRST_EDGE] = numbers[numbers < _FIRST_EDGE]
+    matrix = (random.integers(0, 255, (len(tile), len(free)), np.uint8) < 255 * share[:, None]).view(np.uint8)
+    for number, edge in enumerate(trial.edges):
+        if _FIRST_EDGE + 2 * number in tile:
+            _place(trial.program, edge, matrix[_FIRST_EDGE + 2 * number - tile.start])
+    return _compared(trial, matrix & free)
+
+
+def failure_on(trial: Trial, given: Mapping[str, int]) -> Failure | None:
+    """The failure on one input, if there is one."""
+    matrix = np.zeros((1, len(free_bits(trial.program))), np.uint8)
+    _place(trial.program, {port.bits: given[port.name] for port in trial.program.registers}, matrix[0])
+    return _compared(trial, matrix)
+
+
+def _starts(program: Program) -> dict[str, int]:
+    ends = np.cumsum([port.width for port in program.registers]).tolist()
+    return {port.name: end - port.width for port, end in zip(program.registers, ends, strict=True)}
+
+
+def _place(program: Program, values: Mapping[Bits, int], row: BitMatrix) -> None:
+    starts = _starts(program)
+    for bits, value in values.items():
+        packed = (int(value) % (1 << len(bits))).to_bytes(-(-len(bits) // 8), "little")
+        spelled = np.unpackbits(np.frombuffer(packed, np.uint8), count=len(bits), bitorder="little")
+        row[starts[bits.name] + bits.start : starts[bits.name] + bits.stop] = spelled
+
+
+def _compared(trial: Trial, matrix: BitMatrix) -> Failure | None:
+    given, candidate, starts = Values(len(matrix)), trial.candidate, _starts(trial.program)
+    given.registers[INPUT] = np.arange(len(matrix), dtype=np.uint64)[:, None]
+    for port in trial.program.registers:
+        given.registers[port.name] = pack(matrix[:, starts[port.name] : starts[port.name] + port.width])
+
+    def failure(kind: str, lane: int, qubit: str | None, block: str | None) -> Failure:
+        words = {register.name: given.registers[register.name][lane] for register in trial.program.registers}
+        return Failure(
+            kind, {name: int.from_bytes(w.tobytes(), "little") for name, w in words.items()}, qubit, block
+        )
+
+    try:
+        wanted = run_program(trial.program, given)
+        got = (
+            run_circuit(candidate, given) if isinstance(candidate, Circuit) else run_program(candidate, given)
+        )
+    except DirtyQubit as dirty:
+        return failure("dirty", dirty.input, dirty.qubit, dirty.block)
+    lane = _first_difference(trial.program, wanted, got)
+    if lane is None:
+        return None
+    for register in trial.program.registers:
+        ours, theirs = (_odds(values, register, lane) for values in (wanted, got))
+        for bit in np.flatnonzero(abs(ours - theirs) > 1e-9).tolist():
+            if isinstance(candidate, Circuit):
+                qubit = candidate.registers[register.name][bit]
+                return failure(
+                    "function", lane, describe_qubit(candidate, qubit), last_writer(candidate, qubit)
+                )
+            writers = [
+                b for b in blocks_of(candidate.body) if any(map(register.bits[bit].overlaps, b.changes))
+            ]
+            return failure("function", lane, f"{register.name}[{bit}]", str(writers[-1]) if writers else None)
+    return failure("phase", lane, None, _last_phase(candidate))
+
+
+def _first_difference(program: Program, wanted: Values, got: Values) -> int | None:
+    """The first input whose output states differ."""
+    ports = [register.bits for register in program.registers]
+    rows = [np.hstack([values.registers[INPUT], *map(values.words, ports)]) for values in (wanted, got)]
+    if rows[0].shape == rows[1].shape and (rows[0] == rows[1]).all():
+        left = rows[0][abs(wanted.amplitudes - got.amplitudes) > 1e-7]
+    else:
+        left, amplitudes = add_up(np.vstack(rows), np.concatenate([wanted.amplitudes, -got.amplitudes]))
+        left = left[abs(amplitudes) > 1e-7]
+    return int(left[:, 0].min()) if len(left) else None
+
+
+def _odds(values: Values, register: Register, lane: int) -> Reals:
+    """The chance that each bit of `register` reads 1, on one input."""
+    terms = input_of(values) == lane
+    odds: Reals = abs(values.amplitudes[terms]) ** 2 @ unpack(
+        values.words(register.bits)[terms], register.width
+    )
+    return odds
+
+
+def _last_phase(candidate: Program | Circuit) -> str | None:
+    if isinstance(candidate, Program):
+        return next((str(block) for block in [*blocks_of(candidate.body)][::-1] if not block.changes), None)
+    for gates in [*stored_runs(candidate.body)][::-1]:
+        for origin in gates.origins[(gates.ops >= Op.Z) & (gates.ops <= Op.P)][-1:]:
+            return candidate.origins[int(origin)]
+    return None
