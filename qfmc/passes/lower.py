@@ -15,7 +15,7 @@ from qfmc.synthesis.plan import UNLIMITED, Adder, Choices, Plan
 
 ALSO = "+"
 """Before a lowering's name: try it beside the block's own, and do not pin it."""
-_STEERING = ("objective", "max_qubits", "thorough", "more")
+_STEERING = ("objective", "max_qubits", "thorough", "more", "effort")
 """The options that are no choice of a plan."""
 
 
@@ -41,11 +41,13 @@ class Lower(Pass):
     adder: Adder | None = None
     more: tuple[tuple[str, str | int], ...] = ()
     """Choices for other kinds of block, and lowerings' own settings. As text they are options like the rest."""
+    effort: int | None = None
+    """About how many circuits the search may build. With 1, it takes the first plan that fits."""
 
     def __post_init__(self) -> None:
         if self.objective not in OBJECTIVES:
             raise InputError(f"unknown objective {self.objective!r}; choose one of {', '.join(OBJECTIVES)}")
-        least = {"max_qubits": 1, "span": 1, "block": 1, "scratch": 0}
+        least = {"max_qubits": 1, "span": 1, "block": 1, "scratch": 0, "effort": 1}
         least |= {name: 0 if name == "copies" else 1 for name, value in self.more if isinstance(value, int)}
         for name in least:
             value: Any = dict(self.more).get(name, getattr(self, name, None))
@@ -87,7 +89,7 @@ class Lower(Pass):
         return Menu(
             {name: value for name, value in self.choices.items() if name not in asked},
             asked,
-            quick=not self.thorough,
+            quick=not self.thorough or self.effort == 1,
         )
 
     def search(

@@ -30,6 +30,7 @@ from qfmc.passes.gates.spend import SpendQubits
 from qfmc.passes.gates.unroll import Unroll
 from qfmc.passes.lower import Lower, overall_plan
 from qfmc.plugins import Registry
+from qfmc.search.statistics import Statistics
 from qfmc.synthesis.plan import Plan
 from qfmc.synthesis.program import lower
 from qfmc.verification.verdict import Verdict
@@ -90,6 +91,8 @@ class Outcome:
     steps: tuple[Step, ...]
     plans: Mapping[Block, Plan] = field(default_factory=dict)
     """The plan of each block that has a choice."""
+    search: Statistics | None = None
+    """How many plans the search estimated and built; None if the pipeline never lowers."""
 
 
 @dataclass(frozen=True)
@@ -176,9 +179,9 @@ class Pipeline:
                 record(str(gate_pass), perf_counter() - start, circuit)
         else:
             steps.append(Step(str(lowering), seconds))
-        return Outcome(
-            program, chosen.circuit, overall_plan(chosen, lowering.menu), tuple(steps), chosen.plans
-        )
+        work = Statistics(len(search.built), len(search.built))
+        plan = overall_plan(chosen, lowering.menu)
+        return Outcome(program, chosen.circuit, plan, tuple(steps), chosen.plans, work)
 
     def __str__(self) -> str:
         return ",".join(map(str, self.passes))
