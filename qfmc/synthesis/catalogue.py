@@ -30,4 +30,7 @@ for _kind, _family in FAMILIES.items():
 
 def family_of(kind: type[Block]) -> Family:
     """The family of `kind`, or of the built-in kind that it extends; an empty one for any other."""
-    return next((FAMILIES[base] for base in kind.__mro__ if base in FAMILIES), Family())
+    for base in kind.__mro__:
+        if base in FAMILIES:
+            return FAMILIES[base]
+    return Family()

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 from qfmc.errors import ProgramError
 from qfmc.ir import Block
 from qfmc.plugins import Registry
-from qfmc.synthesis.plan import UNLIMITED, Choices, Plan
+from qfmc.synthesis.plan import MEASURED_UNCOMPUTATION, UNLIMITED, Choices, Plan
 
 Series = Iterable[Choices]
 """Settings of one construction, from its widest form to its narrowest. It may be made as it is read."""
@@ -59,8 +59,10 @@ class Lowering:
     """Whether it is given the targets after the sources, changes them itself, and leaves no garbage."""
     overwrites: bool = False
     """Whether it may overwrite its sources. It then gets copies of those that are needed later."""
-    own_settings: ClassVar[Mapping[str, tuple[str, ...] | type[int]]] = {}
-    """Settings beyond the fields of `Plan` that a user may pin: their values, or `int` for any count."""
+    rotates: ClassVar[bool] = False
+    """Whether it writes phase gates of any angle, which not every gate set has."""
+    own_settings: ClassVar[Mapping[str, tuple[str, ...] | range | type[int]]] = {}
+    """Settings beyond the fields of `Plan` that a user may pin: their values, or `int` for any count from 1."""
 
     def settings(self, block: Any, menu: "Menu") -> Iterable[Series]:
         """The settings worth trying for `block`. Each names every choice that it depends on."""
@@ -162,6 +164,11 @@ class Menu:
     """Whether the first plan that fits is taken."""
     rotations: bool = False
     """Whether the circuit may have phase gates of any angle."""
+
+    @property
+    def binding(self) -> set[str]:
+        """The pins that rule out the lowerings which have no use for them."""
+        return self.pins.keys() - MEASURED_UNCOMPUTATION.keys()
 
     def lowerings(self, kind: str, own: Sequence[Lowering]) -> dict[str, Lowering]:
         """By name, the lowerings of `kind` that take part: the pinned one, or `own` and those asked for."""

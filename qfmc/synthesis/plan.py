@@ -11,6 +11,9 @@ Choices = Mapping[str, Any]
 UNLIMITED = 1 << 30
 """More qubits, gates or columns than a circuit may have, so that a setting of this size limits nothing."""
 
+MEASURED_UNCOMPUTATION: Choices = {"adder": "fresh"}
+"""What `--uncompute measure` pins, needed or not. So a pin of these settings rules out no lowering that lacks them."""
+
 
 @dataclass(frozen=True)
 class Plan:

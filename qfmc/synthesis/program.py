@@ -11,21 +11,25 @@ from qfmc.arrays import Qubits
 from qfmc.errors import ProgramError
 from qfmc.ir import Bits, Block, Circuit, Program, Register
 from qfmc.ir.gates import NONE
-from qfmc.ir.statements import Allocate, Body, Release, Repeat, Within, changed, inverse, touched
+from qfmc.ir.statements import Allocate, Body, Release, Within, changed, inverse, touched
 from qfmc.synthesis import networks
 from qfmc.synthesis.lowering import Lowering
 from qfmc.synthesis.plan import UNLIMITED, Plan
-from qfmc.synthesis.tape import Tape
+from qfmc.synthesis.tape import SharedStages, Tape
 
 
 def lower(
-    program: Program, plan: Plan, max_width: int = UNLIMITED, plans: Mapping[Block, Plan] | None = None
+    program: Program,
+    plan: Plan,
+    max_width: int = UNLIMITED,
+    plans: Mapping[Block, Plan] | None = None,
+    shared: SharedStages | None = None,
 ) -> Circuit:
     """The gates of `program`, by `plans` for the blocks that have one and by `plan` for all else.
 
     Raises `TooWide` as soon as they pass `max_width` qubits.
     """
-    tape = Tape(plan, max_width)
+    tape = Tape(plan, max_width, shared)
     writer = _Writer(tape, plan, plans or {})
     for register in program.registers:
         writer.bound[register.name] = tape.allocate(register.width)
@@ -49,6 +53,19 @@ def simplest(block: Block) -> list[Block]:
     """The blocks that get a lowering in place of `block`: itself, or those that its steps come down to."""
     steps = () if block.lowerings else block.steps()
     return [simple for step in steps for simple in simplest(step)] if steps else [block]
+
+
+def spent_registers(within: Within) -> list[set[str]]:
+    """For each statement of a mirror's first half, the registers that nothing after it reads before they are restored.
+
+    A lowering may overwrite those, since the second half puts them back.
+    """
+    later, spent = set(touched(within.apply)), []
+    for statement in reversed(within.compute):
+        used = set(touched((statement,)))
+        spent.append(used - later)
+        later |= used
+    return spent[::-1]
 
 
 @dataclass
@@ -93,20 +110,21 @@ class _Writer:
 
     def compute(self, within: Within) -> None:
         """Lower the first half of a mirror, where blocks may leave garbage and overwrite spent inputs."""
-        statements = (*within.compute, Repeat(1, within.apply))
-        uses = [touched((statement,)) for statement in statements]
-        last_use = {name: position for position, names in enumerate(uses) for name in names}
-        local = {}
-        for position, statement in enumerate(statements):
+        local: dict[str, Register] = {}
+
+        def bind(body: Body) -> None:
+            for name in sorted(touched(body) & local.keys()):
+                self.qubits(local[name].bits)
+
+        for statement, spent in zip(within.compute, spent_registers(within), strict=True):
             if isinstance(statement, Allocate):
                 local[statement.register.name] = statement.register
             elif isinstance(statement, Block):
-                self.block(statement, {name for name in uses[position] if last_use[name] == position})
+                self.block(statement, spent)
             else:
-                for name in sorted(uses[position] & local.keys()):
-                    self.qubits(local[name].bits)
-                if position < len(within.compute):
-                    self.exactly((statement,))
+                bind((statement,))
+                self.exactly((statement,))
+        bind(within.apply)
 
     def block(self, block: Block, spent: set[str] | None) -> None:
         """Lower one block. `spent` is None outside a mirror's first half, and else the registers not used again."""

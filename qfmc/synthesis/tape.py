@@ -1,6 +1,6 @@
 """What a lowering writes on: it hands out clean qubits and collects gates."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from typing import Any, TypeVar
@@ -18,6 +18,10 @@ from qfmc.synthesis.plan import UNLIMITED, Plan
 T = TypeVar("T")
 Row = tuple[int, int, int, int]
 """One gate: op, first control, second control, target."""
+
+
+SharedStages = dict[Hashable, Any]
+"""What `Tape.once` has written, for other tapes of the same program to copy."""
 
 
 class TooWide(Exception):
@@ -38,7 +42,7 @@ def claim(qubit: int) -> Row:
 class Tape:
     """Gates in the order written. `x`, `cx` and `ccx` take qubit numbers or arrays of them, target last."""
 
-    def __init__(self, plan: Plan, max_width: int = UNLIMITED) -> None:
+    def __init__(self, plan: Plan, max_width: int = UNLIMITED, shared: SharedStages | None = None) -> None:
         self.plan = plan
         """The plan of the block that is being written."""
         self.origin = 0
@@ -57,6 +61,7 @@ class Tape:
         self._clock = np.zeros((64, 2), np.int64)
         self._untimed: list[Gates] = []
         self._stored = 0
+        self._shared = shared
 
     def allocate(self, count: int) -> Qubits:
         """`count` qubits in |0>. If the plan reuses qubits, those that have been free longest come first."""
@@ -210,6 +215,44 @@ class Tape:
         self._flush()
         nodes, self._nodes = self._nodes, outer
         return _joined(nodes), result
+
+    def once(self, key: Hashable, write: Callable[[], T]) -> T:
+        """Run `write`, or copy what it did on another tape that was in the same state and gave the same `key`.
+
+        The plans of one search often start alike. `key` must hold all that `write` depends on beside the tape's qubits,
+        and the result must not be changed, since it is shared.
+        """
+        if self._shared is None:
+            return write()
+        before, stored = self._state(), self._stored
+        key = key, self.origin, *(part.tobytes() if isinstance(part, np.ndarray) else part for part in before)
+        key = key, frozenset(self._protected)
+        if key not in self._shared:
+            nodes, result = self.record(write)
+            self._shared[key] = nodes, result, self._stored - stored, self._state()
+        nodes, result, gates, (self.width, free, origins, live, clock) = self._shared[key]
+        if self.width > self._max_width:
+            raise TooWide
+        self._nodes.extend(nodes)
+        self._free, self._live, self._clock, self._stored = (
+            list(free),
+            live.copy(),
+            clock.copy(),
+            stored + gates,
+        )
+        self.origins.update(origins)
+        return result
+
+    def _state(self) -> tuple[Any, ...]:
+        """All that decides which qubits and layers later gates get, as a copy."""
+        self.ready(np.zeros(0, np.int32))
+        return (
+            self.width,
+            tuple(self._free),
+            tuple(self.origins.items()),
+            self._live.copy(),
+            self._clock.copy(),
+        )
 
     def capture(self, write: Callable[[], T]) -> tuple[Gates, T]:
         """As `record`, with the gates spelled out in one run."""

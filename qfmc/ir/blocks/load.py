@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from qfmc.arrays import Numbers
 from qfmc.ir.block import Block, Edge
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.table import Table
@@ -63,6 +66,13 @@ class Load(Block):
     def used_rows(self) -> int:
         """How many rows have a 1."""
         return int(self.table.words.any(axis=1).sum())
+
+    @cached_property
+    def degrees(self) -> tuple[Numbers, Numbers]:
+        """The 1s of each row, and those of each column."""
+        return np.bitwise_count(self.table.words).sum(axis=1, dtype=np.int64), self.table.bits().sum(
+            axis=0, dtype=np.int32
+        )
 
     @cached_property
     def changing_rows(self) -> int:

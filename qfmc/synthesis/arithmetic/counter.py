@@ -17,15 +17,18 @@ Feed = Callable[[Rounds, Indices, list[Qubits]], None]
 """Given `columns[round, slot]` (NONE for an empty slot), makes the buffers hold those columns in each round."""
 
 
-def total_of(exponents: Numbers) -> int:
+def total_of(exponents: Numbers | list[int]) -> int:
     """The sum of bits of these exponents when all are 1."""
+    if isinstance(exponents, list):
+        return sum(1 << exponent for exponent in exponents)
     return int((1 << exponents).sum())
 
 
-def block_qubits(exponents: Numbers, reach: int) -> int:
+def block_qubits(exponents: list[int], reach: int) -> int:
     """The clean qubits that `add_block` takes to add bits of these `exponents` to `reach` bits."""
-    tree = adders_needed(np.bincount(exponents).tolist(), min(reach, total_of(exponents).bit_length()))
-    return tree + max(0, reach - int(exponents.min()) - 2)
+    counts = [exponents.count(exponent) for exponent in range(max(exponents) + 1)]
+    tree = adders_needed(counts, min(reach, total_of(exponents).bit_length()))
+    return tree + max(0, reach - min(exponents) - 2)
 
 
 def add_block(tape: Tape, factors: list[Qubits], exponents: Numbers, counter: Qubits) -> None:

@@ -142,6 +142,7 @@ class ByPhases(Lowering):
     """
 
     name = "phases"
+    rotates = True
 
     def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
         """It is offered where rotations are allowed, up to a counter whose finest rotation a device can make."""

@@ -150,11 +150,12 @@ class Narrow(Lowering):
         yield [{"scratch": scratch, "reuse": True} for scratch in scratches(len(block.sources[0]) - 1)]
 
     def bound(self, block: Decode, plan: Plan) -> Bound:
-        """A walk with a few steps for each run."""
-        runs = len(block.pairs.runs[0])
-        return Bound(2 * block.pairs.row_width).then(
-            walk_bound(runs * log2(block.pairs.count / runs + 1), 4 * runs, plan.scratch)
-        )
+        """A walk down to both ends of each run, which writes half the bits of two rows there; and the adder."""
+        pairs, bits = block.pairs, len(block.sources[0])
+        runs, width = len(pairs.runs[0]), pairs.row_width
+        steps = runs * log2(pairs.count / runs + 1)
+        adding = Bound(2 * width, 5 * width - 6, 2 * width - 2, 3 * width)
+        return adding.then(walk_bound(steps, 0.8 * steps * width, bits, plan.scratch))
 
     def __call__(self, tape: Tape, block: Decode, index: Qubits) -> tuple[Qubits, ...]:
         return tuple(decoders.by_walk(tape, index, block.pairs, tape.scratch))
@@ -174,7 +175,9 @@ class Direct(Lowering):
     def bound(self, block: Decode, plan: Plan) -> Bound:
         """A walk with a step for each pair."""
         pairs = block.pairs
-        return Bound(2 * pairs.row_width).then(walk_bound(pairs.count / 2, pairs.count, plan.scratch))
+        return Bound(2 * pairs.row_width).then(
+            walk_bound(pairs.count, pairs.count * pairs.row_width / 3, len(block.sources[0]), plan.scratch)
+        )
 
     def __call__(self, tape: Tape, block: Decode, index: Qubits) -> tuple[Qubits, ...]:
         pairs = block.pairs

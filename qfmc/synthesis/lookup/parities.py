@@ -107,12 +107,12 @@ def nearest_first(columns: Words, exponents: Numbers, jobs: Numbers, inverse: Wo
     """
     units, words = int(jobs[:, 0].max(initial=0)) + 1, columns.shape[1]
     changes = np.zeros((len(jobs), 3, words), np.uint64)
-    pool = np.zeros((len(columns) + units, words), np.uint64)
+    pool, costs = np.zeros((words, len(columns) + units), np.uint64), np.zeros(len(columns) + units, np.int64)
     slots, waiting = np.zeros((units, 3, words), np.uint64), np.zeros(units, np.int64)
     starts = np.searchsorted(exponents, np.arange(int(exponents.max(initial=0)) + 2))
     lines = int(np.bitwise_count(inverse).sum())
     window = NEIGHBOURS if len(jobs) > 2 * units else _FEW_NEIGHBOURS
-    _deal(columns, starts, jobs, inverse, lines, window, pool, slots, waiting, changes)
+    _deal(columns, starts, jobs, inverse, lines, window, pool, costs, slots, waiting, changes)
     return changes
 
 
@@ -125,12 +125,13 @@ def _deal(
     lines: int,
     window: int,
     pool: Words,
+    costs: Numbers,
     slots: Words,
     waiting: Numbers,
     changes: Words,
 ) -> None:
-    # `pool[:size]` is on offer. A unit's sum is `waiting` for that unit, where it costs nothing, until the pool
-    # runs dry.
+    # `pool[:, :size]` is on offer, word by word so that many are compared at once. A unit's sum is `waiting` for
+    # that unit, where it costs nothing, until the pool runs dry.
     words, size, unseen, exponent = columns.shape[1], 0, 0, -1
     for job in range(len(jobs)):
         unit, inputs = jobs[job, 0], jobs[job, 2]
@@ -142,37 +143,39 @@ def _deal(
         for slot in range(3):
             while size < window and unseen < starts[exponent + 1]:
                 for w in range(words):
-                    pool[size, w] = columns[unseen, w]
+                    pool[w, size] = columns[unseen, w]
                 size, unseen = size + 1, unseen + 1
             if slot == 0 and waiting[unit]:
                 waiting[unit] = 0
                 continue
             for other in range(len(waiting) if size == 0 and slot < inputs else 0):
                 for w in range(words * waiting[other]):
-                    pool[size, w] = slots[other, 0, w]
+                    pool[w, size] = slots[other, 0, w]
                 size, waiting[other] = size + waiting[other], 0
             change = changes[job, slot]
             for w in range(words):  # for now: the column that would need no change
                 change[w] = slots[unit, slot, w] ^ slots[unit, 0, w] if slot else slots[unit, 0, w]
             if slot < inputs:
-                best, least = 0, 1 << 30
-                for place in range(max(0, size - window), size):
-                    cost = 0
-                    for w in range(words):
-                        x = pool[place, w] ^ change[w]
+                first = max(0, size - window)
+                offered = costs[: size - first]
+                for place in range(len(offered)):
+                    offered[place] = 0
+                for w in range(words):
+                    candidates, wanted = pool[w, first:size], change[w]
+                    for place in range(len(offered)):
+                        x = candidates[place] ^ wanted
                         x -= x >> _1 & _PAIRS
                         x = (x & _NIBBLES) + (x >> _2 & _NIBBLES)
-                        cost += np.int64(  # type: ignore[assignment]
-                            ((x + (x >> _4)) & _BYTES) * _ONES >> _56
-                        )
-                    if lines:
-                        cost = min(cost, lines + 1 - cost)
-                    if cost < least:
-                        best, least = place, cost
+                        offered[place] += np.int64(((x + (x >> _4)) & _BYTES) * _ONES >> _56)
+                least = 1 << 62  # a cost in the upper half, and its place in the lower
+                for place in range(len(offered)):
+                    cost = min(offered[place], lines + 1 - offered[place]) if lines else offered[place]
+                    least = min(least, (cost << 32) + place)
+                best = first + (least & 0xFFFFFFFF)
                 size -= 1
                 for w in range(words):
-                    change[w] ^= pool[best, w]
-                    pool[best, w] = pool[size, w]
+                    change[w] ^= pool[w, best]
+                    pool[w, best] = pool[w, size]
             for w in range(words):
                 if inputs == 1 and slot:  # a lone column passes through: its other slots are not read
                     change[w] = 0

@@ -19,8 +19,8 @@ from qfmc.synthesis import networks, parts
 from qfmc.synthesis.arithmetic import phases
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series
 from qfmc.synthesis.plan import UNLIMITED, Plan
-from qfmc.synthesis.tally.line_sum import LEAST_LINES, Counted, Lines
-from qfmc.synthesis.tally.selectors import Selector
+from qfmc.synthesis.tally.count import LEAST_LINES, Sum
+from qfmc.synthesis.tally.select import select
 from qfmc.synthesis.tape import Tape
 
 _MOST_COLUMNS, _MOST_LINES = 128, 12
@@ -30,64 +30,66 @@ _SPECTRUM_BITS = 5
 
 
 @dataclass(frozen=True)
-class _Sum:
-    """A tally's count, less the least that it can be and in its largest unit, as a sum of parities of the lines."""
+class _Rotations:
+    """A tally's sum as the angles by which a counter is turned: a number for each distinct parity of the lines.
 
-    tally: Tally
+    The numbers are in the largest unit that the count can have, and the count is raised so that it starts at zero.
+    """
 
-    @cached_property
-    def lines(self) -> Lines:
-        return Lines.of(self.tally)
+    total: Sum
+
+    @property
+    def tally(self) -> Tally:
+        return self.total.tally
+
+    @property
+    def lines(self) -> int:
+        """How many lines there are."""
+        return len(self.total.table)
 
     @property
     def even(self) -> int:
-        """The lines whose XOR is always 0."""
-        return (1 << len(self.lines.table)) - 1 if self.tally.pairs is not None else 0
+        """The lines whose XOR is always 0, as a bit for each."""
+        return (1 << self.total.even_lines) - 1
 
     @cached_property
     def unit(self) -> int:
-        """2 if biases less an XOR are always even, which each row's own weight shows."""
-        odd = (self.lines.biases - self.lines.own) % 2
-        return 2 if self.tally.is_pair and (not odd.any() or (odd.all() and self.even)) else 1
+        """What the sum is divided by: 2 if it is always even, which each row's own weight shows; and its sign."""
+        if not self.tally.is_pair:
+            return 1
+        odd = (self.total.line_weights + self.total.own) % 2
+        return -2 if not odd.any() or (odd.all() and self.even) else -1
 
     @cached_property
-    def span(self) -> tuple[int, int]:
-        """The least and the greatest count in units, going by the rows' own weights."""
-        lines, total = self.lines, int(self.tally.weighting.values.sum())
-        if not self.tally.is_pair:
-            return 0, total
-        pairs = self.tally.pairs
-        if pairs is None:  # a further line of no weight stands for an address past its table
-            own, biases, split = np.append(lines.own, 0), np.append(lines.biases, 0), len(lines.rows[0])
-            left, right = np.meshgrid([*range(split), -1], [*range(split, len(lines.own)), -1])
-        else:
-            own, biases = lines.own, lines.biases
-            left, right = np.searchsorted(lines.rows[0], pairs.at(np.arange(pairs.count)))
-        both, bias = own[left] + own[right], biases[left] + biases[right]
-        least, most = bias - np.minimum(both, 2 * total - both), bias - abs(own[left] - own[right])
-        return min(0, int(least.min())) // self.unit, max(0, int(most.max())) // self.unit
+    def extremes(self) -> tuple[int, int]:
+        """The least and the greatest count in units."""
+        low, high = sorted(value // self.unit for value in self.total.extremes_by_pair())
+        return low, high
 
     @cached_property
     def threshold(self) -> int | None:
+        """The tally's threshold for the raised count in units."""
         given = self.tally.threshold
-        return None if given is None else -(-given * (1 + self.tally.is_product) // self.unit) - self.span[0]
+        return None if given is None else -(-given * self.total.factor // self.unit) - self.extremes[0]
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the result is the same on every input."""
+        return is_settled(self.extremes[1] - self.extremes[0], self.threshold)
 
     @cached_property
     def terms(self) -> phases.Terms:
-        table, weights = self.lines.table, self.tally.weighting.values.tolist()
-        terms: Counter[int] = Counter(
-            {1 << line: bias for line, bias in enumerate(self.lines.biases.tolist())}
-        )
-        for column, weight in zip(table.T.tolist(), weights, strict=True):
+        """Equal columns make one term, and so do complements, which are equal where an even number of lines is 1."""
+        total = self.total.in_columns("folded")
+        terms: Counter[int] = Counter({1 << line: 0 for line in range(self.lines)})
+        for column, weight in zip(total.table.T.tolist(), total.weights.tolist(), strict=True):
             parity = sum(bit << line for line, bit in enumerate(column))
-            terms[min(parity, parity ^ self.even, key=lambda each: (each.bit_count(), each))] += (
-                -weight if self.tally.is_pair else weight
-            )
+            terms[min(parity, parity ^ self.even, key=lambda each: (each.bit_count(), each))] += weight
         return {parity: weight / self.unit for parity, weight in terms.items() if parity and weight}
 
     def counter(self, is_fused: bool) -> tuple[phases.Terms, int]:
         """The terms with the counter's starting value, and its width. With a threshold, its top bit compares."""
-        low, high = self.span
+        low, high = self.extremes
         width, start = counter_for(high - low, self.threshold if is_fused else None)
         return {**self.terms, 0: start - low}, width
 
@@ -95,7 +97,7 @@ class _Sum:
     def bases(self) -> list[tuple[int, ...]]:
         """Sets of parities of the lines from which all others follow, the cheapest to decode and count with first."""
         assert self.tally.pairs is not None
-        count, (terms, width) = len(self.lines.table), self.counter(True)
+        count, (terms, width) = self.lines, self.counter(True)
 
         def decoding(parity: int) -> int:
             return phases.bit_cost(self.spectrum(parity))
@@ -103,7 +105,8 @@ class _Sum:
         plain = [tuple(1 << line for line in range(count) if line != dropped) for dropped in range(count)]
         cheap: list[int] = []
         for parity in sorted(range(1, 1 << count - 1), key=lambda parity: len(self.spectrum(parity))):
-            cheap += [parity] * (parity not in _spanned(tuple(cheap), self.even))
+            if parity not in _spanned(tuple(cheap), self.even):
+                cheap.append(parity)
         return sorted(
             dict.fromkeys([*plain, tuple(cheap)]),
             key=lambda basis: (
@@ -115,7 +118,7 @@ class _Sum:
         """A parity of the lines as a function of the index."""
         assert self.tally.classes is not None
         return _spectrum(
-            self.tally.classes, len(self.tally.sources[0]), tuple(self.lines.rows[0].tolist()), parity
+            self.tally.classes, len(self.tally.sources[0]), tuple(self.total.rows[0].tolist()), parity
         )
 
     def over(self, basis: tuple[int, ...], terms: phases.Terms) -> phases.Terms:
@@ -139,9 +142,8 @@ def _spectrum(classes: tuple[int, ...], index_width: int, rows: tuple[int, ...],
     return phases.spectrum(tuple((np.isin(left, chosen) ^ np.isin(right, chosen)).astype(int).tolist()))
 
 
-def _sum(block: Tally) -> _Sum:
-    found: _Sum = block.stages.notes.setdefault("phases", _Sum(block))
-    return found
+def _rotations(block: Tally) -> _Rotations:
+    return block.stages.once("phases", lambda: _Rotations(block.stages.stated.by_xor()))
 
 
 class ByPhases(Lowering):
@@ -153,62 +155,60 @@ class ByPhases(Lowering):
     """
 
     name = "phases"
+    rotates = True
     own_settings = {"basis": int}  # noqa: RUF012
 
     def settings(self, block: Tally, menu: Menu) -> Iterator[Series]:
         """The three best sets of lines by spectra, which a device may route differently, and a decode by Toffolis."""
-        rows = sum(table.rows for table in block.tables) - (block.pairs is not None)
-        is_small = (
-            len(block.weights) <= _MOST_COLUMNS
-            and rows <= _MOST_LINES
-            and not sum(block.weights) >> phases.FINEST_PHASE_BITS
-        )
-        if not (menu.rotations or menu.pins.get("tally") == self.name) or menu.pins.keys() & {
-            "load",
-            "popcount",
-        }:
+        if not (menu.rotations or menu.pins.get("tally") == self.name):
             return
-        if is_small and len(_sum(block).lines.table) >= LEAST_LINES:
-            if _has_spectra(block):
-                yield from ([{"basis": number, "reuse": True}] for number in (1, 2, 3))
-            yield [
-                {
-                    "reuse": True,
-                    **({} if block.pairs is None else {"decode": "ranges" if block.by_ranges else "grid"}),
-                }
-            ]
+        if menu.pins.keys() & {"load", "popcount"} or not _suits(block):  # it has neither as a part
+            return
+        if _has_spectra(block):
+            yield from ([{"basis": number, "reuse": True}] for number in (1, 2, 3))
+        decode = {} if block.pairs is None else {"decode": "ranges" if block.by_ranges else "grid"}
+        yield [{"reuse": True, **decode}]
 
     def bound(self, block: Tally, plan: Plan) -> Bound:
-        """A CX for each column on the counter's top qubit."""
-        total = _sum(block)
-        if is_settled(total.span[1] - total.span[0], total.threshold):
+        """The lines and the counter, whose top qubit alone takes a CX and a rotation from each term to the next."""
+        rotations = _rotations(block)
+        if rotations.is_settled:
             return Bound(1)
-        steps = max(0, len(total.terms) - 1)
-        return Bound(len(total.lines.table) - 1 + total.counter(plan.fuse_compare)[1], 2 * steps, 0, steps)
+        steps = max(0, len(rotations.terms) - 1)
+        return Bound(rotations.lines - 1 + rotations.counter(plan.fuse_compare)[1], 2 * steps, 0, steps)
 
     def __call__(self, tape: Tape, block: Tally, *addresses: Qubits) -> Qubits:
-        total = _sum(block)
-        if is_settled(total.span[1] - total.span[0], total.threshold):
-            return networks.constant(tape, total.threshold is not None and total.threshold <= 0)
-        (terms, width), even = total.counter(tape.plan.fuse_compare), total.even
-        with tape.stage("decode"):
-            if tape.plan.get("basis") and _has_spectra(block):
-                basis = total.bases[min(tape.plan.get("basis"), len(total.bases)) - 1]
+        rotations, plan = _rotations(block), tape.plan
+        threshold = rotations.threshold
+        if rotations.is_settled:
+            return networks.constant(tape, threshold is not None and threshold <= 0)
+        (terms, width), even = rotations.counter(plan.fuse_compare), rotations.even
+        if plan.get("basis") and _has_spectra(block):
+            basis = rotations.bases[min(plan.get("basis"), len(rotations.bases)) - 1]
+            with tape.stage("decode"):
                 decoded = [
-                    phases.write_bit(tape, addresses[0].tolist(), total.spectrum(parity)) for parity in basis
+                    phases.write_bit(tape, addresses[0].tolist(), rotations.spectrum(each)) for each in basis
                 ]
-                lines, terms, even = np.array(decoded, np.int32), total.over(basis, terms), 0
-            else:
-                no_digits = np.zeros((len(total.lines.table), 0), np.uint8)
-                with tape.following(replace(tape.plan, span=UNLIMITED)):
-                    lines = Selector(
-                        block, Counted(total.lines.rows, no_digits, None, False), tape.plan
-                    ).lines(tape, addresses, 0)
+            lines, terms, even = np.array(decoded, np.int32), rotations.over(basis, terms), 0
+        else:
+            with tape.following(replace(plan, span=UNLIMITED)):
+                lines = select(tape, rotations.total, addresses, "lines", room=0)[0].qubits
         with tape.stage("popcount"):
             counter = phases.write_count(tape, lines, terms, width, even)
-            if total.threshold is not None and tape.plan.fuse_compare:
+            if threshold is not None and plan.fuse_compare:
                 return counter[-1:]
-            return parts.at_least(tape, counter, total.threshold)
+            return parts.at_least(tape, counter, threshold)
+
+
+def _suits(block: Tally) -> bool:
+    """Whether the tally is small enough for a device, and has rows enough that no one angle is the answer."""
+    rows = sum(table.rows for table in block.tables) if block.pairs is None else block.pairs.rows - 1
+    return (
+        len(block.weights) <= _MOST_COLUMNS
+        and rows <= _MOST_LINES
+        and not sum(block.weights) >> phases.FINEST_PHASE_BITS
+        and _rotations(block).lines >= LEAST_LINES
+    )
 
 
 def _has_spectra(block: Tally) -> bool:

@@ -1,6 +1,7 @@
 """A tally whose columns are loaded and counted a block at a time, as they are."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from qfmc.arrays import Qubits
 from qfmc.ir import Tally
@@ -9,10 +10,11 @@ from qfmc.synthesis import parts
 from qfmc.synthesis.arithmetic.counter import count_fed
 from qfmc.synthesis.arithmetic.popcount import blocks_bound, increments_bound
 from qfmc.synthesis.lookup.decode import ToLines
-from qfmc.synthesis.lookup.load import walk_bound
+from qfmc.synthesis.lookup.load import one_hot_bound
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches, steps
 from qfmc.synthesis.plan import UNLIMITED, Choices, Plan
-from qfmc.synthesis.tally.feeding import feed_from
+from qfmc.synthesis.tally.load import columns_bound, form_for_rounds, load_columns
+from qfmc.synthesis.tally.select import is_direct, select
 from qfmc.synthesis.tape import Tape
 
 COUNTS_IN_ROUNDS = ("blocked", "sequential")
@@ -59,29 +61,39 @@ class InRounds(Lowering):
                 ]
 
     def bound(self, block: Tally, plan: Plan) -> Bound:
-        """The decode, a buffer for each factor, the count, and for a walk a step or two in each round."""
-        stages, bound = block.stages, Bound()
+        """The decode, the slots, and in each round a load, the ANDs there and back, and an add into the counter."""
+        stages, selecting = block.stages, Bound()
         digits, width = stages.count.digits, stages.count.counter_width
-        if stages.decode is not None and not (block.is_product and plan.decode == "direct"):
+        by_lines = form_for_rounds(plan) == "lines"
+        if stages.decode is not None and not is_direct(stages.columns, plan):
             decode = stages.decode.lowering(plan)
-            bound = decode.bound(stages.decode, plan)
-            if isinstance(decode, ToLines) and plan.load == "fan_out":
-                bound = decode.lines_bound(stages.decode.pairs, plan)
-        size = 1 if plan.popcount == "sequential" else min(max(1, digits), plan.block)
-        count = (
+            if by_lines and isinstance(decode, ToLines):
+                selecting, by_lines = decode.lines_bound(stages.decode.pairs, plan), False
+            else:
+                selecting = decode.bound(stages.decode, plan)
+        if by_lines:
+            selecting = selecting.then(one_hot_bound(stages.load.used_rows))
+        if not digits:
+            return selecting.then(Bound(1))
+        size = 1 if plan.popcount == "sequential" else min(digits, plan.block)
+        counting = (
             increments_bound(digits, width, plan.scratch) if size == 1 else blocks_bound(digits, width, plan)
         )
-        loading = Bound(qubits=stages.load.used_rows if "fan_out" in plan.load and not bound.qubits else 0)
-        if plan.load != "fan_out":
-            loading = walk_bound(min(size, stages.load.used_rows) + 6, size, plan.scratch).times(
-                digits // size
-            )
-        buffers = Bound((1 + block.is_product) * size * bool(digits), 0, 2 * digits * block.is_product)
-        return bound.then(buffers).then(loading).then(count)
+        if block.is_product:
+            counting = Bound(size if size > 1 else 0, 2 * digits / size, 2 * digits).then(counting)
+        loading = columns_bound(block, plan, size, digits / size)
+        return selecting.then(Bound(_factors(block) * size)).then(loading).then(counting)
 
     def __call__(self, tape: Tape, block: Tally, *addresses: Qubits) -> Qubits:
-        stages, size = block.stages, 1 if tape.plan.popcount == "sequential" else tape.plan.block
-        feed, threshold = feed_from(tape, stages, addresses), parts.fused(tape, stages.threshold)
+        stages, total = block.stages, block.stages.columns
+        size = 1 if tape.plan.popcount == "sequential" else tape.plan.block
+        feed = partial(load_columns, tape, total, select(tape, total, addresses, form_for_rounds(tape.plan)))
+        weights, threshold = total.unsigned()
         with tape.stage("popcount"):
-            counted = count_fed(tape, stages.weights, threshold, size, feed, 1 + block.is_product)
-            return stages.result(tape, parts.compared(tape, counted, stages.threshold))
+            counted = count_fed(tape, weights, parts.fused(tape, threshold), size, feed, _factors(block))
+            return stages.result(tape, parts.compared(tape, counted, threshold))
+
+
+def _factors(block: Tally) -> int:
+    """The buffers whose AND is a column."""
+    return 2 if block.is_product else 1

@@ -1,10 +1,11 @@
-"""A tally for a budget of tens to thousands of qubits: `streaming.stream` on the lines of `line_sum`."""
+"""The tally for a budget of tens to thousands of qubits: its settings, its cost, and the stream put together."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
-from math import log2
+from math import hypot, log2, sqrt
 from operator import neg
+from typing import ClassVar, NamedTuple, get_args
 
 from qfmc.arrays import Qubits
 from qfmc.ir import Tally
@@ -14,9 +15,11 @@ from qfmc.synthesis.lookup import decoders
 from qfmc.synthesis.lookup.decode import ToLines
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series
 from qfmc.synthesis.plan import UNLIMITED, Choices, Plan
-from qfmc.synthesis.tally.line_sum import Counted, counted, lift
-from qfmc.synthesis.tally.selectors import TABLE_SPAN, Selector
-from qfmc.synthesis.tally.streaming import LineSum, Prepare, stream
+from qfmc.synthesis.tally import select
+from qfmc.synthesis.tally.count import Biases, Sum
+from qfmc.synthesis.tally.digits import Digits
+from qfmc.synthesis.tally.select import Form, Selector
+from qfmc.synthesis.tally.streaming import stream
 from qfmc.synthesis.tally.whole import Whole
 from qfmc.synthesis.tape import Tape
 
@@ -26,175 +29,188 @@ _ONE_UNIT_SCRATCHES = (8, 4, 3, 2, 1)
 """Clean qubits for a single unit that has too few for a last tree."""
 _LEAST_DIGITS = 24
 """With fewer digits, the rows' own weights are more columns than the XOR saves."""
-_FEW_JOBS = 48
-"""With fewer jobs, copies and a few more clean qubits make too little difference to try them all."""
 _WORTH_BITS = 0.9
 """Biases as bits take further lines, so beside lines they are tried only if they leave this share of the work."""
 _ROOM_PER_LINE = 8
 """With this many qubits for each row and each bit of the counter, no selector can beat a line for each row."""
 
 
-def _counted(block: Tally, plan: Plan) -> Counted:
-    key = "counted", plan.fuse_compare, plan.get("biases") == "bits"
-    if key not in block.stages.notes:
-        block.stages.notes[key] = counted(block, block.threshold if plan.fuse_compare else None, key[2])
-    found: Counted = block.stages.notes[key]
-    return found
+class _Counted(NamedTuple):
+    """What a stream adds up, and how the tally's result follows."""
+
+    total: Sum
+    digits: Digits | None
+    """None if the result is the same on every input: zero, before it is inverted."""
+    is_inverted: bool
+    """Whether the result is the complement of the digits' sum."""
 
 
-def _ways(block: Tally, folded: LineSum, takes_lines: bool) -> list[str]:
-    """The ways worth trying to count the rows' own weights. A folded one has at most a digit for every other bit."""
-    if (
-        not block.is_pair
-        or folded.lines * folded.width / 4 < (1 - _WORTH_BITS) * folded.job_count * takes_lines
-    ):
-        return ["folded"]
-    bits = _counted(block, Plan.of({"biases": "bits"})).total or folded
-    if takes_lines:
-        return ["folded", "bits"][: 1 + (bits.job_count < _WORTH_BITS * folded.job_count)]
-    return ["bits" if bits.job_count < folded.job_count else "folded"]
+def _counted(block: Tally, biases: Biases, is_fused: bool) -> _Counted:
+    """The sum whose top bit is the comparison or, unless it `is_fused` with one, whose bits are the lifted count."""
+    threshold = block.threshold if is_fused else None
+
+    def work_out() -> _Counted:
+        total = block.stages.stated.by_xor().lightened(threshold)
+        low, high = total.extremes()
+        total = total.in_columns(biases)
+        if threshold is None and not block.is_pair:
+            return _Counted(total, Digits.of(total, 0, max(1, high.bit_length()), 0), False)
+        if (
+            threshold is None
+        ):  # minus a number is the complement of one less; twice a number starts one bit higher
+            doubled = 1 if block.is_product else 0
+            width = max(doubled + 1, (_lift(block) - low).bit_length())
+            return _Counted(total, Digits.of(total, -1 - _lift(block), width, doubled), True)
+        least = total.least(threshold)
+        if not low < least <= high:
+            return _Counted(total, None, (least <= low) != block.is_pair)
+        top = max(
+            least - low - 1, high - least
+        ).bit_length()  # 2^top + sum - least has this bit where sum >= least
+        return _Counted(total, Digits.of(total, (1 << top) - least, top + 1, top), block.is_pair)
+
+    return block.stages.once(("counted", biases, threshold), work_out)
 
 
-def _units(total: LineSum, plan: Plan) -> int:
-    return max(1, min(plan.block // 2, total.job_count))
+def _lift(block: Tally) -> int:
+    """What is added to a count so that it is never negative, as one with biases can be."""
+    return 0 if block.biases is None else int(block.weighting.values.sum())
 
 
-def _whole_qubits(block: Tally) -> float:
-    """The room in which `whole` is at its shallowest. A stream is there to save qubits, and takes more Toffolis."""
-    if "whole" not in block.stages.notes:
-        block.stages.notes["whole"] = (
-            Whole().bound(block, Plan.of({"span": Menu().spans(UNLIMITED)[0]})).qubits
-        )
-    return float(block.stages.notes["whole"])
+def _planned(block: Tally, plan: Plan) -> _Counted:
+    return _counted(block, plan.get("biases", "folded"), plan.fuse_compare)
+
+
+def _form(plan: Plan) -> Form:
+    form: Form = plan.get("select", "lines")
+    return form
+
+
+def _units(digits: Digits, plan: Plan) -> int:
+    """A unit takes two new digits in each round, so `block` digits a round are half as many units."""
+    return max(1, min(plan.block // 2, digits.job_count))
 
 
 class Streamed(Lowering):
-    """Count by XOR, `block` columns a round, each the unused one that is nearest to what its slot holds.
+    """Count by XOR, `block` digits a round, each the unused one that is nearest to what its slot holds.
 
-    n digits take n Toffolis to reduce to carries and to clear those, n more in the trees, and an add a round. The
-    qubits are the selector's, `copies` more of its lines, 2 * block for slots and adders, and a counter.
-    `select` is `lines`, a qubit for each of the S rows and a CX for each bit that changes; `grid`, about 4 sqrt(S)
-    qubits and two Toffolis for each; or `walk`, only the rows' numbers and a unary iteration each round.
+    `streaming` has the gates. n digits are n / 2 jobs, each with a Toffoli for its carry and one to clear that, and a
+    full adder in the round's tree, there and back: 2n Toffolis, and an add into the counter in each of the n / block
+    rounds. The qubits are the selector's, `copies` more of its lines, 2 * block for slots and adders, and a counter.
+    `select` is the form of the selector, and `biases` the way to count the rows' own weights.
     """
 
     name = "stream"
-    own_settings = {"select": ("lines", "grid", "walk"), "copies": int, "biases": ("folded", "bits")}  # noqa: RUF012
-    selects: tuple[str, ...] = ("lines", "grid", "walk")
+    own_settings: ClassVar = {
+        "select": get_args(Form),
+        "copies": range(UNLIMITED),
+        "biases": get_args(Biases),
+    }
+    forms: tuple[Form, ...] = ("lines", "grid", "walk")
 
     def settings(self, block: Tally, menu: Menu) -> Iterator[Series]:
-        """For each room, the most units that fit beside each selector and each share of copies."""
-        if block.stages.count.digits < _LEAST_DIGITS and menu.pins.get("tally") != self.name:
+        """For each selector, decode and adder, the series that fills each room; then single units with few qubits."""
+        if block.stages.count.digits < _LEAST_DIGITS and not menu.names("tally", self.name):
             return
         if menu.pins.keys() & {"load", "popcount"}:  # it has neither as a part
             return
-        if (folded := _counted(block, Plan()).total) is None:
+        folded = _counted(block, "folded", True).digits
+        if folded is None:
             yield [{}]
             return
-        narrow = {} if block.pairs is None else {"decode": "narrow"}
-        decodes = ["ranges"] if block.by_ranges else ["grid", "table", "ranges"]
-        is_pinned = bool(menu.pins.keys() - {"adder"})
-        is_roomy = menu.room > _ROOM_PER_LINE * (folded.lines + folded.width) and not is_pinned
-        stride = 3 if folded.job_count < _FEW_JOBS else 1
-        shares, scratches = _COPY_SHARES[::stride], _ONE_UNIT_SCRATCHES[::-stride][::-1]
-        for select in self.selects[: self.selects.count("lines") if is_roomy else None]:
-            ways = _ways(block, folded, takes_lines=select == "lines" and block.pairs is not None)
-            for way in ways:
-                usual = {"select": select, **({"biases": way} if block.is_pair else {}), "reuse": True}
-                for decode in decodes if select == "lines" and narrow else ():
-                    yield from self._filling(block, menu, {**usual, "decode": decode}, shares)
-                if is_roomy and narrow:
-                    continue
-                yield from self._filling(block, menu, usual | narrow, shares[: 1 if narrow else None])
-                for count in scratches:  # each on its own: a walk with fewer can be the shallower
-                    yield [{**usual, **narrow, "adder": "lean", "block": 2, "scratch": count}]
+        is_roomy = menu.room > _ROOM_PER_LINE * (folded.lines + folded.width) and not menu.binding
+        for form in self.forms:
+            if is_roomy and form != "lines":
+                continue
+            for biases in _biases_to_try(block, folded, form):
+                usual = {"select": form, **({"biases": biases} if block.is_pair else {}), "reuse": True}
+                decodes: list[Choices] = [{}]
+                if block.pairs is not None:
+                    names = ["ranges"] if block.by_ranges else ["grid", "table", "ranges"]
+                    decodes = [{"decode": name} for name in (names if form == "lines" else ["narrow"])]
+                for decode in decodes:
+                    if form != "walk":  # beside a walk, the adders take no time to speak of
+                        for share in _COPY_SHARES if form == "lines" else [0]:
+                            yield self._filling(block, menu, {**usual, **decode, "adder": "fast"}, share)
+                    yield self._filling(block, menu, {**usual, **decode, "adder": "lean"}, 0)
+                if not is_roomy:
+                    narrow = {} if block.pairs is None else {"decode": "narrow"}
+                    for (
+                        count
+                    ) in _ONE_UNIT_SCRATCHES:  # each on its own: a walk with fewer can be the shallower
+                        yield [{**usual, **narrow, "adder": "lean", "block": 2, "scratch": count}]
 
-    def _filling(
-        self, block: Tally, menu: Menu, choices: Choices, shares: tuple[float, ...]
-    ) -> Iterator[Series]:
-        if choices["select"] != "walk":  # beside a walk, the adders take no time to speak of
-            for share in shares if choices["select"] == "lines" else shares[:1]:
-                yield self._rungs(block, menu, {**choices, "adder": "fast"}, share)
-        yield self._rungs(block, menu, {**choices, "adder": "lean"}, 0)
-
-    def _rungs(self, block: Tally, menu: Menu, choices: Choices, share: float) -> Iterator[Choices]:
-        """`choices` with the block and the copies that fill each room, as long as the decode fits too."""
-        plan = Plan.of({**menu.pins, **choices})
-        selector = Selector(block, _counted(block, plan), plan)
-        total, kept, least = selector.counted.total, self._kept(selector), selector.least_room
-        assert total is not None
-        has_copies = selector.kind == "lines" and plan.adder == "fast"
-        most = total.qubits(total.job_count + total.width, UNLIMITED) / (1 - share)  # all in one round
-        if not menu.names("tally", self.name):
-            most = min(most, _whole_qubits(block) - kept)
-        most = max(
-            least,
-            most if selector.kind == "lines" else min(most, _ROOM_PER_LINE * (total.lines + total.width)),
-        )
-        first = bisect_left(
-            menu.rooms, -int(most) - kept, key=neg
-        )  # the rooms before it are all more than `most`
-        for offered in menu.rooms[max(0, first - 1) :]:
-            room = min(offered - kept, int(most))
-            units = total.units_within(room - int(share * room))
+    def _filling(self, block: Tally, menu: Menu, choices: Choices, share: float) -> Iterator[Choices]:
+        """`choices` with the most units that fit each room beside a `share` of it, and the rest as copies."""
+        plan = menu.plan(choices)
+        (total, digits, _), form = _planned(block, plan), _form(plan)
+        if digits is None:
+            return
+        kept, least = self._kept(total, plan), select.least_room(total, plan, form)
+        most = digits.qubits(digits.job_count + digits.width) / (1 - share)  # all in one round
+        if not menu.names("tally", self.name):  # a stream is there to save qubits, and takes more Toffolis
+            most = min(most, block.stages.once("whole", lambda: _whole_qubits(block)) - kept)
+        if form != "lines":
+            most = min(most, _ROOM_PER_LINE * (digits.lines + digits.width))
+        most = max(least, int(most))
+        too_large = bisect_left(menu.rooms, -most - kept, key=neg)  # one of these will do for all
+        for offered in menu.rooms[max(0, too_large - 1) :]:
+            room = min(offered - kept, most)
+            units = digits.units_within(room - int(share * room))
             if not units or room < least:
                 return
-            spare = room - total.qubits(units, UNLIMITED)
-            yield {
-                **choices,
-                "block": 2 * units,
-                "copies": spare if has_copies else max(0, spare + least - room),
-            }
+            spare = room - digits.qubits(units)
+            if (
+                form != "lines" or choices["adder"] != "fast"
+            ):  # no copies, but those that make up the decode's room
+                spare = max(0, spare + least - room)
+            yield {**choices, "block": 2 * units, "copies": spare}
 
-    def _kept(self, selector: Selector) -> int:
+    def _kept(self, total: Sum, plan: Plan) -> int:
         """The qubits beside the stream's own."""
-        return selector.qubits
+        return select.kept_qubits(total, plan, _form(plan))
 
     def bound(self, block: Tally, plan: Plan) -> Bound:
-        """The qubits are exact. A new column is taken to differ from the last in two lines, and a first in more."""
-        selector = Selector(block, _counted(block, plan), plan)
-        total = selector.counted.total
-        if total is None:
+        """The decode, then the rounds. The qubits are exact.
+
+        With J jobs on U units there are J / U rounds. Each has four layers of Toffolis and CXs in the units, a tree on
+        U carries there and back, and an add; the last has the tree one way only. The add's lower bits are ready while
+        the tree still works on its upper ones, so only the counter's bits above the tree's take time, up and down.
+        """
+        total, digits, _ = _planned(block, plan)
+        if digits is None:
             return Bound(1)
-        jobs, units, copies = total.job_count, _units(total, plan), plan.get("copies", 0)
+        jobs, units, copies = digits.job_count, _units(digits, plan), plan.get("copies", 0)
         rounds, tree = -(-jobs // units), tree_bound(units, plan)
-        add = increments_bound(1, total.carries + 2, plan.scratch).toffolis
-        depth = (
-            max(1, jobs / units) * (2 * tree.depth + 4 + add * (1 if plan.adder == "fast" else 2))
-            - tree.depth
+        add = increments_bound(1, digits.carries + 2, plan.scratch).toffolis
+        add_depth = add * (1 if plan.adder == "fast" else 1.5) + max(0, digits.carries + 2 - log2(units))
+        depth = max(0, jobs / units - 1) * (4 + 2 * tree.depth + add_depth) + tree.depth
+        toffolis = (
+            jobs + tree.toffolis * jobs / units + (rounds - 1) * (0.9 * (units + tree.toffolis) + 2 * add)
         )
-        toffolis = jobs + tree.toffolis * jobs / units + (rounds - 1) * (0.9 * (units + tree.toffolis) + add)
-        loads = min(3 * jobs + units * total.ones / (4 * jobs + 1), total.ones / 2)
-        if selector.kind == "lines":
-            depth += loads / (total.lines + copies)
-        elif selector.kind == "grid":
-            depth, toffolis = depth + loads / total.lines**0.5, toffolis + 1.5 * loads
-        else:
-            walks = min(rounds * total.lines, loads) * (2 + 4 / (1 + plan.scratch))
-            depth, toffolis = depth + walks + loads, toffolis + walks
-        qubits = self._kept(selector) + copies + total.qubits(units, plan.scratch)
-        cx = loads * (selector.kind == "lines") + 3 * tree.toffolis * (2 * rounds - 1) + rounds * add / 2
-        key = "decode", plan.decode, plan.scratch
-        if key not in block.stages.notes:
-            block.stages.notes[key] = _decode_bound(block, plan)
-        decoding: Bound = block.stages.notes[key]
-        return decoding.then(Bound(qubits, depth, toffolis, cx))
+        cx = 3 * tree.toffolis * (2 * rounds - 1) + rounds * add / 2
+        loading = _load_bound(digits, units, plan)
+        room = copies + digits.qubits(units, plan.scratch)
+        scratch = min(plan.scratch + room, len(block.sources[0]))  # more is of no use to a decode
+        decoding = block.stages.once(
+            ("decode", plan.decode, scratch), lambda: _decode_bound(block, replace(plan, scratch=scratch))
+        )
+        return decoding.then(loading).then(Bound(self._kept(total, plan) + room, depth, toffolis, cx))
 
     def __call__(self, tape: Tape, block: Tally, *addresses: Qubits) -> Qubits:
         plan = tape.plan
-        selector = Selector(block, _counted(block, plan), plan)
-        if selector.counted.total is None:
-            return networks.constant(tape, selector.counted.is_inverted)
-        room = plan.get("copies", 0) + selector.counted.total.qubits(
-            _units(selector.counted.total, plan), plan.scratch
-        )
+        total, digits, is_inverted = _planned(block, plan)
+        if digits is None:
+            return networks.constant(tape, is_inverted)
+        room = plan.get("copies", 0) + digits.qubits(_units(digits, plan), plan.scratch)
         with tape.following(replace(plan, span=UNLIMITED, reuse=True)):
-            tape.reserve(self._kept(selector) + room)
-            return self._write(tape, selector, addresses, room)
+            tape.reserve(self._kept(total, plan) + room)
+            return self._write(tape, block, addresses, room)
 
-    def _write(self, tape: Tape, selector: Selector, addresses: tuple[Qubits, ...], room: int) -> Qubits:
-        with tape.stage("decode"):
-            prepare = selector.from_addresses(tape, addresses, room)
-        return _count(tape, selector, prepare)
+    def _write(self, tape: Tape, block: Tally, addresses: tuple[Qubits, ...], room: int) -> Qubits:
+        """Select on the `room` qubits that the stream has yet to use, and count."""
+        total = _planned(block, tape.plan).total
+        return _count(tape, block, select.select(tape, total, addresses, _form(tape.plan), room))
 
 
 class InIndex(Streamed):
@@ -206,26 +222,38 @@ class InIndex(Streamed):
 
     name = "in_index"
     overwrites = True
-    selects = ("grid", "walk")
+    forms = ("grid", "walk")
 
     def settings(self, block: Tally, menu: Menu) -> Iterator[Series]:
-        """Those of `stream`, where the budget is tight enough for it to matter."""
+        """Those of `stream`, where the index can be used so."""
         if _fits_index(block) and menu.pins.get("decode", "narrow") == "narrow":
             yield from super().settings(block, menu)
 
-    def _kept(self, selector: Selector) -> int:
-        return selector.qubits - (len(selector.tally.sources[0]) - 1) * _fits_index(selector.tally)
+    def _kept(self, total: Sum, plan: Plan) -> int:
+        saved = len(total.tally.sources[0]) - 1 if _uses_index(total.tally, plan) else 0
+        return super()._kept(total, plan) - saved
 
-    def _write(self, tape: Tape, selector: Selector, addresses: tuple[Qubits, ...], room: int) -> Qubits:
-        pairs, (index, *_) = selector.tally.pairs, addresses
-        if pairs is None or not _fits_index(selector.tally):
-            return super()._write(tape, selector, addresses, room)
+    def bound(self, block: Tally, plan: Plan) -> Bound:
+        """That of `stream`, and a further walk over the rows, there and back, that writes half an index at each."""
+        bound = super().bound(block, plan)
+        if block.pairs is None or not _uses_index(block, plan) or not bound.depth:
+            return bound
+        rows = block.pairs.rows
+        return bound.then(Bound(depth=rows * len(block.sources[0]) / 2, toffolis=rows))
+
+    def _write(self, tape: Tape, block: Tally, addresses: tuple[Qubits, ...], room: int) -> Qubits:
+        pairs, index = block.pairs, addresses[0]
+        if pairs is None or not _uses_index(block, tape.plan):
+            return super()._write(tape, block, addresses, room)
+        total = _planned(block, tape.plan).total
         with tape.stage("decode"):
             left, is_pair = decoders.in_index(tape, index, pairs, max(0, room - len(index)))
         with tape.lending(index[pairs.row_width :]):
             with tape.stage("decode"):
-                prepare = selector.from_numbers(tape, [left, index[: pairs.row_width]])
-            result, masked = _count(tape, selector, prepare), tape.allocate(1)
+                selectors = select.from_numbers(
+                    tape, total, [left, index[: pairs.row_width]], _form(tape.plan)
+                )
+            result, masked = _count(tape, block, selectors), tape.allocate(1)
             tape.ccx(result, is_pair, masked)
         return masked
 
@@ -240,39 +268,81 @@ def _fits_index(block: Tally) -> bool:
     )
 
 
-def _count(tape: Tape, selector: Selector, prepare: Prepare) -> Qubits:
-    block, plan, total = selector.tally, selector.plan, selector.counted.total
-    assert total is not None
-    units = _units(total, plan)
-    scratch = min(plan.scratch, total.adder_qubits(units))
-    with tape.following(replace(plan, scratch=scratch, reuse=True)), tape.stage("popcount"):
-        result = stream(tape, total, units, prepare)
-        if selector.counted.is_inverted:
+def _uses_index(block: Tally, plan: Plan) -> bool:
+    """Whether `in_index` differs from `stream` under `plan`: lines need no row's number."""
+    return _fits_index(block) and _form(plan) != "lines"
+
+
+def _biases_to_try(block: Tally, folded: Digits, form: Form) -> list[Biases]:
+    """The ways to count the rows' own weights that can be the best.
+
+    Folded weights are at most a job for every four bits of all the lines' weights, which is all that `bits` can save.
+    """
+    if not block.is_pair:
+        return ["folded"]
+    adds_lines = form == "lines" and block.pairs is not None
+    if adds_lines and folded.lines * folded.width / 4 < (1 - _WORTH_BITS) * folded.job_count:
+        return ["folded"]
+    jobs = (_counted(block, "bits", True).digits or folded).job_count
+    if adds_lines:
+        return ["folded", "bits"] if jobs < _WORTH_BITS * folded.job_count else ["folded"]
+    return ["bits"] if jobs < folded.job_count else ["folded"]
+
+
+def _whole_qubits(block: Tally) -> float:
+    """The room in which `whole` is at its shallowest."""
+    return Whole().bound(block, Plan(span=Menu().spans(UNLIMITED)[0])).qubits
+
+
+def _count(tape: Tape, block: Tally, selectors: list[Selector]) -> Qubits:
+    """Stream the digits, and turn their sum into the tally's result."""
+    plan = tape.plan
+    _, digits, is_inverted = _planned(block, plan)
+    assert digits is not None
+    units = _units(digits, plan)
+    scratch = min(plan.scratch, digits.adder_qubits(units))
+    with tape.following(replace(plan, scratch=scratch)), tape.stage("popcount"):
+        result = stream(tape, digits, units, selectors, plan.get("copies", 0))
+        if is_inverted:
             result = networks.filled(tape, result)
             tape.x(result)
         if block.threshold is None:
             return result
-        return (
-            networks.filled(tape, result)
-            if plan.fuse_compare
-            else parts.at_least(tape, result, block.threshold + lift(block))
-        )
+        if plan.fuse_compare:
+            return networks.filled(tape, result)
+        return parts.at_least(tape, result, block.threshold + _lift(block))
+
+
+def _load_bound(digits: Digits, units: int, plan: Plan) -> Bound:
+    """The loads of all rounds of a stream. The factors are the least that were measured on the benchmarks."""
+    loads, rounds = digits.least_loads(units), digits.job_count / units
+    if _form(plan) == "lines":
+        # A round waits for its busiest line, which has 1.5 times its share, and for its busiest slot. Parities that the
+        # slots share save up to half of the CXs.
+        by_line, by_slot = 1.5 * loads / (digits.lines + plan.get("copies", 0)), loads / (2 * units)
+        return Bound(depth=hypot(by_line, by_slot), cx=loads / 2)
+    if (
+        _form(plan) == "grid"
+    ):  # a Toffoli on either side, and those of different slots and half lines run together
+        return Bound(depth=loads / sqrt(min(units, digits.lines)), toffolis=1.5 * loads)
+    steps = min(rounds * digits.lines, 1.5 * loads) * (
+        2 + 4 / (1 + plan.scratch)
+    )  # for each row that a round needs
+    return Bound(depth=steps + 1.5 * loads, toffolis=0.7 * steps)
 
 
 def _decode_bound(block: Tally, plan: Plan) -> Bound:
-    """The decode's gates. Its qubits are counted with the stream's."""
+    """The gates of the decode within a room. Its qubits are counted with the stream's."""
     decode = block.stages.decode
     if decode is None:
         return Bound()
     lowering = decode.lowering(plan)
     if isinstance(lowering, ToLines):
-        bound = lowering.lines_bound(decode.pairs, replace(plan, span=TABLE_SPAN))
-        # A table is uncomputed at once. Without copies, the runs' lines load their offsets one after another.
-        extra = {
-            "table": bound._replace(depth=bound.depth / 2),
-            "ranges": Bound(depth=decode.pairs.rows / 2 + log2(decode.pairs.count)),
-        }
-        bound = bound.then(extra.get(plan.decode, Bound()))
+        bound = lowering.lines_bound(decode.pairs, replace(plan, span=select.TABLE_SPAN))
+        if plan.decode == "table":  # it is uncomputed at once, and half of that overlaps the first round
+            bound = bound.then(bound._replace(depth=bound.depth / 2))
+        elif plan.decode == "ranges":  # without copies, the runs' lines load their offsets one after another
+            bound = bound.then(Bound(depth=decode.pairs.rows / 2 + log2(decode.pairs.count)))
     else:
         bound = lowering.bound(decode, plan)
     return bound._replace(qubits=0, scratch=0)

@@ -18,8 +18,10 @@ from qfmc.synthesis.lookup.load import FromLines
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series
 from qfmc.synthesis.plan import Choices, Plan
 from qfmc.synthesis.rounds import Rounds
-from qfmc.synthesis.tally.feeding import feed_from
+from qfmc.synthesis.tally.count import Sum
 from qfmc.synthesis.tally.in_rounds import COUNTS_IN_ROUNDS
+from qfmc.synthesis.tally.load import columns_bound, form_for_rounds, load_all, load_columns
+from qfmc.synthesis.tally.select import is_direct, select
 from qfmc.synthesis.tally.stages import Stages
 from qfmc.synthesis.tape import Tape
 
@@ -60,37 +62,39 @@ class Whole(Lowering):
                         ]
 
     def bound(self, block: Tally, plan: Plan) -> Bound:
-        """The stages' bounds, one after another."""
-        stages, columns = block.stages, len(block.weights)
-        load = stages.load.lowering(plan)
-        bound, loading = Bound(), load.bound(stages.load, plan)
-        if stages.decode is not None:
-            decode = stages.decode.lowering(plan)
-            if isinstance(decode, ToLines) and isinstance(load, FromLines):
-                bound = decode.lines_bound(stages.decode.pairs, plan)
-                loading = Bound(columns).then(load.lines_bound(stages.load, plan))
-            elif not (block.is_product and plan.decode == "direct"):
-                bound = decode.bound(stages.decode, plan)
-        if load.in_place:
-            loading = Bound(columns).then(loading)
-        if block.is_product:
-            turns = -(-columns // plan.block)
-            both = Bound(
-                2 * loading.qubits, loading.depth, 2 * loading.toffolis, 2 * loading.cx, 2 * loading.scratch
-            )
-            if turns > 1:
-                both = Bound(
-                    2 * plan.block, loading.depth + 3 * turns, both.toffolis, both.cx / 2, 2 * plan.block
-                )
+        """The three stages' bounds, one after another, and the ANDs between the last two."""
+        stages, columns = block.stages, len(block.stages.columns.weights)
+        load, selecting = stages.load.lowering(plan), Bound()
+        decode = (
+            None if stages.decode is None or is_direct(stages.columns, plan) else stages.decode.lowering(plan)
+        )
+        if stages.decode is not None and isinstance(decode, ToLines) and isinstance(load, FromLines):
+            selecting = decode.lines_bound(stages.decode.pairs, plan)
+            loading = Bound(columns).then(load.lines_bound(stages.load, plan))
+        else:
+            selecting = selecting if decode is None else decode.bound(stages.decode, plan)
+            loading = Bound(columns if load.in_place else 0).then(load.bound(stages.load, plan))
+        if block.is_product and plan.block < columns:
+            rounds = -(-columns // plan.block)
+            slots = Bound(2 * plan.block, rounds, scratch=2 * plan.block)
+            loading = Bound(columns).then(columns_bound(block, plan, plan.block, rounds + 1)).then(slots)
+            loading = loading.then(Bound(toffolis=columns))
+        elif plan.load == "unary":
+            buffers = Bound(3 * columns, 1, columns) if block.is_product else Bound(columns)
+            loading = buffers.then(columns_bound(block, plan, columns, 1))
+        elif block.is_product:  # the two loads run side by side
+            both = Bound(*(2 * figure for figure in loading))._replace(depth=loading.depth)
             loading = both.then(Bound(columns, 1, columns))
-        return bound.then(loading).then(stages.count.lowering(plan).bound(stages.count, plan))
+        return selecting.then(loading).then(stages.count.lowering(plan).bound(stages.count, plan))
 
     def __call__(self, tape: Tape, block: Tally, *addresses: Qubits) -> Qubits:
-        stages = block.stages
-        in_parts = block.is_product and tape.plan.block < len(stages.weights)
-        bits = (_products_in_blocks if in_parts else _load_all)(tape, stages, addresses)
+        stages, total = block.stages, block.stages.columns
+        if block.is_product and tape.plan.block < len(total.weights):
+            bits = _products_in_rounds(tape, total, addresses)
+        else:
+            bits = _all_columns(tape, total, addresses)
         with tape.stage("popcount"):
-            return stages.result(tape, parts.popcount(tape, bits, stages.weights, stages.threshold))
+            return stages.result(tape, parts.popcount(tape, bits, *total.unsigned()))
 
 
 def _is_for_whole(popcount: str, menu: Menu) -> bool:
@@ -132,39 +136,27 @@ def _together(first: list[Choices], second: list[Choices]) -> list[Choices]:
     )
 
 
-def _load_all(tape: Tape, stages: Stages, addresses: tuple[Qubits, ...]) -> Qubits:
-    load = stages.load.lowering(tape.plan)
-    with tape.stage("decode"):
-        sources = stages.select(
-            tape, addresses, as_lines=isinstance(load, FromLines) and not _is_direct(tape, stages)
-        )
-    with tape.stage("load"):
-        buffers = [tape.allocate(len(stages.weights)) for _ in range(1 + stages.tally.is_product)]
-        tape.x(buffers[0][stages.negated == 1])
-        for source in sources:
-            write = load.from_lines if source.is_lines and isinstance(load, FromLines) else load
-            write(tape, source.selector, source.matrix, buffers[source.buffer])
+def _all_columns(tape: Tape, total: Sum, addresses: tuple[Qubits, ...]) -> Qubits:
+    """A qubit for each column, with the rows loaded in one go."""
+    takes_lines = isinstance(total.tally.stages.load.lowering(tape.plan), FromLines)
+    buffers = load_all(tape, total, select(tape, total, addresses, "lines" if takes_lines else "walk"))
     if len(buffers) == 1:
         return buffers[0]
     with tape.stage("and"):
-        bits = tape.allocate(len(stages.weights))
+        bits = tape.allocate(len(total.weights))
         tape.ccx(buffers[0], buffers[1], bits)
     return bits
 
 
-def _is_direct(tape: Tape, stages: Stages) -> bool:
-    return stages.decode is not None and stages.tally.is_product and tape.plan.decode == "direct"
-
-
-def _products_in_blocks(tape: Tape, stages: Stages, addresses: tuple[Qubits, ...]) -> Qubits:
-    """All the ANDs, with the two rows passing through buffers of one block that are free again afterwards."""
-    feed, count = feed_from(tape, stages, addresses), len(stages.weights)
+def _products_in_rounds(tape: Tape, total: Sum, addresses: tuple[Qubits, ...]) -> Qubits:
+    """A qubit for each column's AND, with the two rows passing through `block` slots that are free again afterwards."""
+    selectors, count = select(tape, total, addresses, form_for_rounds(tape.plan)), len(total.weights)
     with tape.stage("and"):
         chosen = in_blocks(np.arange(count), tape.plan.block)
-        chosen = np.vstack([chosen, np.full_like(chosen[:1], NONE)])  # a last, empty round clears the buffers
+        chosen = np.vstack([chosen, np.full_like(chosen[:1], NONE)])  # a last, empty round clears the slots
         bits, buffers = tape.allocate(count), [tape.allocate(chosen.shape[1]) for _ in range(2)]
         rounds = Rounds(tape)
-        feed(rounds, chosen, buffers)
+        load_columns(tape, total, selectors, rounds, chosen, buffers)
         when, slots = np.nonzero(chosen != NONE)
         rounds.add(when, [buffers[0][slots], buffers[1][slots]], bits)
         rounds.write()

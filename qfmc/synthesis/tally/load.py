@@ -1,0 +1,152 @@
+"""The second stage of a tally: XOR columns into qubits, under the selectors that the first stage left.
+
+Either every column gets a qubit at once, or a few qubits, the *slots*, hold one column after another in *rounds*. A
+slot is never cleared between two rounds: it takes the difference between its last column and its next.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from qfmc.arrays import BitMatrix, Indices, Qubits
+from qfmc.ir import Tally
+from qfmc.synthesis import networks, parts
+from qfmc.synthesis.lookup import parities
+from qfmc.synthesis.lookup.load import FromLines, walk_bound
+from qfmc.synthesis.lookup.unary import iterate
+from qfmc.synthesis.lowering import Bound
+from qfmc.synthesis.plan import UNLIMITED, Plan
+from qfmc.synthesis.rounds import Rounds, differences
+from qfmc.synthesis.tally.count import Sum
+from qfmc.synthesis.tally.select import Form, Selector, is_direct
+from qfmc.synthesis.tape import Tape
+
+
+def load_all(tape: Tape, total: Sum, selectors: list[Selector]) -> list[Qubits]:
+    """New qubits with every column, by the plan's `load`: one buffer, or the two that are to be ANDed."""
+    load = total.tally.stages.load.lowering(tape.plan)
+    with tape.stage("load"):
+        buffers = [tape.allocate(len(total.weights)) for _ in range(2 if total.is_product else 1)]
+        tape.x(buffers[0][total.negated])
+        for selector in selectors:
+            write = load.from_lines if selector.form == "lines" and isinstance(load, FromLines) else load
+            write(tape, selector.qubits, selector.by_position(total.table), buffers[selector.factor])
+    return buffers
+
+
+def load_columns(
+    tape: Tape, total: Sum, selectors: list[Selector], rounds: Rounds, chosen: Indices, buffers: list[Qubits]
+) -> None:
+    """Have the slots of `buffers` hold the columns `chosen[round, slot]` in each round; NONE stands for zeros."""
+    by_column = np.zeros((len(total.weights) + 1, len(total.table) + 1), np.uint8)
+    by_column[:-1, :-1], by_column[:-1, -1] = total.table.T, total.negated
+    changes = differences(by_column[chosen]).reshape(chosen.size, -1)
+    when, slots = np.divmod(np.arange(chosen.size), chosen.shape[1])
+    load_changes(tape, selectors, rounds, changes, when, [buffer[slots] for buffer in buffers])
+
+
+def form_for_rounds(plan: Plan) -> Form:
+    """The selector for the plan's `load`. Only `fan_out` can load round after round from the same lines."""
+    return "lines" if plan.load == "fan_out" else "walk"
+
+
+def columns_bound(tally: Tally, plan: Plan, slots: int, rounds: float) -> Bound:
+    """The gates of `load_columns` for so many `slots` and `rounds`, or with one round those of a load by walks.
+
+    In a table with a share p of 1s, an entry differs from the same row's next with chance 2p(1 - p). Columns come
+    sorted, which is taken to halve that. From lines, a slot takes its changes one after another, and so does a line
+    unless it has copies. A walk goes over the rows that change, once for each side.
+    """
+    load, pairs = tally.stages.load, tally.pairs
+    density = load.table.ones / max(1, load.used_rows * load.table.columns)
+    changing, rows, bits = density * (1 - density), load.used_rows, len(load.sources[0])
+    sides = 2.0 if tally.is_pair else 1.0
+    if form_for_rounds(plan) == "lines":
+        depth = max(1, changing * rows, min(plan.span, changing * slots))
+        return Bound(depth=depth, cx=sides * changing * rows * slots).times(rounds)
+    if pairs is not None and is_direct(
+        tally.stages.columns, plan
+    ):  # the left side's rows come in runs, which is cheap
+        rows, bits, sides = pairs.count, len(tally.sources[0]), 1.5
+    visited = rows * min(1, 2 * changing * slots)
+    return walk_bound(visited, changing * rows * slots, bits, plan.scratch).times(sides * rounds)
+
+
+def load_changes(
+    tape: Tape,
+    selectors: list[Selector],
+    rounds: Rounds,
+    changes: BitMatrix,
+    when: Indices,
+    slots: list[Qubits],
+    copies: int | None = None,
+) -> None:
+    """In round `when[i]`, XOR the lines `changes[i]` into `slots[factor][i]`, and flip it if its last entry is 1.
+
+    With `copies`, so many spare qubits go to copies of the busiest lines and to parities that the slots share, and a
+    walk is a unary iteration. Without, the plan's `span` and `load` decide.
+    """
+    with tape.stage("load"):
+        flipped = changes[:, -1] == 1
+        rounds.add(when[flipped], [], slots[0][flipped])
+        for selector in selectors:
+            uses = np.ascontiguousarray(selector.by_position(changes[:, :-1].T).T)  # [i, position]
+            targets = slots[selector.factor]
+            if selector.form == "walk":
+                _by_walk(
+                    tape,
+                    selector,
+                    rounds,
+                    uses,
+                    when,
+                    targets,
+                    copies is not None or tape.plan.load == "unary",
+                )
+                continue
+            lines = selector.qubits
+            if selector.form == "lines" and copies is not None:
+                lines, uses = parities.share(tape, lines, uses, copies)
+            entries, used = networks.edges_of(tape, uses)
+            if selector.form == "grid":
+                controls = list(lines[:, used])
+            elif copies is None:  # a copy lasts through all rounds, so `span` of its uses fall in each
+                span = min(UNLIMITED, tape.plan.span * (int(when[-1]) + 1))
+                controls = [networks.fan_out(tape, lines, used, span)]
+            else:
+                controls = [networks.spread(tape, lines, used, copies + len(selector.qubits) - len(lines))]
+            rounds.add(when[entries], controls, targets[entries])
+
+
+def _by_walk(
+    tape: Tape,
+    selector: Selector,
+    rounds: Rounds,
+    uses: BitMatrix,
+    when: Indices,
+    targets: Qubits,
+    is_unary: bool,
+) -> None:
+    """A table lookup in every round. Unary iteration is written for all rounds at once, and any other load for each."""
+    slots, slot = np.unique(targets, return_inverse=True)
+    tables = np.zeros(
+        (int(when.max(initial=0)) + 1, uses.shape[1], len(slots)), np.uint8
+    )  # [round, position, slot]
+    tables[when, :, slot] = uses
+    if is_unary:
+        iterate(tape, rounds, selector.qubits, tables, slots, tape.scratch, selector.exact)
+        return
+    for turn in np.flatnonzero(tables.any(axis=(1, 2))):
+        gates, _ = tape.capture(partial(_load_cleanly, tape, selector.qubits, tables[turn], slots))
+        rounds.repeat(np.array([turn]), gates)
+
+
+def _load_cleanly(tape: Tape, address: Qubits, table: BitMatrix, slots: Qubits) -> None:
+    """XOR a row into `slots` by the plan's `load`, and uncompute the garbage that it leaves."""
+
+    def loaded() -> Qubits:
+        row = tape.allocate(len(slots))
+        parts.load(tape, address, table, row)
+        return row
+
+    with tape.mirrored(loaded, slots) as row:
+        tape.cx(row, slots)
