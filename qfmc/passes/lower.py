@@ -1,17 +1,17 @@
-"""The pass that turns blocks into gates."""
+"""The pass that turns blocks into gates: its options, and what it tells the user about them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from qfmc.errors import InputError
-from qfmc.ir import Block, Circuit, Program
-from qfmc.ir.blocks import BLOCKS
+from qfmc.ir import BLOCKS, Block, Program
 from qfmc.passes.base import Pass, option_text
-from qfmc.search.candidates import Candidates
-from qfmc.search.search import OBJECTIVES, Built, Objective, Search
+from qfmc.search.building import Built, Finish
+from qfmc.search.objectives import OBJECTIVES, Objective
+from qfmc.search.search import DEFAULT_EFFORT, Search
 from qfmc.synthesis.lowering import LOWERINGS, Lowering, Menu, find, own_lowerings
-from qfmc.synthesis.plan import UNLIMITED, Adder, Choices, Plan
+from qfmc.synthesis.plan import MEASURED_UNCOMPUTATION, UNLIMITED, Adder, Choices, Plan
 
 ALSO = "+"
 """Before a lowering's name: try it beside the block's own, and do not pin it."""
@@ -23,8 +23,8 @@ _STEERING = ("objective", "max_qubits", "thorough", "more", "effort")
 class Lower(Pass):
     """Lower every block, choosing the lowerings that serve `objective` within `max_qubits`.
 
-    The other options pin a choice; a name written as `+NAME` is tried beside the usual ones. Without `thorough`,
-    the first plan that fits is taken.
+    The other options pin a choice; a name written as `+NAME` is tried beside the usual ones. `effort` is
+    about how many circuits may be built; `thorough=false` is the same as an effort of 1.
     """
 
     name = "lower"
@@ -48,7 +48,10 @@ class Lower(Pass):
         if self.objective not in OBJECTIVES:
             raise InputError(f"unknown objective {self.objective!r}; choose one of {', '.join(OBJECTIVES)}")
         least = {"max_qubits": 1, "span": 1, "block": 1, "scratch": 0, "effort": 1}
-        least |= {name: 0 if name == "copies" else 1 for name, value in self.more if isinstance(value, int)}
+        for name, given in self.more:
+            if isinstance(given, int):
+                allowed = _own_settings().get(name)
+                least[name] = allowed.start if isinstance(allowed, range) else 1
         for name in least:
             value: Any = dict(self.more).get(name, getattr(self, name, None))
             if value is not None and (
@@ -89,38 +92,25 @@ class Lower(Pass):
         return Menu(
             {name: value for name, value in self.choices.items() if name not in asked},
             asked,
-            quick=not self.thorough or self.effort == 1,
+            quick=self._effort == 1,
         )
 
-    def search(
-        self, program: Program, finish: Callable[[Circuit], Sequence[Circuit]], rotations: bool = False
-    ) -> Search:
+    @property
+    def _effort(self) -> int:
+        return self.effort or (DEFAULT_EFFORT if self.thorough else 1)
+
+    def search(self, program: Program, finish: Finish, rotations: bool = False) -> Search:
         """The search for `program`, which judges a plan on what `finish` makes of its gates."""
-        return Search(Candidates(program, replace(self.menu, rotations=rotations)), finish)
+        return Search(program, replace(self.menu, rotations=rotations), finish, self._effort)
 
-    def idle_choices(self, chosen: Built) -> Iterator[tuple[str, str]]:
-        """Each of `choices` that made no difference to the `chosen` circuit, with a sentence that says why."""
-        offers = [
-            offer for offer in (chosen.candidate.lead, *dict(chosen.candidate.others).values()) if offer
-        ]
-        used = {name for offer in offers for name in offer.choices}
-        lowerings = ", ".join(
-            sorted(
-                {
-                    f"{kind}={name}"
-                    for offer in offers
-                    for kind, name in offer.choices.items()
-                    if _is_kind(kind)
-                }
-            )
-        )
+    def idle_pins(self, chosen: Built) -> Iterator[str]:
+        """A sentence for each pin that made no difference to the `chosen` circuit, which says why."""
+        used = {choice for _, offer in chosen.candidate.offers for choice in offer.choices.items()}
+        lowerings = ", ".join(sorted(f"{kind}={name}" for kind, name in used if _is_kind(kind))) or "none"
         for name, value in self.menu.pins.items():
-            if name not in used:
+            if name not in dict(used) and MEASURED_UNCOMPUTATION.get(name) != value:
                 what = f"has a {name} in it" if _is_kind(name) else "has that setting"
-                yield (
-                    name,
-                    f"--lowering {name}={value} has no effect: no lowering here ({lowerings or 'none'}) {what}",
-                )
+                yield f"--lowering {name}={value} has no effect: no lowering here ({lowerings}) {what}"
 
     def __str__(self) -> str:
         usual = super(Lower, replace(self, more=())).__str__().removeprefix(self.name).strip("{}")
@@ -131,12 +121,16 @@ class Lower(Pass):
 
 
 def overall_plan(chosen: Built, menu: Menu) -> Plan:
-    """One plan that has each block's choices, and the costliest block's where two differ."""
-    offers = [offer for offer in (*dict(chosen.candidate.others).values(), chosen.candidate.lead) if offer]
-    merged = {name: value for offer in offers for name, value in offer.choices.items()}
-    return menu.plan(
-        {name: value for name, value in merged.items() if name != "flag"} | {"reuse": chosen.default.reuse}
-    )
+    """One plan that has each block's choices, and the costliest block's where two differ.
+
+    A block that has only one lowering made no choice, so that one is left out.
+    """
+    merged: dict[str, Any] = {}
+    for block, offer in chosen.candidate.offers:
+        merged |= offer.choices
+        if own_lowerings(type(block)) == (offer.lowering,):
+            del merged[block.keyword]
+    return menu.plan(merged | {"reuse": chosen.default.reuse})
 
 
 def all_lowerings() -> Mapping[str, Any]:
@@ -148,32 +142,31 @@ def all_lowerings() -> Mapping[str, Any]:
 
 
 def _is_kind(name: str) -> bool:
-    if name in (
-        "span",
-        "block",
-        "scratch",
-        "adder",
-        "reuse",
-        "fuse_compare",
-    ):  # without looking for entry points
-        return False
+    """Whether an option names a kind of block, whose value is a lowering, and not a setting."""
     return name in BLOCKS or any(key.startswith(f"{name}.") for key in LOWERINGS)
 
 
+def _own_settings() -> dict[str, tuple[str, ...] | range | type[int]]:
+    """The values of every setting that some lowering has for itself."""
+    lowerings = (each for each in all_lowerings().values() if isinstance(each, Lowering))
+    return {name: values for lowering in lowerings for name, values in lowering.own_settings.items()}
+
+
 def _own_choice(name: str, text: str, usual: set[str]) -> str | int:
+    """The value of an option that is no field of `Lower`."""
     if _is_kind(name):
         return text
-    settings: dict[str, tuple[str, ...] | type[int]] = {}
-    for lowering in all_lowerings().values():
-        settings |= lowering.own_settings if isinstance(lowering, Lowering) else {}
+    settings = _own_settings()
     if name not in settings:
         kinds = {key.partition(".")[0] for key in all_lowerings()}
         raise InputError(
             f"lower has no option {name!r}; it has {', '.join(sorted(usual | kinds | set(settings)))}"
         )
     values = settings[name]
-    is_valid = text in values if isinstance(values, tuple) else text.isascii() and text.isdigit()
-    if not is_valid:
-        wanted = " or ".join(values) if isinstance(values, tuple) else "a whole number"
-        raise InputError(f"lower: {name} must be {wanted}, not {text!r}")
-    return text if isinstance(values, tuple) else int(text)
+    if isinstance(values, tuple):
+        if text not in values:
+            raise InputError(f"lower: {name} must be {' or '.join(values)}, not {text!r}")
+        return text
+    if not (text.isascii() and text.isdigit()):
+        raise InputError(f"lower: {name} must be a whole number, not {text!r}")
+    return int(text)

@@ -1,7 +1,7 @@
 """Run passes in order, and say what each one did."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from time import perf_counter
@@ -30,6 +30,7 @@ from qfmc.passes.gates.spend import SpendQubits
 from qfmc.passes.gates.unroll import Unroll
 from qfmc.passes.lower import Lower, overall_plan
 from qfmc.plugins import Registry
+from qfmc.search.search import Judge
 from qfmc.search.statistics import Statistics
 from qfmc.synthesis.plan import Plan
 from qfmc.synthesis.program import lower
@@ -56,9 +57,6 @@ PIPELINES = {
     "phases": "unroll,cancel_inverses,fold_phases,cancel_inverses,merge_flips,resynthesize_cx,pack_layers",
 }
 """By name. For a program of plain gates, -O2 is `gates`, and `phases` follows any change of gate set."""
-
-Judge = Callable[[Circuit], float]
-"""A cost that only the caller can work out, such as that of a circuit once it is routed on a device."""
 
 _ENTRY = re.compile(r"\s*([\w.-]+)\s*(?:\{([^{}]*)\})?\s*(?:,|$)")
 
@@ -159,19 +157,13 @@ class Pipeline:
 
         rotations = any(isinstance(step, ConvertGates) and step.gate_set == "cx" for step in gate_passes)
         start, search = perf_counter(), lowering.search(program, partial(_variants, gate_passes), rotations)
-        chosen = search.choose(lowering.objective, lowering.max_qubits)
-        if judge is not None:
-            chosen = min(
-                search.rivals(chosen, lowering.objective, lowering.max_qubits),
-                key=lambda each: judge(each.circuit),
-            )
-        seconds = perf_counter() - start
-        for name, reason in () if quiet else lowering.idle_choices(chosen):
-            if name != "adder" or lowering.adder != "fresh":  # a measured uncomputation pins that one unasked
-                warn(reason, QfmcWarning, stacklevel=2)
+        chosen = search.choose(lowering.objective, lowering.max_qubits, judge)
+        seconds, plans = perf_counter() - start, chosen.candidate.plans
+        for reason in () if quiet else lowering.idle_pins(chosen):
+            warn(reason, QfmcWarning, stacklevel=2)
         if measure or verify_each:  # the search keeps only its results, so take the winner through again
-            circuit = lower(program, chosen.default, plans=chosen.plans)
-            verdict = verify_lowering(program, chosen.plans, circuit) if verify_each else None
+            circuit = lower(program, chosen.default, plans=plans)
+            verdict = verify_lowering(program, plans, circuit) if verify_each else None
             record(str(lowering), seconds, circuit, verdict)
             for gate_pass in gate_passes:
                 start = perf_counter()
@@ -179,9 +171,8 @@ class Pipeline:
                 record(str(gate_pass), perf_counter() - start, circuit)
         else:
             steps.append(Step(str(lowering), seconds))
-        work = Statistics(len(search.built), len(search.built))
         plan = overall_plan(chosen, lowering.menu)
-        return Outcome(program, chosen.circuit, plan, tuple(steps), chosen.plans, work)
+        return Outcome(program, chosen.circuit, plan, tuple(steps), plans, search.statistics)
 
     def __str__(self) -> str:
         return ",".join(map(str, self.passes))

@@ -14,7 +14,7 @@ from qfmc.ir import Builder, Popcount
 from qfmc.passes import LOWERINGS, Bound, Lowering, Menu, Pipeline, optimize, verify
 from qfmc.passes.lower import Lower
 from qfmc.search.candidates import Candidates
-from qfmc.search.search import measure
+from qfmc.search.objectives import measure
 from qfmc.synthesis.program import lower
 from tests.strategies import programs, random_rows
 
@@ -76,13 +76,13 @@ def test_chess_is_shallowest_under_the_depth_objective(public_data, budget):
 def test_the_search_finds_what_building_every_plan_finds(density):
     program = qfmc.compile(random_rows(6, 60, 9, density), 3, circuit="oracle").program
     candidates = Candidates(program, Menu())
-    assert not candidates.is_small
     cost_of = cache(lambda plan: lower(program, plan).cost)
     for budget in 30, 55, 135, 300:
-        offers = (
-            each for each in chain(*chain(*candidates.series(budget))) if each.bound.qubits < budget + 1
+        offered = (
+            each for each in chain(*chain(*candidates.series(budget))) if each.estimate.qubits < budget + 1
         )
-        best = min(cost.depth for each in offers if (cost := cost_of(each.lead.plan)).qubits <= budget)
+        costs = (cost_of(each.offers[-1][1].plan) for each in offered)
+        best = min(cost.depth for cost in costs if cost.qubits <= budget)
         assert optimize(program, passes="lower", max_qubits=budget).cost.depth == best
 
 
@@ -90,7 +90,7 @@ def test_without_thorough_one_plan_is_built():
     program = qfmc.compile(random_rows(1, 200, 9, 0.5), 5, circuit="oracle").program
     search = Lower(thorough=False).search(program, lambda circuit: [circuit])
     assert verify(program, search.choose("depth", None).circuit)
-    assert len(search.built) == 1
+    assert search.statistics.built == 1
 
 
 def test_gates_with_many_controls_share_the_work_qubits_of_a_budget():
@@ -253,10 +253,6 @@ def test_a_users_lowering_takes_part_only_when_asked_and_wins_only_if_better(thr
         chosen = search.choose("depth", None)
     finally:
         LOWERINGS.unregister("compare.free")
-    tried = {
-        built.candidate.lead.plan.compare: built.circuit.cost.depth
-        for builds in search.built.values()
-        for built in builds
-    }
+    tried = {built.candidate.offers[-1][1].plan.compare: built.circuit.cost.depth for built in search.built}
     assert ("free" in tried) == (asked is not None)
     assert (tried.get("free") == chosen.circuit.cost.depth) == wins

@@ -12,6 +12,8 @@ from qfmc.passes.base import GatePass
 from qfmc.synthesis.layers import BARRIER, DIAGONAL, TARGET_ACTION
 
 _H = int(Op.H)
+_CROWDED = 16
+"""With so many gates on each qubit, nearly every qubit has twins, and it is quicker not to look for them first."""
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,8 @@ class CancelInverses(GatePass):
         return circuit.map_runs(lambda gates: self._cancelled(gates, circuit.width))
 
     def _cancelled(self, gates: Gates, width: int) -> Gates:
-        rows = _near_twins(gates, width)
-        near, keep = gates[rows], np.ones(len(rows), bool)
+        rows = np.arange(len(gates)) if len(gates) > _CROWDED * width else _near_twins(gates, width)
+        near, keep = gates if len(rows) == len(gates) else gates[rows], np.ones(len(rows), bool)
         angles = np.zeros(0) if near.angles is None else near.angles
         stretches, places = np.zeros((3 * len(near) + 1, 4), np.int32), np.empty((len(near), 4), np.int32)
         tables, current = np.stack([TARGET_ACTION, INVERSE_OP]), np.zeros(width + 1, np.int32)
@@ -41,7 +43,8 @@ def _near_twins(gates: Gates, width: int) -> Indices:
     ordered = np.sort(keys)
     twice = ordered[1:][ordered[1:] == ordered[:-1]]
     involved = np.zeros(width + 1, bool)
-    involved[gates.qubits[np.isin(keys, twice)]] = True
+    if len(twice):
+        involved[gates.qubits[twice.take(np.searchsorted(twice, keys), mode="clip") == keys]] = True
     involved[NONE] = False
     return np.flatnonzero(involved[first] | involved[second] | involved[target])
 
