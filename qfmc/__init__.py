@@ -16,9 +16,12 @@ from qfmc.errors import (
 
 if TYPE_CHECKING:
     from qfmc import workbench as workbench
-    from qfmc.backends.compiled_program import CompiledProgram, compile_program
+    from qfmc.compiler.driver import compile_program
+    from qfmc.compiler.result import CompiledProgram
     from qfmc.data import Database, read
     from qfmc.importing import load
+    from qfmc.ir import Builder
+    from qfmc.passes import verify
     from qfmc.qfm.api import compile, decode, mine
     from qfmc.qfm.compilation.result import Compiled
     from qfmc.qfm.decoding.result import Decoded, Reading
@@ -31,6 +34,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BudgetError",
+    "Builder",
     "Compiled",
     "CompiledProgram",
     "Database",
@@ -57,12 +61,16 @@ __all__ = [
     "load",
     "mine",
     "read",
+    "verify",
 ]
 
 _HOMES = {
-    "backends.compiled_program": ("CompiledProgram", "compile_program"),
+    "compiler.driver": ("compile_program",),
+    "compiler.result": ("CompiledProgram",),
     "data": ("Database", "read"),
     "importing": ("load",),
+    "ir": ("Builder",),
+    "passes": ("verify",),
     "qfm.compilation.result": ("Compiled",),
     "qfm.api": ("compile", "decode", "mine"),
     "qfm.decoding.result": ("Decoded", "Reading"),

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from qfmc.backends.braket_results import measured_by
+from qfmc.backends.on_chip import placement_of
 from qfmc.errors import InputError
-from qfmc.ir.circuit import Circuit
+from qfmc.ir.forms import Code, as_circuit
 
 __all__ = ["KEYS", "SDKS", "read_counts", "read_qubits", "result_of", "sdk_of"]
 
@@ -27,7 +28,7 @@ _DECIMAL = re.compile(r"0|[1-9][0-9]{0,999}")
 
 
 def read_counts(
-    counts: Any, circuit: Circuit, sdk: str | None = None, keys: str | None = None
+    counts: Any, circuit: Code, sdk: str | None = None, keys: str | None = None
 ) -> dict[int, int]:
     """{value: shots}, where bit i of a value is what qubit `circuit.measured[i]` read.
 
@@ -35,6 +36,9 @@ def read_counts(
     measured and `counts` is a plain container, which does not show where it came from. `keys`, one of `KEYS`,
     is needed only if the outcomes are text that could be either.
     """
+    if placed := placement_of(circuit):
+        return placed.read_counts(counts, sdk, keys)
+    circuit = as_circuit(circuit)
     return read_qubits(counts, circuit.measured, range(circuit.width), sdk, keys)
 
 

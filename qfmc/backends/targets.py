@@ -7,10 +7,12 @@ from typing import Any
 
 from qfmc.backends import braket, cirq, pennylane, qasm2, qasm3, qiskit
 from qfmc.backends.backend import Backend
+from qfmc.backends.on_chip import placement_of
 from qfmc.backends.text import harmless
 from qfmc.errors import InputError, LimitError
 from qfmc.files import PathLike, packed_write, unpacked_name, write_text
 from qfmc.ir.circuit import Circuit
+from qfmc.ir.forms import Code, as_circuit
 from qfmc.ir.gates import Op
 from qfmc.plugins import Registry
 
@@ -38,8 +40,15 @@ BACKENDS: Registry[Backend] = Registry(
 _SMALLER = "use fewer --iterations, a higher --min-support or --objective toffoli"
 
 
-def emit(circuit: Circuit, target: str) -> Any:
-    """The SDK's own object for `circuit`, or a string if the target is a text format."""
+def emit(circuit: Code, target: str) -> Any:
+    """The SDK's own object for `circuit`, or a string if the target is a text format.
+
+    A program is compiled first, with the default options. A result that was compiled for a device gives its
+    placed circuit. The same goes for `source`, `write` and `read_counts`.
+    """
+    if placed := placement_of(circuit):
+        return placed.emit(target)
+    circuit = as_circuit(circuit)
     backend = _able(circuit, target)
     if backend.build is None:
         return "".join(source(circuit, target))
@@ -51,8 +60,11 @@ def emit(circuit: Circuit, target: str) -> Any:
     return backend.build(circuit)
 
 
-def source(circuit: Circuit, target: str, comments: Iterable[str] = ()) -> Iterator[str]:
+def source(circuit: Code, target: str, comments: Iterable[str] = ()) -> Iterator[str]:
     """The text for `target` in pieces, made without its SDK. Any refusal comes before the first piece."""
+    if placed := placement_of(circuit):
+        return placed.source(target, comments)
+    circuit = as_circuit(circuit)
     backend = _able(circuit, target)
     if circuit.length > MAX_TEXT_GATES:
         raise LimitError(
@@ -61,7 +73,7 @@ def source(circuit: Circuit, target: str, comments: Iterable[str] = ()) -> Itera
     return backend.source(circuit, map(harmless, comments))
 
 
-def write(circuit: Circuit, path: PathLike, target: str, comments: Iterable[str] = ()) -> None:
+def write(circuit: Code, path: PathLike, target: str, comments: Iterable[str] = ()) -> None:
     """Write `circuit` to `path` atomically: in the SDK's own format for `.qpy` and `.json`, else as text."""
     save(target, path, lambda: emit(circuit, target), lambda: source(circuit, target, comments))
 

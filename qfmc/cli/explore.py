@@ -41,6 +41,7 @@ _FIXED = [
     option("steps", int | None, None, "The steps of the ladder of budgets. [default: 24]", metavar="N"),
     option("circuit", str | None, None, "oracle or search. [default: oracle]", metavar="KIND"),
     *(each for each in shared.CIRCUIT if each.name in ("level", "max_candidates")),
+    shared.EFFORT,
     option("iterations", int | None, None, "For search: rounds of amplification. [default: 1]", metavar="N"),
     option(
         "samples",

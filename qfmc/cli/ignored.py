@@ -60,7 +60,7 @@ def check_mining(options: dict[str, Any]) -> None:
     level = ["optimization"] if options.get("optimization") else []  # -O0 also keeps equal transactions apart
     if engine == "blocks" and not options.get("circuit_costs"):
         why = "with --engine blocks, which makes no gates unless --report asks for their cost"
-        without_effect(why, level, "objective", "max_qubits", "passes", "lowering")
+        without_effect(why, level, "objective", "max_qubits", "effort", "passes", "lowering")
     if engine not in ("gates", "blocks"):
         without_effect(f"with --engine {engine}, which runs in this process", "scheduler")
     if variant == "no-qsv":

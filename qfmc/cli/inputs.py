@@ -112,7 +112,7 @@ def mine_data(data: str, min_support: str | None, reading: Chosen, **options: An
 def target_for(target: str | None, output: Path | None) -> str | None:
     """The target that was named, once it is known to exist, or the one that the output's suffix implies."""
     from qfmc.backends import BACKENDS
-    from qfmc.qfm.compilation.result import target_by_suffix
+    from qfmc.compiler.result import target_by_suffix
 
     if target is not None and target != "ir" and target not in BACKENDS:
         raise qfmc.InputError(f"unknown target {target!r}; choose one of {', '.join(BACKENDS)}, ir")

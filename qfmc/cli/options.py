@@ -85,6 +85,22 @@ Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
 ]
 """`-o`."""
+Target = Annotated[
+    str | None,
+    typer.Option(
+        "--target",
+        "-t",
+        metavar="NAME",
+        help="braket, qiskit, cirq, pennylane, qasm3, qasm2 or ir. "
+        "[default: by -o's suffix, else qasm3 for compile and ir for opt]",
+    ),
+]
+"""`--target`."""
+Shots = Annotated[
+    int | None,
+    typer.Option("--shots", metavar="N", help="The shots to check and price for a device. [default: 1000]"),
+]
+"""`--shots`."""
 Report = Annotated[
     Path | None, typer.Option("--report", metavar="FILE", help="Write a report: JSON, or a page for .html.")
 ]
@@ -140,6 +156,15 @@ READING = [
 ]
 """The fields of `ReadOptions`, but for `utilities`, which `--min-utility` sets."""
 
+EFFORT = option(
+    "effort",
+    int | None,
+    None,
+    "About how many circuits the search may build; 1 takes the first that fits.",
+    metavar="N",
+)
+"""Stands alone, because a sweep takes one value of it and several of the other tuning options."""
+
 TUNING = [
     option("optimization", int, 2, "0 is the paper's circuit block for block.", "-O", metavar="0|1|2"),
     option(
@@ -150,6 +175,7 @@ TUNING = [
         metavar="NAME",
     ),
     option("max_qubits", int | None, None, "The qubit budget, which is never exceeded.", metavar="N"),
+    EFFORT,
     option("passes", str | None, None, "A pipeline in place of -O; see qfmc passes.", metavar="PIPELINE"),
     option(
         "lowering",
@@ -172,6 +198,18 @@ GATES = [
     option("uncompute", str, "unitary", "How to uncompute an AND: unitary or measure.", metavar="HOW"),
 ]
 """The options that choose the gates of the result."""
+
+PLACING = [
+    option(
+        "device",
+        str | None,
+        None,
+        "A profile from qfmc devices, or a Braket capability document.",
+        metavar="NAME|FILE",
+    ),
+    option("verbatim", bool, False, "Native gates on physical qubits."),
+]
+"""The options that fit a circuit to a device."""
 
 MAX_CANDIDATES = option(
     "max_candidates",

@@ -9,7 +9,7 @@ _COMMON = "Common options"
 _TOPICS = {
     "Which itemsets": "min_utility max_size closed maximal rules min_confidence min_lift",
     "Which circuit": "circuit level iterations exclude candidate item precision",
-    "Optimizing": "optimized optimization objective max_qubits steps passes lowering gate_set uncompute",
+    "Optimizing": "optimized optimization objective max_qubits effort steps passes lowering gate_set uncompute",
     "How to mine": "engine variant boundary failure_probability noise",
     "Devices": "device verbatim shots",
     "The future machine": "qubit_model error_budget layer_seconds",

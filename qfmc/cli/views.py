@@ -26,6 +26,8 @@ def show(outcome: "Outcome", circuit: "Circuit | None", pass_table: bool, critic
         console.say(*console.aligned(rows), *([f"plan: {outcome.plan}"] if outcome.plan else []))
         if len(outcome.plans) > 1:
             console.say(*(f"  {block}: {plan}" for block, plan in outcome.plans.items() if block.size > 2))
+        if outcome.search is not None:
+            console.say(f"search: {outcome.search}")
     if critical_path and circuit is not None:
         path = passes.critical_path(circuit)
         console.say(

@@ -18,7 +18,8 @@ from qfmc.importing.gate_list import GateList
 from qfmc.importing.openqasm import read_openqasm
 from qfmc.importing.programs import Clean, as_program
 from qfmc.importing.revlib import read_revlib
-from qfmc.ir import Circuit, Program, lift, parse
+from qfmc.ir import Program, forms, parse
+from qfmc.ir.forms import Code
 from qfmc.ir.limits import require_within
 
 _IR_BYTES = 1 << 30
@@ -41,7 +42,7 @@ _READERS: dict[str, Callable[[str], GateList]] = {
 }
 
 
-def load(source: Any, *, clean: Clean = None, like: Program | None = None) -> Program:
+def load(source: Any, *, clean: Clean = None, like: Code | None = None) -> Program:
     """The program of a circuit from elsewhere, up to a global phase.
 
     `source` is a path, `-` for standard input, or the text itself, in OpenQASM 2 or 3, `.qc`, `.real` or qfmc's IR;
@@ -49,10 +50,11 @@ def load(source: Any, *, clean: Clean = None, like: Program | None = None) -> Pr
 
     `clean` lists the qubits that start in |0>, or is `declared` for those that the file names. Nothing else is
     assumed. With `like`, the first qubits are that program's registers and the rest are work qubits, so that the two
-    can be compared.
+    can be compared. qfmc's own circuit gives a program of its gates, and a result its source program.
     """
-    if isinstance(source, Program | Circuit):
-        return _own(source if isinstance(source, Program) else lift(source), clean)
+    like = None if like is None else forms.as_program(like)
+    if isinstance(source, Code):
+        return _own(forms.as_program(source), clean)
     if not isinstance(source, str | os.PathLike):
         return as_program(_from_object(source), clean, like)
     if isinstance(source, str) and ("\n" in source or source.startswith("OPENQASM ")):
@@ -69,7 +71,7 @@ def load(source: Any, *, clean: Clean = None, like: Program | None = None) -> Pr
 
 def is_circuit(source: Any) -> bool:
     """Whether `source` is something for `load`, and not transactions."""
-    if isinstance(source, Program | Circuit) or _reader_of(source) is not None:
+    if isinstance(source, Code) or _reader_of(source) is not None:
         return True
     if not isinstance(source, str | os.PathLike):
         return False

@@ -20,8 +20,8 @@ from qfmc.ir.blocks import (
 from qfmc.ir.builder import Builder
 from qfmc.ir.circuit import Circuit, Loop, Mirror
 from qfmc.ir.cost import Cost
+from qfmc.ir.forms import lift
 from qfmc.ir.gates import Gates, Op
-from qfmc.ir.lifting import lift
 from qfmc.ir.parser import parse
 from qfmc.ir.program import Program
 from qfmc.ir.registers import Bits, Register

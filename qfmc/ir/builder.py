@@ -23,6 +23,7 @@ from qfmc.ir.blocks import (
     Swap,
 )
 from qfmc.ir.blocks.relation import RELATIONS
+from qfmc.ir.forms import Code, as_program
 from qfmc.ir.gates import Op
 from qfmc.ir.program import Program
 from qfmc.ir.registers import Bits, Conditions, Register, Role, Zero, whole_number
@@ -183,10 +184,9 @@ class Builder:
         """Exchange two registers, where every bit of `control` is 1."""
         self.add(Swap(() if control is None else (control,), (first, second)))
 
-    def include(self, program: Program, /, *, inverse: bool = False, **ports: Bits) -> None:
+    def include(self, program: Code, /, *, inverse: bool = False, **ports: Bits) -> None:
         """Apply another `program`, or its inverse, to the bits given for each of its inputs and outputs by name."""
-        if not isinstance(program, Program):
-            raise ProgramError(f"include takes a Program, not {type(program).__name__}; call build() first")
+        program = as_program(program)
         if program.measured:
             raise ProgramError("a program that measures cannot be included; measure in the outer one")
         for bits in ports.values():

@@ -18,7 +18,7 @@ def is_gate_list(program: Program) -> bool:
     )
 
 
-def lift(circuit: Circuit) -> Program:
+def gates_as_program(circuit: Circuit) -> Program:
     """A program with one statement for each gate of `circuit`, and its work qubits in one register."""
     stored = sum(map(len, stored_runs(circuit.body)))
     limits.require_within("the number of gates as IR text", stored, limits.LIFTED_GATES, "use --target qasm3")

@@ -7,6 +7,7 @@ import numpy as np
 
 from qfmc.arrays import Indices, Layers, Numbers, Qubits
 from qfmc.ir import Circuit, Gates, limits
+from qfmc.ir.forms import Code, as_circuit
 from qfmc.ir.gates import NONE
 from qfmc.jit import kernel
 
@@ -35,13 +36,14 @@ def _trace(qubits: Qubits, last: Qubits, layers: Layers, before: Qubits) -> None
                 layers[i] = max(layers[i], layers[before[i, k]] + 1)  # NONE reads the spare zero at the end
 
 
-def dependency_graph(circuit: Circuit) -> Any:
+def dependency_graph(circuit: Code) -> Any:
     """A `networkx.DiGraph` with a node for each gate, and an edge to the next gate on each of its qubits.
 
     Nodes are positions in `circuit.gates()`, with the attributes `op`, `qubits`, `block` and `layer`.
     """
     import networkx
 
+    circuit = as_circuit(circuit)
     limits.require_within("the number of gates", circuit.length, GRAPH_GATES, "use critical_path")
     gates, layers, before = _timeline(circuit)
     graph = networkx.DiGraph()
@@ -58,8 +60,9 @@ def dependency_graph(circuit: Circuit) -> Any:
     return graph
 
 
-def critical_path(circuit: Circuit) -> dict[str, int]:
+def critical_path(circuit: Code) -> dict[str, int]:
     """How many layers of one longest path each block takes, uncomputation included. They sum to the depth."""
+    circuit = as_circuit(circuit)
     gates, layers, before = _timeline(circuit)
     path = [int(layers.argmax())] if len(gates) else []
     while path and layers[path[-1]] > 1:
@@ -67,8 +70,9 @@ def critical_path(circuit: Circuit) -> dict[str, int]:
     return dict(Counter(circuit.origins[origin] for origin in gates.origins[path[::-1]].tolist()))
 
 
-def live_qubits(circuit: Circuit) -> Numbers:
+def live_qubits(circuit: Code) -> Numbers:
     """For each layer, the inputs and outputs plus the work qubits between their first gate and their last."""
+    circuit = as_circuit(circuit)
     gates, layers, _ = _timeline(circuit)
     depth = int(layers.max(initial=0))
     first, last = np.full(circuit.width + 1, depth + 1), np.zeros(circuit.width + 1, np.int64)

@@ -1,16 +1,20 @@
 """`qfmc.compile`, `qfmc.mine` and `qfmc.decode`: gather the keywords into one value, and read the data once."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import fields
 from typing import Any
 
 from qfmc import backends
-from qfmc.data import DEFAULT_EXAMPLE, read
+from qfmc.compiler.driver import compile_program
+from qfmc.data import DEFAULT_EXAMPLE, ReadOptions, read
 from qfmc.errors import InputError
 from qfmc.files import PathLike
+from qfmc.importing.loading import is_circuit
+from qfmc.ir.forms import Code
 from qfmc.passes.pipeline import Pipeline
-from qfmc.qfm.arguments import MinSupport, for_utility, own_threshold, read_for
+from qfmc.qfm.arguments import MinSupport, for_utility, own_threshold, read_for, refuse_for_program
 from qfmc.qfm.compilation.driver import compile_database
-from qfmc.qfm.compilation.options import CompileOptions, Items
+from qfmc.qfm.compilation.options import CircuitOptions, CompileOptions, Items
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.decoding.driver import decode_values, matching, read_values
 from qfmc.qfm.decoding.result import Decoded
@@ -47,42 +51,57 @@ def compile(
     transaction_ratio: float | None = None,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
+    effort: int | None = None,
     **read_options: Any,
-) -> Compiled:
-    """Compile the circuit for one level of mining `data`; lower levels are mined first.
+) -> Compiled | Any:  # not a union of the two results, on which a type checker would refuse `decode`
+    """Compile the circuit for one level of mining `data`, or compile a program.
 
-    The options are those of `qfmc compile`. Without data, a built-in example is compiled within
-    16 qubits. `measure_passes` records the cost after each pass in `outcome.steps`.
+    Transactions give a `Compiled`; lower levels are mined first. Without data, a built-in example is compiled within
+    16 qubits. A program, a circuit or a result gives a `CompiledProgram`, as `compile_program` does, and takes no
+    option that is about data.
+
+    The options are those of `qfmc compile`. `measure_passes` records the cost after each pass in `outcome.steps`.
     """
+    which: dict[str, Any] = {
+        "min_support": min_support,
+        "min_utility": min_utility,
+        "level": level,
+        "circuit": circuit,
+        "iterations": iterations,
+        "exclude": exclude,
+        "candidate": candidate,
+        "item": item,
+        "precision": precision,
+        "max_candidates": max_candidates,
+        "transaction_ratio": transaction_ratio,
+    }
+    how: dict[str, Any] = {
+        "optimization": optimization,
+        "objective": objective,
+        "max_qubits": max_qubits,
+        "effort": effort,
+        "passes": passes,
+        "lowering": lowering or {},
+        "gate_set": gate_set,
+        "uncompute": uncompute,
+        "device": device,
+        "verbatim": verbatim,
+        "seed": seed,
+        "verify_each": verify_each,
+        "measure_passes": measure_passes,
+    }
+    if isinstance(data, Code):
+        for name in read_options.keys() - {"options", *(field.name for field in fields(ReadOptions))}:
+            raise TypeError(f"there is no option {name!r}")
+        changed = [name for name, value in which.items() if value != getattr(CircuitOptions, name)]
+        refuse_for_program([*changed, *read_options])
+        return compile_program(data, **how)
+    if is_circuit(data):
+        raise InputError("this is a circuit, not transactions; compile what qfmc.load makes of it")
     default_data = data is None
     data = f"example:{DEFAULT_EXAMPLE}" if default_data else data
-    options = CompileOptions(
-        min_support=own_threshold(data, min_support),
-        min_utility=min_utility,
-        level=level,
-        circuit=circuit,
-        iterations=iterations,
-        exclude=exclude,
-        candidate=candidate,
-        item=item,
-        precision=precision,
-        optimization=optimization,
-        objective=objective,
-        max_qubits=max_qubits,
-        passes=passes,
-        lowering=lowering or {},
-        gate_set=gate_set,
-        uncompute=uncompute,
-        device=device,
-        verbatim=verbatim,
-        verify_each=verify_each,
-        measure_passes=measure_passes,
-        max_candidates=max_candidates,
-        transaction_ratio=transaction_ratio,
-        seed=seed,
-        progress=progress,
-        default_data=default_data,
-    )
+    which["min_support"] = own_threshold(data, min_support)
+    options = CompileOptions(**which, **how, progress=progress, default_data=default_data)
     return compile_database(read_for(data, min_support, min_utility, read_options), options)
 
 
@@ -114,6 +133,7 @@ def mine(
     allow_noise: bool = False,
     scheduler: Any = None,
     progress: Callable[[str], None] | None = None,
+    effort: int | None = None,
     **read_options: Any,
 ) -> Itemsets:
     """Find every itemset that at least `min_support` of the transactions contain, by running QFM's circuits.
@@ -142,6 +162,7 @@ def mine(
         optimization=optimization,
         objective=objective,
         max_qubits=max_qubits,
+        effort=effort,
         passes=passes,
         lowering=lowering or {},
         circuit_costs=circuit_costs,

@@ -1,7 +1,7 @@
 """Checks on the arguments that compiling and mining share."""
 
 import operator
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -28,6 +28,14 @@ def whole(option: str, given: Any, least: int) -> int:
     if not hasattr(given, "__index__") or given < least:
         raise InputError(f"{option} must be a whole number, {least} or more, not {given!r}")
     return operator.index(given)
+
+
+def refuse_for_program(given: Sequence[str]) -> None:
+    """Raise an error if any keyword was `given` that is about data, where there is a program in place of data."""
+    if given:
+        raise InputError(
+            f"--{given[0].replace('_', '-')} goes with data, and this is already a program; leave it out"
+        )
 
 
 def own_threshold(data: Any, min_support: MinSupport | None) -> MinSupport | None:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qfmc.backends import resources
-from qfmc.backends.compiled_program import CompiledProgram, compile_program
 from qfmc.data import Database
 from qfmc.errors import InputError
-from qfmc.ir import Cost, Program
+from qfmc.ir import Cost
+from qfmc.ir.forms import Code, as_circuit
 from qfmc.ir.pairs import index_width
 from qfmc.passes import optimize
 from qfmc.qfm.accounting import Calls, LevelReport
@@ -88,7 +88,7 @@ class Estimate:
 
 
 def estimate(
-    subject: Compiled | CompiledProgram | Program | Itemsets,
+    subject: Code | Itemsets,
     *,
     qubit_model: str = resources.QUBIT_MODELS[0],
     error_budget: float = 1e-3,
@@ -96,24 +96,21 @@ def estimate(
 ) -> Estimate:
     """Estimate one shot of a compiled circuit, or every shot of a run mined with `circuit_costs=True`.
 
-    A program is compiled first, with the default options.
+    A program is compiled first, with the default options. Only what was compiled or mined from data has a
+    classical scan to be compared with.
     """
     assumptions = [f"a Toffoli counts as {_T_PER_TOFFOLI} T gates, and uncomputation is included"]
-    subject = compile_program(subject) if isinstance(subject, Program) else subject
-    if isinstance(subject, CompiledProgram):
-        cost, readouts = subject.cost, len(subject.circuit.measured)
+    if not isinstance(subject, Compiled | Itemsets):
+        circuit = as_circuit(subject)
+        cost, readouts = circuit.cost, len(circuit.measured)
         corrected = resources.fault_tolerant(
             cost, qubit_model=qubit_model, error_budget=error_budget, measurements=readouts
         )
         ideal, title = (
             resources.gate_duration(cost, layer_seconds),
-            f"one shot of a program: {subject.summary()}",
+            f"one shot of a program: {circuit.summary()}",
         )
         return Estimate(title, cost, corrected, ideal, None, "", tuple(assumptions))
-    if not isinstance(subject, Compiled | Itemsets):
-        raise InputError(
-            f"cannot estimate a {type(subject).__name__}; give what qfmc.load, compile or mine returns"
-        )
     if isinstance(subject, Compiled):
         title, cost, readouts = (
             f"one shot of {subject.summary()}",

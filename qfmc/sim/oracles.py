@@ -4,8 +4,9 @@ import numpy as np
 
 from qfmc.arrays import Mask
 from qfmc.cluster import Mapper, serially
-from qfmc.errors import VerificationError
+from qfmc.errors import InputError, VerificationError
 from qfmc.ir import Block, Circuit, Program, Tally
+from qfmc.ir.forms import Code, as_runnable, register_widths
 from qfmc.ir.statements import blocks_of
 from qfmc.ir.values import Values
 from qfmc.sim import tallies
@@ -25,22 +26,48 @@ _SAME_PHASE = 1e-7
 """How far rounding may move an amplitude from 1 over the H and T gates of a long Clifford+T circuit."""
 
 
-def marks(
-    oracle: Program | Circuit, index: str = "index", flag: str = "flag", mapper: Mapper = serially
-) -> Mask:
+def marks(oracle: Code, index: str = "index", flag: str = "flag", mapper: Mapper = serially) -> Mask:
     """For every value of the register `index`, whether `oracle` flips the bit `flag`.
 
-    The same run shows that the index comes through unchanged and that every work qubit ends clean.
+    The registers need not be named if it is clear which they are: without one called `flag`, the only register of
+    one bit is the flag, and without one called `index`, the only other register is the index. Any further register
+    starts at zero. The same run shows that the index comes through unchanged and that every work qubit ends clean.
     """
+    oracle = as_runnable(oracle)
+    widths = register_widths(oracle)
+    index, flag = _index_and_flag(widths, index, flag)
+    count = 1 << widths[index]
     if isinstance(oracle, Circuit):
-        count = 1 << len(oracle.registers[index])
         tile = min(_GATE_TILE, _GATE_TILE_BITS // oracle.width)
     else:
-        count = 1 << next(register.width for register in oracle.registers if register.name == index)
-        tile = _BLOCK_TILE_BITS // sum(map(_bits_per_index, blocks_of(oracle.body)))
+        tile = _BLOCK_TILE_BITS // max(_WORD, sum(map(_bits_per_index, blocks_of(oracle.body))))
     tile = max(_WORD, tile // _WORD * _WORD)
     tiles = [range(start, min(start + tile, count)) for start in range(0, count, tile)]
     return np.concatenate(list(mapper(_tile_marks, (oracle, index, flag), tiles)))
+
+
+def _index_and_flag(widths: dict[str, int], index: str, flag: str) -> tuple[str, str]:
+    """The registers that `marks` is to use. Only a default name is ever replaced, so a misspelt one is an error."""
+    if flag == "flag" and flag not in widths:
+        single_bits = [name for name, width in widths.items() if width == 1 and name != index]
+        if len(single_bits) == 1:
+            flag = single_bits[0]
+    if index == "index" and index not in widths:
+        others = [name for name in widths if name != flag]
+        if len(others) == 1:
+            index = others[0]
+    if index in widths and flag in widths and index != flag:
+        return index, flag
+    registers = ", ".join(f"{name}[{width}]" for name, width in widths.items())
+    if len(widths) == 1:
+        raise InputError(
+            f"marks needs an index and a flag, and the only register is {registers}; "
+            "give an oracle that flips a flag qubit, not a phase oracle or a search"
+        )
+    raise InputError(
+        f"cannot take {index!r} as the index and {flag!r} as the flag, as the registers are {registers}; "
+        "name two of them with index= and flag="
+    )
 
 
 def _bits_per_index(block: Block) -> int:

@@ -4,22 +4,24 @@ import numpy as np
 
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Program
+from qfmc.ir.forms import Code, as_runnable, register_widths
 from qfmc.ir.table import unpack, word_count
 from qfmc.ir.values import Values
 from qfmc.sim.blocks import run_program
 from qfmc.sim.gates import run_circuit
 
 
-def evaluate(code: Program | Circuit, /, **inputs: int) -> dict[str, int]:
+def evaluate(code: Code, /, **inputs: int) -> dict[str, int]:
     """The inputs and outputs after running `code`. Registers that are not given start at zero."""
-    end, widths = _run(code, inputs)
+    end, widths = _run(as_runnable(code), inputs)
     if end.lanes > 1:
         raise InputError("the result is a superposition; use distribution")
     return {name: int.from_bytes(end.registers[name][0].tobytes(), "little") for name in widths}
 
 
-def distribution(code: Program | Circuit, /, **inputs: int) -> dict[int, float]:
+def distribution(code: Code, /, **inputs: int) -> dict[int, float]:
     """The exact chance of each value of the measured bits."""
+    code = as_runnable(code)
     end, widths = _run(code, inputs)
     bits = {name: unpack(end.registers[name], width) for name, width in widths.items()}
     if isinstance(code, Circuit):
@@ -40,10 +42,7 @@ def distribution(code: Program | Circuit, /, **inputs: int) -> dict[int, float]:
 
 
 def _run(code: Program | Circuit, inputs: dict[str, int]) -> tuple[Values, dict[str, int]]:
-    if isinstance(code, Circuit):
-        widths = {name: len(qubits) for name, qubits in code.registers.items()}
-    else:
-        widths = {register.name: register.width for register in code.registers}
+    widths = register_widths(code)
     start = Values(1)
     for name, value in {**dict.fromkeys(widths, 0), **inputs}.items():
         if name not in widths or not 0 <= value < 1 << widths[name]:

@@ -6,7 +6,7 @@ from qiskit_aer import AerSimulator
 
 import qfmc
 from qfmc import backends
-from qfmc.passes.options import Options
+from qfmc.compiler.options import Options
 from qfmc.qfm.circuits import programs
 from qfmc.qfm.mining.engines import OnSdk, SdkSearcher
 from qfmc.sim import distribution, marks

@@ -5,6 +5,9 @@ from math import exp, log
 from typing import Any
 
 from qfmc.backends.devices.placed import Placed
+from qfmc.backends.on_chip import placement_of
+from qfmc.errors import InputError
+from qfmc.ir.forms import Result
 
 __all__ = ["NOISE_BELOW", "Assessment", "assess"]
 
@@ -85,8 +88,14 @@ class Assessment:
         return "\n".join(self.lines())
 
 
-def assess(placed: Placed, shots: int) -> Assessment:
-    """What to expect of running `placed` for `shots` shots. It raises nothing: see `fits` and `is_noise`."""
+def assess(placed: Placed | Result, shots: int) -> Assessment:
+    """What to expect of running `placed` for `shots` shots. A task that would fail raises nothing.
+
+    See `fits` and `is_noise`. `placed` is what `place` returns, or a result that was compiled for a device.
+    """
+    placed = placement_of(placed) or placed
+    if not isinstance(placed, Placed):
+        raise InputError("only a circuit on a device can be assessed; call place(circuit, device) first")
     device, native = placed.device, placed.native
     gates, pairs = max(len(placed.program.gates), len(native.gates)), native.two_qubit_gates
     size = placed.program_bytes if device.max_program_bytes else 0

@@ -13,7 +13,7 @@ from qfmc.backends.devices.placed import Placed
 from qfmc.backends.devices.routing import SEEDS, Routed, route, translate
 from qfmc.backends.targets import emit
 from qfmc.errors import InputError, LimitError
-from qfmc.ir.circuit import Circuit
+from qfmc.ir.forms import Code, as_circuit
 from qfmc.ir.gates import Gates, Op
 
 __all__ = ["MAX_PLACED_GATES", "loss", "place"]
@@ -26,13 +26,15 @@ _BRAKET_NAMES = {"cx": "cnot", "sdg": "si", "tdg": "ti"} | {
 }
 
 
-def place(circuit: Circuit, device: Any, verbatim: bool = False, seed: int | None = 0) -> Placed:
+def place(circuit: Code, device: Any, verbatim: bool = False, seed: int | None = 0) -> Placed:
     """`circuit` as `device` takes it; `device` is anything that `load_device` takes.
 
     Braket compiles a program again unless it is `verbatim`: native gates on physical qubits. A Qiskit backend
-    takes nothing else, so there the option changes nothing.
+    takes nothing else, so there the option changes nothing. A program is compiled for the device first.
     """
     found = load_device(device)
+    seed = abs(seed or 0) % SEEDS
+    circuit = as_circuit(circuit, device=found, verbatim=verbatim, seed=seed)
     if circuit.width > found.qubits:
         raise LimitError(
             f"the circuit has {circuit.width:,} qubits and {found.name} has {found.qubits} that can be used; "
@@ -43,7 +45,7 @@ def place(circuit: Circuit, device: Any, verbatim: bool = False, seed: int | Non
             f"{circuit.length:,} gates are past the limit of {MAX_PLACED_GATES:,} for a device, where they "
             "would give only noise; use fewer transactions or items, or --circuit check"
         )
-    built, seed = emit(circuit.map_runs(_unitary), "qiskit"), abs(seed or 0) % SEEDS
+    built = emit(circuit.map_runs(_unitary), "qiskit")
     if found.sdk == "qiskit":
         routed = route(built, found, found.native_gates, seed)
         return Placed(found, True, routed, routed, routed)

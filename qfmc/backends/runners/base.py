@@ -14,6 +14,7 @@ from qfmc.backends.runners.packing import Submission, pack
 from qfmc.backends.runners.repeats import pool_size, repeats_draws
 from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.ir.circuit import Circuit
+from qfmc.ir.forms import Code, as_circuit
 
 __all__ = ["DEFAULT_MAX_TASKS", "Runner"]
 
@@ -43,14 +44,15 @@ class Runner:
         self.tasks = 0
         """The tasks submitted so far."""
 
-    def run(self, circuit: Circuit, shots: int) -> Numbers:
+    def run(self, circuit: Code, shots: int) -> Numbers:
         """int64[shots] outcomes in random order; bit i is what qubit `circuit.measured[i]` read.
 
-        If a task comes back short, so do the outcomes, with a warning.
+        If a task comes back short, so do the outcomes, with a warning. A program is compiled first: for the
+        runner's device if it has one, and else to the fewest qubits.
         """
         return self.run_all([circuit], [shots])[0][:shots]
 
-    def run_all(self, circuits: Sequence[Circuit], shots: Sequence[int]) -> list[Numbers]:
+    def run_all(self, circuits: Sequence[Code], shots: Sequence[int]) -> list[Numbers]:
         """`run` for each circuit, in program sets where the device takes them.
 
         All are checked before the first is submitted. Each gets every shot that was paid for, which is more
@@ -62,12 +64,11 @@ class Runner:
             )
         if min(shots, default=0) < 0:
             raise InputError(f"cannot run {min(shots)} shots; give 0 or more")
-        for circuit in circuits:
-            self._require_width(circuit)
-        needed = [count if circuit.measured else 0 for circuit, count in zip(circuits, shots, strict=True)]
+        gates = [self._admitted(circuit) for circuit in circuits]
+        needed = [count if circuit.measured else 0 for circuit, count in zip(gates, shots, strict=True)]
         pooled = any(needed) and self._repeats
         asked = [pool_size(count, self._engine.shots[1]) for count in needed] if pooled else needed
-        drawn = self._draw(circuits, asked)
+        drawn = self._draw(gates, asked)
         if missing := sum(max(0, count - len(got)) for count, got in zip(needed, drawn, strict=True)):
             warn(
                 f"{self.name} returned {sum(needed) - missing:,} of {sum(needed):,} shots; those are kept",
@@ -76,13 +77,12 @@ class Runner:
             )
         return [
             (got[:count] if pooled else got) if circuit.measured else np.zeros(count, np.int64)
-            for circuit, count, got in zip(circuits, shots, drawn, strict=True)
+            for circuit, count, got in zip(gates, shots, drawn, strict=True)
         ]
 
-    def check(self, circuit: Circuit) -> None:
+    def check(self, circuit: Code) -> None:
         """Raise what `run` would raise for `circuit` before submitting it. It submits nothing."""
-        self._require_width(circuit)
-        self._prepare(circuit)
+        self._prepare(self._admitted(circuit))
 
     def plan(self, shots: Sequence[int]) -> list[Submission]:
         """The tasks that `run_all` takes for small circuits with these shots."""
@@ -93,12 +93,16 @@ class Runner:
         """The trial is free on this machine. Elsewhere it could be billed, and those engines count as noisy."""
         return self.local and not self._engine.takes_seed and repeats_draws(self._engine)
 
-    def _require_width(self, circuit: Circuit) -> None:
+    def _admitted(self, code: Code) -> Circuit:
+        """The gates of `code`, once they are known to fit the engine."""
+        # A state vector doubles with each qubit, so a simulator gets the narrowest circuit of a program.
+        circuit = as_circuit(code, device=self.device, objective="qubits" if self.device is None else None)
         if circuit.width > self.max_qubits:
             raise LimitError(
                 f"the circuit has {circuit.width:,} qubits and {self.name} holds {self.max_qubits}; "
                 f"narrow it with --max-qubits {self.max_qubits}, or use --engine gates, which runs any width"
             )
+        return circuit
 
     def _draw(self, circuits: Sequence[Circuit], shots: Sequence[int]) -> list[Numbers]:
         sets = self._engine.program_sets

@@ -1,14 +1,10 @@
 """Which circuit to write and how to compile it, as one checked value."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 
-from qfmc.backends.devices import Device, load_device
+from qfmc.compiler.options import Options
 from qfmc.errors import InputError
-from qfmc.passes.options import Options
-from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm.arguments import MinSupport, Progress, one_of
 from qfmc.qfm.mining.options import MAX_CANDIDATES
 
@@ -63,50 +59,23 @@ class CircuitOptions:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CompileOptions(CircuitOptions):
-    """With those that decide how it becomes gates, and on which device."""
+class CompileOptions(CircuitOptions, Options):
+    """All keywords of `qfmc.compile`, less those that say how to read the data: which circuit, and the compiler's."""
 
-    optimization: int = 2
-    objective: str | None = None
-    max_qubits: int | None = None
-    passes: str | Pipeline | None = None
-    lowering: Mapping[str, str | int] = field(default_factory=dict)
-    gate_set: str | None = None
-    uncompute: str = "unitary"
-    device: Any = None
-    verbatim: bool = False
-    verify_each: bool = False
-    measure_passes: bool = False
     default_data: bool = False
     """Whether the database is the example that stands in when no data is given."""
 
     def __post_init__(self) -> None:
-        if self.verbatim and self.device is None:
-            raise InputError("--verbatim gives a device's native gates; give --device")
-        self.tuning.pipeline()
-        super().__post_init__()
-
-    @cached_property
-    def chip(self) -> Device | None:
-        """`device`, loaded."""
-        return None if self.device is None else load_device(self.device)
+        Options.__post_init__(self)
+        CircuitOptions.__post_init__(self)
 
     @property
-    def tuning(self) -> Options:
-        """How to optimize. A circuit for hardware aims at few CXs unless it is told otherwise."""
-        for_hardware = self.chip is not None or self.circuit == "check"
-        return Options(
-            self.optimization,
-            self.objective or ("cx" if for_hardware else None),
-            self.max_qubits,
-            self.passes,
-            self.lowering,
-            self.gate_set or ("cx" if for_hardware else "toffoli"),
-            self.uncompute,
-        )
+    def is_for_hardware(self) -> bool:
+        """A check is the paper's hardware experiment, so it aims at few CXs even if no device is named."""
+        return super().is_for_hardware or self.circuit == "check"
 
     @property
     def stays_local(self) -> bool:
         """Whether `LOCAL_QUBITS` is the budget, as far as any circuit fits it."""
         plain_check = self.circuit == "check" and self.objective is None
-        return self.max_qubits is None and (self.default_data or plain_check)
+        return self.budget is None and (self.default_data or plain_check)

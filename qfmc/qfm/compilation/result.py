@@ -1,6 +1,6 @@
 """The result of compiling: a circuit, with what its indices and its measurements mean."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -9,10 +9,9 @@ import numpy as np
 
 from qfmc import backends
 from qfmc.backends.devices import Placed
-from qfmc.backends.finished import Finished
+from qfmc.compiler.result import Finished
 from qfmc.data import Database
 from qfmc.data.names import counted
-from qfmc.files import PathLike, unpacked_name, write_text
 from qfmc.ir import Circuit, Program
 from qfmc.passes import Outcome
 from qfmc.qfm.circuits.level import Level
@@ -25,16 +24,9 @@ _LISTED_IN_COMMENTS = 64
 """With more candidates the list would bury the circuit, so it is left to the report."""
 
 
-def target_by_suffix(path: PathLike) -> str | None:
-    """The target that a file's suffix implies, if it implies one."""
-    return {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}.get(
-        unpacked_name(path).suffix.lower()
-    )
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Compiled(Finished):
-    """A circuit from `qfmc.compile`, ready to emit, verify and decode."""
+    """The result of compiling data. To a circuit that can be emitted and verified, it adds what the itemsets are."""
 
     kind: str
     """`search`, `oracle`, `phase-oracle`, `count` or `check`."""
@@ -58,40 +50,12 @@ class Compiled(Finished):
     @property
     def registers(self) -> dict[str, list[int]]:
         """The qubits of `index`, least significant first, and of `flag`, which a phase oracle does not have."""
-        return {
-            "index": [],
-            "flag": [],
-            **{name: list(qubits) for name, qubits in self.circuit.registers.items()},
-        }
+        return {"index": [], "flag": [], **super().registers}
 
     @property
     def candidates(self) -> list[tuple[Hashable, ...]]:
         """The candidate at each index."""
         return self._candidates(self.database.labels)
-
-    def emit(self, target: str) -> Any:
-        """The SDK's own circuit object; a string for `qasm3` and `qasm2`, and the `Program` for `ir`."""
-        if target == "ir":
-            return self.program
-        return backends.emit(self.circuit, target) if self.placed is None else self.placed.emit(target)
-
-    def source(self, target: str) -> Iterator[str]:
-        """The text for `target`, in pieces, made without its SDK."""
-        if target == "ir":
-            return iter([str(self.program)])
-        if self.placed is not None:
-            return self.placed.source(target, self._comments())
-        return backends.source(self.circuit, target, self._comments())
-
-    def write(self, path: PathLike, target: str | None = None) -> None:
-        """Write atomically: as text or, for `.qpy` and `.json`, in Qiskit's and Cirq's own formats."""
-        target = target or target_by_suffix(path) or self.default_target
-        if target == "ir":
-            write_text(path, self.source(target))
-        elif self.placed is not None:
-            self.placed.write(path, target, self._comments())
-        else:
-            backends.write(self.circuit, path, target, self._comments())
 
     def decode(self, counts: Any, sdk: str | None = None, keys: str | None = None) -> dict[Any, int]:
         """Turn any SDK's result, counts or samples into shots by meaning, the most frequent first.
@@ -101,10 +65,7 @@ class Compiled(Finished):
         `sdk` and `keys` are those of `qfmc.backends.read_counts`.
         """
         meaning.require_measurement(self.kind)
-        if self.placed is None:
-            values = backends.read_counts(counts, self.circuit, sdk, keys)
-        else:
-            values = self.placed.read_counts(counts, sdk, keys)
+        values = backends.read_counts(counts, self, sdk, keys)
         if self.kind == "check":
             return {bool(flag): shots for flag, shots in meaning.most_first(values)}
         if self.level is None:
@@ -137,14 +98,21 @@ class Compiled(Finished):
 
     def summary(self) -> str:
         """What the circuit is for and what it costs, in a line."""
-        return f"{self._title()}: {self.circuit.summary()}"
+        return f"{self._title()}: {super().summary()}"
 
     def report(self, shots: int | None = None) -> dict[str, Any]:
-        """Everything about the circuit, as JSON values. It has no times, so the same input gives the same."""
+        """The report on any circuit, with the item names of each candidate, which `qfmc.decode` reads."""
+        return super().report(shots) | {"candidates": list(map(list, self._candidates(self.database.names)))}
+
+    def _as_ir(self) -> Program:
+        """The blocks, since data has no other text form as a program."""
+        return self.program
+
+    def _heading(self) -> dict[str, Any]:
         data: dict[str, Any] = {"fingerprint": self.database.fingerprint()}
         if self.sample is not None:
             data["transaction_ratio"], data["seed"] = self.sample
-        report = {
+        return {
             "format_version": REPORT_VERSION,
             "kind": "compile",
             "circuit": self.kind,
@@ -153,19 +121,7 @@ class Compiled(Finished):
             "level": 1 if self.level is None else self.level.size,
             **self.details,
             "data": data,
-            **self._cost_report(),
-            "registers": self.registers,
-            "measured": list(self.circuit.measured),
         }
-        if self.placed is not None:
-            layout = {
-                "final_layout": list(self.placed.program.final),
-                "measured": list(self.placed.program.measured),
-                "all_qubits": self.placed.all_qubits,
-                "sdk": self.placed.device.sdk,
-            }
-            report["device"] = self.assess(shots).as_dict() | layout
-        return report | {"candidates": list(map(list, self._candidates(self.database.names)))}
 
     def _candidates(self, names: Any, most: int | None = None) -> list[tuple[Any, ...]]:
         if self.level is None:
@@ -181,18 +137,12 @@ class Compiled(Finished):
         return f"{self.kind} for level {self.level.size}, {candidates}, {bound} {self.threshold:,}"
 
     def _comments(self) -> list[str]:
-        comments = [f"qfmc {self.summary()}"]
-        if self.placed is None:
-            for name, qubits in self.circuit.registers.items():
-                comments.append(f"{name}: qubits {', '.join(map(str, qubits))}, least significant first")
+        comments = super()._comments()
         spellings = [quoted_if(name, ",") for name in self.database.names]
         listed = self._candidates(spellings, _LISTED_IN_COMMENTS + 1)
         if len(listed) <= _LISTED_IN_COMMENTS:
             comments += [f"index {index}: {', '.join(items)}" for index, items in enumerate(listed)]
         return comments
 
-    def __repr__(self) -> str:
-        return f"<Compiled {self.summary()}>"
-
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self._title())}</p>{self.cost._repr_html_()}"
+        return f"<p>{escape(self._title())}</p>{super()._repr_html_()}"

@@ -9,7 +9,7 @@ import numpy as np
 from qfmc.arrays import Indices
 from qfmc.data import Database, printable, threshold
 from qfmc.errors import InputError, LimitError
-from qfmc.ir import Program
+from qfmc.ir import Circuit, Program
 from qfmc.ir.pairs import index_width
 from qfmc.qfm.arguments import by_utility, required_threshold, sampled, whole
 from qfmc.qfm.circuits import linking, programs
@@ -51,6 +51,10 @@ class Source:
     def finished(self, program: Program) -> Program:
         """`program` with a check's preparation and measurement."""
         return program if self.index is None else linking.program_at_index(program, self.index)
+
+    def finished_circuit(self, circuit: Circuit) -> Circuit:
+        """The same for the gates that `program` was compiled to."""
+        return circuit if self.index is None else linking.at_index(circuit, self.index)
 
 
 def build(database: Database, options: CircuitOptions) -> Source:

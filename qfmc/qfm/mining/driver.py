@@ -75,7 +75,9 @@ def _engine(options: MiningOptions, mapper: cluster.Mapper) -> Engine:
             raise InputError(
                 f"engine {engine} is exact, so it takes no --noise or --device; use --engine qiskit"
             )
-        quick = {"thorough": tuning.max_qubits is not None, **tuning.lowering}
+        # These engines run any width, so the first plan serves unless the user asks for a search.
+        is_searched = tuning.max_qubits is not None or tuning.effort is not None
+        quick = {"thorough": is_searched, **tuning.lowering}
         return Embedded(engine, replace(tuning, lowering=quick), mapper, options.circuit_costs)
     runner = backends.runner(
         engine,
@@ -106,9 +108,19 @@ def _settings(options: MiningOptions, engine: Engine) -> dict[str, Any]:
 
 def _identity(database: Database, threshold: int, options: MiningOptions) -> dict[str, Any]:
     """What else a checkpoint must agree on. qfmc's code is no part of it: supports are exact under any compiler."""
-    tuning = [options.optimization, options.objective, options.max_qubits]
+    tuning = [
+        options.optimization,
+        options.objective,
+        options.max_qubits,
+        str(options.passes),
+        str(options.lowering),
+    ]
+    if (
+        options.effort is not None
+    ):  # only if it is given, so that a checkpoint without the field still resumes
+        tuning.append(int(options.effort))
     return {
         "data": database.fingerprint(),
         "threshold": threshold,
-        "optimization options": [*tuning, str(options.passes), str(options.lowering)],
+        "optimization options": tuning,
     }

@@ -10,12 +10,12 @@ import numpy as np
 from qfmc.arrays import Indices, Mask, Numbers
 from qfmc.backends import Runner
 from qfmc.cluster import Mapper
+from qfmc.compiler.options import Options
 from qfmc.data import Database
 from qfmc.errors import BudgetError, LimitError
 from qfmc.ir import Circuit, Cost, Program
 from qfmc.ir.pairs import index_width
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
-from qfmc.passes.options import Options
 from qfmc.qfm.circuits import linking, programs
 from qfmc.qfm.circuits.level import Level, Part
 from qfmc.qfm.listing import Searcher
@@ -147,7 +147,9 @@ class Embedded:
         if self.name != "gates":  # fused, so that no register holds a row of mostly zeros for every index
             return FuseCompare().run(FuseLoads().run(program))
         options = self.options
-        is_tuned = self.with_costs or options.passes or options.objective or options.max_qubits
+        is_tuned = (
+            self.with_costs or options.passes or options.objective or options.max_qubits or options.effort
+        )
         return (options if is_tuned else replace(options, passes=_PACKED_PASSES)).lower(program)
 
     def _cost(self, program: Program) -> Cost | None:

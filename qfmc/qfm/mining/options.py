@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qfmc.backends import Noise
+from qfmc.compiler.options import Options
 from qfmc.errors import InputError
 from qfmc.files import PathLike
-from qfmc.passes.options import Options
 from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm.arguments import MinSupport, Progress, one_of, whole
 from qfmc.qfm.listing import BOUNDARIES
@@ -45,6 +45,7 @@ class MiningOptions:
     optimization: int = 2
     objective: str | None = None
     max_qubits: int | None = None
+    effort: int | None = None
     passes: str | Pipeline | None = None
     lowering: Mapping[str, str | int] = field(default_factory=dict)
     circuit_costs: bool = False
@@ -72,13 +73,20 @@ class MiningOptions:
             raise InputError(
                 f"--failure-probability must be above 0 and below 1, not {self.failure_probability}"
             )
-        self.tuning.pipeline()
+        _ = self.tuning  # making the compiler's options checks them
 
     @property
     def tuning(self) -> Options:
         """How the circuits are optimized, before an engine adds its own needs."""
         passes = _WITHOUT_QSV if self.variant == "no-qsv" else self.passes
-        return Options(self.optimization, self.objective, self.max_qubits, passes, self.lowering)
+        return Options(
+            optimization=self.optimization,
+            objective=self.objective,
+            max_qubits=self.max_qubits,
+            effort=self.effort,
+            passes=passes,
+            lowering=self.lowering,
+        )
 
     @property
     def noise_model(self) -> Noise | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qfmc.backends.compiled_program import CompiledProgram
+from qfmc.compiler.result import CompiledProgram
 from qfmc.data.names import counted
 from qfmc.errors import LimitError
 from qfmc.ir import Cost
@@ -118,6 +118,9 @@ def _diagrams(compiled: Reported) -> Iterator[Markup]:
 
 def _passes(compiled: Reported) -> Iterator[Markup]:
     steps = compiled.outcome.steps
+    if not steps:
+        yield element("p", "No pass was run: these are the gates as they were given.")
+        return
     if all(step.cost is None for step in steps):
         yield element(
             "p", "The passes were not measured. To see their effect, compile with measure_passes=True."

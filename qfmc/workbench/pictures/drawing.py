@@ -4,16 +4,14 @@ import shutil
 from dataclasses import dataclass, fields
 from typing import Any
 
-from qfmc.backends.compiled_program import CompiledProgram
+from qfmc.compiler.options import Options
 from qfmc.data import DEFAULT_EXAMPLE, printable, read
 from qfmc.data.names import counted
 from qfmc.errors import InputError
 from qfmc.files import PathLike, unpacked_name, write_text
 from qfmc.importing.loading import is_circuit, load
-from qfmc.ir import Program
 from qfmc.passes import BlockPass, Pipeline
-from qfmc.passes.options import Options
-from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, whole
+from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, refuse_for_program, whole
 from qfmc.qfm.compilation.options import CircuitOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.compilation.source_program import Source, build
@@ -81,27 +79,22 @@ def draw(
     choose the circuit (by default the oracle) and say how to read the data, as for `qfmc.compile`.
     """
     says_how = optimization is not None or passes is not None
-    pipeline = Options(2 if optimization is None else optimization, passes=passes).pipeline(to_gates=False)
-    if isinstance(subject, CompiledProgram):
-        subject = subject.source_program
-    elif is_circuit(subject):
-        subject = load(subject, clean=options.pop("clean", None))
-    if isinstance(subject, Program | Compiled) and (options or min_support is not None):
-        given = next(iter(options), "min_support").replace("_", "-")
-        raise InputError(f"--{given} goes with data, and this is already a program; leave it out")
-    if isinstance(subject, Program):
-        program, about = subject, []
-    elif isinstance(subject, Compiled):
-        program, about = subject.source_program, [describe(subject)]
+    how = Options(optimization=2 if optimization is None else optimization, passes=passes)
+    if is_circuit(subject):
+        program = load(subject, clean=options.pop("clean", None))
+        refuse_for_program([*options] if min_support is None else [*options, "min_support"])
+        about = [describe(subject)] if isinstance(subject, Compiled) else []
     else:
         source = _source(subject, min_support, {"circuit": "oracle"} | options)
         program, about = source.finished(source.program), [describe(source)]
     if isinstance(subject, Compiled) and optimized and not says_how:
         program = subject.program
     elif optimized or says_how:
-        blocks_only = Pipeline(tuple(step for step in pipeline.passes if isinstance(step, BlockPass)))
+        blocks_only = Pipeline(tuple(step for step in how.pipeline().passes if isinstance(step, BlockPass)))
         program = blocks_only.run(program).program
-    return Diagram(lay_out(program), ", ".join(about + ["after the block passes"] * (optimized or says_how)))
+    if optimized or says_how:
+        about.append("after the block passes")
+    return Diagram(lay_out(program), ", ".join(about))
 
 
 def _source(data: Any, min_support: MinSupport | None, keywords: dict[str, Any]) -> Source:

@@ -1,26 +1,28 @@
 """`qfmc.workbench.html_report`: one page about a circuit or about a mining run."""
 
-from qfmc.backends.compiled_program import CompiledProgram, compile_program
-from qfmc.errors import InputError
-from qfmc.ir import Program
+from qfmc.compiler.driver import compile_program
+from qfmc.compiler.result import CompiledProgram
+from qfmc.ir import Circuit, lift
+from qfmc.ir.forms import Code
+from qfmc.passes import Outcome
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.mining.result import Itemsets
 from qfmc.workbench.pictures.circuit_report import circuit_page
 from qfmc.workbench.pictures.mining_report import mining_page
 
 
-def html_report(result: Compiled | CompiledProgram | Program | Itemsets, shots: int | None = None) -> str:
+def html_report(result: Code | Itemsets, shots: int | None = None) -> str:
     """A page that runs no script and loads nothing. It has no times, so the same input gives the same bytes.
 
     For a circuit it runs the verifier. Compile with `measure_passes=True` to see the effect of each pass.
-    `shots` is what a task on its device is checked and priced for.
+    `shots` is what a task on its device is checked and priced for. A program is compiled first, with the default
+    options.
     """
-    if isinstance(result, Program):
-        result = compile_program(result, measure_passes=True)
-    if isinstance(result, Compiled | CompiledProgram):
-        return circuit_page(result, shots)
     if isinstance(result, Itemsets):
         return mining_page(result)
-    raise InputError(
-        f"cannot report on a {type(result).__name__}; give the result of qfmc.compile or of qfmc.mine, or a program"
-    )
+    if isinstance(result, Circuit):  # the page is about these very gates, so no pass runs
+        program = lift(result)
+        result = CompiledProgram(program, result, Outcome(program, result, plan=None, steps=()))
+    elif not isinstance(result, Compiled | CompiledProgram):
+        result = compile_program(result, measure_passes=True)
+    return circuit_page(result, shots)

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeAlias, TypeVar
 
 from qfmc.cluster import Cluster, open_cluster
+from qfmc.compiler.options import Options
 from qfmc.data import Database, ReadOptions, read
 from qfmc.data.names import counted
 from qfmc.errors import InputError, QfmcWarning
@@ -15,8 +16,7 @@ from qfmc.importing.loading import is_circuit, load
 from qfmc.importing.programs import Clean
 from qfmc.ir import Cost, Program
 from qfmc.passes import Pipeline
-from qfmc.passes.options import Options
-from qfmc.qfm.arguments import MinSupport, Progress, one_of, own_threshold, whole
+from qfmc.qfm.arguments import MinSupport, Progress, one_of, own_threshold, refuse_for_program, whole
 from qfmc.verification.verifier import SAMPLES
 from qfmc.workbench.sweeps import grid
 from qfmc.workbench.sweeps.checkpoint import Checkpoint
@@ -58,12 +58,14 @@ def explore(
     jobs: int | None = None,
     scheduler: Any = None,
     progress: Callable[[str], None] | None = None,
+    effort: int | None = None,
     **read_options: Any,
 ) -> Sweep:
     """Compile and verify every combination of the options, and mark the Pareto front.
 
     `data` is transactions, or a program: anything that `qfmc.load` takes, with its `clean`.
     The options from `min_support` to `lowering` are those of `qfmc.compile`, each with one value or many.
+    `effort` and the other options that it shares with `qfmc.compile` hold for every point.
     Without `max_qubits`, the budgets climb in `steps` equal ratios from the narrowest circuit to the
     shallowest. Points run in `jobs` local processes (0 for this one) or on Dask's `scheduler`, and each is
     saved to `checkpoint`, from which a later call resumes. Points that another compiler made are computed again.
@@ -77,6 +79,8 @@ def explore(
     for name, (count, least) in counts.items():
         fixed |= {} if count is None else {name: whole(f"--{name.replace('_', '-')}", count, least)}
     fixed |= {"gate_set": gate_set, "uncompute": uncompute, "seed": seed}
+    if effort is not None:  # only if it is given, so that a checkpoint without the field still resumes
+        fixed["effort"] = whole("--effort", effort, 1)
 
     argument = data_argument(data)
     subject: Database | Program
@@ -87,10 +91,7 @@ def explore(
         for_data |= {name: count for name, (count, _) in counts.items()} | {
             "circuit": circuit != "oracle" or None
         }
-        for name in (name for name, value in for_data.items() if value is not None):
-            raise InputError(
-                f"--{name.replace('_', '-')} goes with data, and this is a program; leave it out"
-            )
+        refuse_for_program([name for name, value in for_data.items() if value is not None])
         del fixed["circuit"]
         clean = clean if clean is None or isinstance(clean, str | int) else list(clean)
         subject, problems, reading = load(data, clean=clean), [None], {"clean": clean, "seed": None}
@@ -107,7 +108,7 @@ def explore(
     if max_qubits is None:
         ends = grid.with_budgets(bases, ["qubits"] + ["toffoli"] * (objective is None), None)
     for setting in asked:  # a misspelt name should stop the sweep now, and not fail point by point
-        Options(**setting.tuning(), gate_set=gate_set or "toffoli", uncompute=uncompute).pipeline()
+        Options(**setting.tuning(), gate_set=gate_set, uncompute=uncompute, effort=effort)
 
     job = Job(subject, fixed, whole("--samples", samples, 1))
     saved, say = Checkpoint(checkpoint, job), progress or (lambda _: None)

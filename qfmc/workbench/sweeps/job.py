@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Any
 
-from qfmc.backends.compiled_program import CompiledProgram, compile_program
+from qfmc.compiler.driver import compile_program
+from qfmc.compiler.result import CompiledProgram
 from qfmc.data import Database
 from qfmc.errors import InputError
 from qfmc.ir import BLOCKS, Cost, Program
