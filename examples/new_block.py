@@ -6,8 +6,9 @@ palindrome = "new_block:Palindrome"
 
 from dataclasses import dataclass
 
-from qfmc.ir import BLOCKS, Block, Builder, parse
-from qfmc.passes import Bound, Lowering, optimize, verify
+import qfmc
+from qfmc.ir import BLOCKS, Block, parse
+from qfmc.passes import Bound, Lowering
 from qfmc.sim import evaluate
 from qfmc.workbench import draw
 
@@ -49,9 +50,9 @@ class Palindrome(Block):
 
 if __name__ == "__main__":
     BLOCKS.register("palindrome", Palindrome)  # an entry point does this for an installed package
-    b = Builder()
+    b = qfmc.Builder()
     b.add(Palindrome((b.input("word", 9),), (b.output("flag"),)))
     program = parse(str(b.build()))
-    circuit = optimize(program)
+    compiled = qfmc.compile(program)
     print(program, draw(program), evaluate(program, word=0b110010011), sep="\n")
-    print(circuit.cost, verify(program, circuit).require(), sep="\n")
+    print(compiled.cost, qfmc.verify(compiled).require(), sep="\n")

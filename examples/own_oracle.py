@@ -3,14 +3,13 @@
 The members' votes have different weights, and a team may have at most two members.
 """
 
-from qfmc.ir import Builder
-from qfmc.passes import optimize, verify
+import qfmc
 from qfmc.sim import distribution
 
 MEMBERS = {"north": 7, "east": 2, "south": 6, "west": 3, "centre": 5}
 MAJORITY = 12
 
-b = Builder()
+b = qfmc.Builder()
 team = b.input("team", len(MEMBERS))
 b.h(team)
 with b.repeat(3):
@@ -25,9 +24,9 @@ b.measure(team)
 program = b.build()
 
 for objective in ("depth", "qubits"):
-    circuit = optimize(program, objective=objective)
-    print(f"{objective:>6}: {circuit.cost}; {verify(program, circuit).require()}")
+    compiled = qfmc.compile(program, objective=objective)
+    print(f"{objective:>6}: {compiled.cost}; {qfmc.verify(compiled).require()}")
 
-for value, chance in distribution(circuit).items():
+for value, chance in distribution(compiled).items():
     if chance > 0.1:
         print(f"{chance:.0%}", [name for bit, name in enumerate(MEMBERS) if value >> bit & 1])

@@ -1,12 +1,11 @@
 """Subset sum: which parcels weigh exactly 21 kg together? Build the oracle, prove it, and search with it."""
 
-from qfmc.ir import Builder
-from qfmc.passes import optimize, verify
+import qfmc
 from qfmc.sim import distribution
 
 PARCELS, WANTED = [3, 5, 6, 10, 13, 16], 21
 
-b = Builder()
+b = qfmc.Builder()
 chosen = b.input("chosen", len(PARCELS))
 with b.within():
     weight = b.work("weight", sum(PARCELS).bit_length())
@@ -16,13 +15,15 @@ with b.within():
     exact = b.holds(weight, "==", WANTED)
 with b.apply():
     b.flag(exact)
-print(verify(oracle := b.build(), optimize(oracle, max_qubits=24)).require())
+oracle = b.build()
+print(qfmc.verify(qfmc.compile(oracle, max_qubits=24)).require())
 
-b = Builder()
+b = qfmc.Builder()
 b.h(chosen := b.input("chosen", len(PARCELS)))
 with b.repeat(3):
     b.include(oracle, chosen=chosen)
     b.reflect(chosen)
 b.measure(chosen)
-likely = [value for value, chance in distribution(optimize(b.build(), max_qubits=24)).items() if chance > 0.1]
+search = qfmc.compile(b.build(), max_qubits=24)
+likely = [value for value, chance in distribution(search).items() if chance > 0.1]
 print([[parcel for bit, parcel in enumerate(PARCELS) if value >> bit & 1] for value in likely])
