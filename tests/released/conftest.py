@@ -4,6 +4,7 @@ import pytest
 
 from qfmc.backends import BACKENDS
 from qfmc.cli import main
+from qfmc.ir import BLOCKS
 from qfmc.passes import LOWERINGS, PASSES
 
 
@@ -11,7 +12,7 @@ from qfmc.passes import LOWERINGS, PASSES
 def fresh_start(tmp_path, monkeypatch):
     """Work in an empty folder, and afterwards unregister whatever the test registered."""
     monkeypatch.chdir(tmp_path)
-    before = [(registry, set(registry)) for registry in (PASSES, LOWERINGS, BACKENDS)]
+    before = [(registry, set(registry)) for registry in (PASSES, LOWERINGS, BACKENDS, BLOCKS)]
     yield
     for registry, names in before:
         for name in set(registry) - names:

@@ -1,6 +1,6 @@
 """Describe what users can name: modules, classes, arguments, registered names, commands and flags.
 
-`surface.json` is this description of commit 86d8dbc. Running this file prints that of the qfmc on the path.
+A release's `surface.json` is this description of it. Running this file prints that of the qfmc on the path.
 """
 
 import ast
@@ -18,17 +18,22 @@ MODULES = [
     "qfmc.backends",
     "qfmc.backends.devices",
     "qfmc.backends.resources",
+    "qfmc.backends.runners",
     "qfmc.cli",
     "qfmc.data",
     "qfmc.data.limits",
+    "qfmc.errors",
     "qfmc.files",
+    "qfmc.importing",
     "qfmc.ir",
+    "qfmc.ir.blocks",
     "qfmc.ir.circuit",
     "qfmc.ir.gates",
     "qfmc.passes",
     "qfmc.sim",
     "qfmc.workbench",
 ]
+"""The packages, and the modules that a manual names. The list only grows, since it serves every release."""
 TYPE_ALIASES = {"Array", "Node", "PathLike"}
 UNNAMED_BASES = {"Pass", "ReprEnum", "object"}
 PROTOCOLS = {"__bool__", "__call__", "__getitem__", "__iter__", "__len__", "_repr_html_", "_repr_svg_"}
@@ -109,12 +114,16 @@ def names():
 
 def registered():
     from qfmc.backends import BACKENDS, ENGINES
+    from qfmc.backends.devices import PROFILES
     from qfmc.data import EXAMPLES, INPUT_FORMATS
+    from qfmc.ir import BLOCKS
     from qfmc.passes import LOWERINGS, PASSES
 
     for name, kind in PASSES.items():
         yield f"pass {name}", {"arguments": arguments(kind)}
     groups = {
+        "block": BLOCKS,
+        "device": PROFILES,
         "lowering": LOWERINGS,
         "target": BACKENDS,
         "engine": ENGINES,

@@ -1,9 +1,10 @@
-"""A user's pass, lowering and backend, and every pin that the manual of commit 86d8dbc names."""
+"""A user's pass, lowering and backend, and every pin that a released manual names."""
 
 import os
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,9 @@ import qfmc
 from qfmc.backends import BACKENDS
 from qfmc.ir import Op, parse
 from qfmc.passes import LOWERINGS, PASSES, Pipeline, Plan, optimize, verify
-from tests.released import extension
+from tests.released.releases import released
+
+extension = import_module("tests.released.86d8dbc.extension")
 
 TEXT = """\
 qfmc 1
@@ -71,6 +74,20 @@ def plans():
 @pytest.mark.parametrize("pins", [*NAMES, *SETTINGS, "popcount=blocked,block=64"])
 def test_every_pin_gives_a_right_oracle(pins, run):
     assert "verified function" in "".join(run(f"qfmc verify example:paper --lowering {pins}"))
+
+
+def released_pins():
+    """Each line of a `pins.txt`, once: a program of that release or an example, and the pins to lower it with."""
+    lines = {line: path.parent for path in released("pins.txt") for line in path.read_text().splitlines()}
+    return [pytest.param(release, *line.split(maxsplit=1), id=line) for line, release in lines.items()]
+
+
+@pytest.mark.parametrize(("release", "subject", "options"), released_pins())
+def test_every_pin_is_used_and_gives_a_right_circuit(release, subject, options, run):
+    if subject.endswith(".ir"):
+        shutil.copy(release / "programs" / subject, subject)
+    said = "".join(run(f"qfmc verify {subject} {options}"))
+    assert "verified function" in said and "warning" not in said
 
 
 @pytest.mark.parametrize("kind", extension.PLANS)

@@ -1,13 +1,11 @@
-"""Every name, argument, command and flag of commit 86d8dbc is still there. Additions are free."""
+"""Every name, argument, command and flag of each release is still there. Additions are free."""
 
 import json
-from pathlib import Path
 
 import pytest
 
+from tests.released.releases import label, released
 from tests.released.surface import arguments, surface
-
-RELEASED = json.loads(Path(__file__).with_name("surface.json").read_text())
 
 LIFTED_LIMITS = {"qfmc.mine: the default of max_candidates was ['2000000'] and is ['None']"}
 """A limit that no longer applies unless it is given. Every call that finished still gives the same itemsets."""
@@ -49,12 +47,18 @@ def changes(old, new):
             yield f"{aspect} was {value} and is {new[aspect]}"
 
 
-def test_nothing_released_is_gone_or_changed():
-    today = surface()
-    gone = [f"{name} is gone" for name in RELEASED if name not in today]
+@pytest.fixture(scope="module")
+def today():
+    return surface()
+
+
+@pytest.mark.parametrize("path", released("surface.json"), ids=label)
+def test_nothing_released_is_gone_or_changed(path, today):
+    before = json.loads(path.read_text())
+    gone = [f"{name} is gone" for name in before if name not in today]
     changed = [
         f"{name}: {change}"
-        for name, old in RELEASED.items()
+        for name, old in before.items()
         if name in today
         for change in changes(old, today[name])
     ]

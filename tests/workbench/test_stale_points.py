@@ -14,7 +14,7 @@ import qfmc
 from qfmc.passes import LOWERINGS, GatePass, Pipeline
 from qfmc.workbench import explore
 
-RELEASED = Path(__file__).parents[1] / "released" / "stored" / "sweep.checkpoint.json"
+RELEASED = Path(__file__).parents[1] / "released" / "86d8dbc" / "stored" / "sweep.checkpoint.json"
 BUDGETS = [3, 30, None]
 """Those of the released checkpoint."""
 
