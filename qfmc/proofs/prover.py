@@ -19,12 +19,12 @@ from qfmc.proofs.sweeping import Sweep
 
 MOST_STEPS = 1_000_000
 """The most gates, or blocks, that are followed one by one. More would pass the limit on nodes, and slowly."""
-_FIRST_CONFLICTS = 200
-"""Enough for two nodes that are built alike from parts that are merged already."""
+_FIRST_SAT_SECONDS = 0.01
+"""The time of a few hundred conflicts: enough for two nodes that are built alike from parts that are merged already."""
 _GROWTH = 4
 """Each round gives each method this many times as much, so that all rounds before it cost less than it does."""
-_SLICE = 2000
-"""The conflicts between two looks at the clock."""
+_SLICE_SECONDS = 0.1
+"""The longest call of the SAT solver, during which neither the clock nor Ctrl-C is looked at."""
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def _decide(
             witness = diagrams.witness(logic, goals, words, effort)
             break
         sweep = Sweep(logic, goals, cuts, clock)
-        sweep.run(min(_SLICE, _FIRST_CONFLICTS * effort), diagrams, effort)
+        sweep.run(min(_SLICE_SECONDS, _FIRST_SAT_SECONDS * effort), diagrams, effort)
         sweeps.append(sweep)
         logic, words = sweep.logic, sweep.words(words)
         cuts = [Cut(sweep.words(cut.operands), *sweep.words([cut.results])) for cut in cuts]
@@ -144,5 +144,5 @@ def _by_solver(solver: Solver, goal: Bit, slices: int, clock: Clock) -> Witness 
     for _ in range(slices):
         clock.tick("SAT")
         with suppress(Undecided):
-            return solver.witness(goal, _SLICE)
+            return solver.witness(goal, _SLICE_SECONDS)
     raise Undecided

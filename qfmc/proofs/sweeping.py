@@ -50,8 +50,8 @@ class Sweep:
         """An input of the copy as one of the old graph."""
         return frozenset(node for node in self._inputs if self._images[node] >> 1 in witness)
 
-    def run(self, conflicts: int, diagrams: Diagrams, effort: int) -> None:
-        """Copy every node. Each comparison may take so many `conflicts`, and then `diagrams` with this `effort`."""
+    def run(self, seconds: float, diagrams: Diagrams, effort: int) -> None:
+        """Copy every node. Each comparison gets so many `seconds` of SAT, and then `diagrams` with this `effort`."""
         firsts, settled = self._firsts(), {FALSE: FALSE}
         for done, node in enumerate(self._nodes):
             kind, left, right, negated = self._old.nodes[node]
@@ -66,7 +66,7 @@ class Sweep:
                     witness = (
                         None
                         if first == node
-                        else self._difference(made, node, first, conflicts, diagrams, effort)
+                        else self._difference(made, node, first, seconds, diagrams, effort)
                     )
                     if witness is None:
                         settled[made] = made if first == node else self._images[first]
@@ -78,11 +78,11 @@ class Sweep:
             self._images[node] = settled[made]
 
     def _difference(
-        self, made: Bit, node: int, first: int, conflicts: int, diagrams: Diagrams, effort: int
+        self, made: Bit, node: int, first: int, seconds: float, diagrams: Diagrams, effort: int
     ) -> Witness | None:
         differs = self.logic.xor(made, self._images[first])
         with suppress(Undecided):
-            return None if differs == FALSE else self.solver.witness(differs, conflicts)
+            return None if differs == FALSE else self.solver.witness(differs, seconds)
         if cut := self._cuts.get(node) or self._cuts.get(first):
             # Free operands take values that they never have, so a difference here shows nothing.
             operands = self.words(cut.operands)
