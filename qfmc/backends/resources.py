@@ -1,12 +1,11 @@
 """Estimates of what a cost would mean on a future machine. Nothing here is a measurement."""
 
-import os
 from dataclasses import asdict, dataclass
 from math import isfinite
 from typing import Any
 
+from qfmc.backends.surface_code import Operations, PhysicalQubit, smallest_machine
 from qfmc.errors import InputError, LimitError
-from qfmc.extras import require
 from qfmc.ir.cost import Cost
 
 __all__ = [
@@ -19,8 +18,15 @@ __all__ = [
     "gate_duration",
 ]
 
-QUBIT_MODELS = ("qubit_gate_ns_e3", "qubit_gate_ns_e4", "qubit_gate_us_e3", "qubit_gate_us_e4")
-"""The estimator's gate-based qubits: nanosecond or microsecond gates, with errors of 1e-3 or 1e-4."""
+_QUBITS = {
+    "qubit_gate_ns_e3": PhysicalQubit(gate_ns=50, measurement_ns=100, error=1e-3, t_error=1e-3),
+    "qubit_gate_ns_e4": PhysicalQubit(gate_ns=50, measurement_ns=100, error=1e-4, t_error=1e-4),
+    "qubit_gate_us_e3": PhysicalQubit(gate_ns=100_000, measurement_ns=100_000, error=1e-3, t_error=1e-6),
+    "qubit_gate_us_e4": PhysicalQubit(gate_ns=100_000, measurement_ns=100_000, error=1e-4, t_error=1e-6),
+}
+"""The figures that `qdk.estimator` has under these names. Its successor `qdk.qre` takes figures and has no names."""
+QUBIT_MODELS = tuple(_QUBITS)
+"""The gate-based qubits: nanosecond or microsecond gates, with errors of 1e-3 or 1e-4."""
 
 LAYER_SECONDS = 25e-9
 """The paper states no gate time; this is the default in its authors' experiment script."""
@@ -80,50 +86,28 @@ def fault_tolerant(
         raise InputError(f"unknown qubit model {qubit_model!r}; choose one of {', '.join(QUBIT_MODELS)}")
     if not 0 < error_budget < 1:
         raise InputError(f"the error budget is a chance above 0 and below 1, not {error_budget}")
-    counts = {
-        "numQubits": max(cost.qubits, 1),
-        "cczCount": cost.toffolis,
-        "tCount": cost.t_gates,
-        "rotationCount": cost.rotations,
-        "rotationDepth": cost.rotations,
-        # The estimator refuses a Clifford circuit that measures nothing.
-        "measurementCount": cost.measured_ands + max(measurements, 1),
-    }
-    if max(counts.values()) > _MAX_COUNT:
+    # A run takes at least one logical cycle, so a Clifford circuit is charged a measurement even if it has none.
+    readouts = cost.measured_ands + max(measurements, 1)
+    counts = [int(count) for count in (cost.toffolis, cost.t_gates, cost.rotations, readouts)]
+    if max(cost.qubits, *counts) > _MAX_COUNT:
         raise LimitError(f"the estimator counts up to {_MAX_COUNT:.0e} gates; estimate one level at a time")
-    # Read once, on import. The second is its name in releases before the one that qfmc asks for.
-    os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
-    estimator = require("qdk.estimator", "qdk")
-    try:
-        logical = estimator.LogicalCounts({name: int(count) for name, count in counts.items()})
-        result = logical.estimate({"errorBudget": error_budget, "qubitParams": {"name": qubit_model}})
-    except estimator.EstimatorError as error:
+    qubit = _QUBITS[qubit_model]
+    machine = smallest_machine(max(int(cost.qubits), 1), Operations(*counts), qubit, error_budget)
+    if machine is None:
         raise InputError(
-            f"the estimator found no machine for this cost ({' '.join(str(error).split())}); "
+            f"the estimator found no machine that runs this with a chance of failure of {error_budget:g}; "
             "raise the error budget, or choose a qubit model that ends in e4"
-        ) from error
-    parts, code, qubit = (
-        result["physicalCounts"]["breakdown"],
-        result["logicalQubit"],
-        result["jobParams"]["qubitParams"],
-    )
+        )
+    gate, measurement = (duration_text(ns / 1e9) for ns in (qubit.gate_ns, qubit.measurement_ns))
     return FaultTolerant(
-        physical_qubits=result["physicalCounts"]["physicalQubits"],
-        # Its own run time, in nanoseconds, wraps around after 585 years.
-        seconds=parts["logicalDepth"] * code["logicalCycleTime"] / 1e9,
-        code_distance=code["codeDistance"],
-        logical_qubits=parts["algorithmicLogicalQubits"],
-        logical_cycles=parts["logicalDepth"],
-        t_states=parts["numTstates"],
-        t_factories=parts["numTfactories"],
+        **asdict(machine),
         assumptions=(
             f"Microsoft's resource estimator, surface code, qubit model {qubit_model}",
-            f"gates of {qubit['twoQubitGateTime']} and measurements of {qubit['oneQubitMeasurementTime']}, "
-            f"with errors of {qubit['twoQubitGateErrorRate']:g}",
+            f"gates of {gate} and measurements of {measurement}, with errors of {qubit.error:g}",
             f"a chance of at most {error_budget:g} that anything in the whole run fails",
             "Toffolis, T gates and rotations run one after another, so a lower depth saves no time",
             "Clifford gates take no time, and a Toffoli takes four T states",
-            f"{counts['measurementCount']:,} logical measurements, and no time for classical work",
+            f"{readouts:,} logical measurements, and no time for classical work",
         ),
     )
 

@@ -11,6 +11,8 @@ from qfmc.errors import InputError, LimitError
 from qfmc.ir.cost import Cost
 
 ORACLE = Cost(qubits=100, depth=200, gates=9000, toffolis=1000, toffoli_depth=40)
+CYCLE_SECONDS = (50 + 4 * 50 + 100) * 1e-9
+"""One round of the surface code on the default qubits: a Hadamard, four CXs and a measurement."""
 
 
 @pytest.mark.parametrize("model", QUBIT_MODELS)
@@ -20,6 +22,38 @@ def test_the_figures_fit_the_surface_code(model):
     assert estimate.physical_qubits > 2 * estimate.code_distance**2 * estimate.logical_qubits
     assert model in json.dumps(estimate.as_dict())
     assert str(estimate).startswith("estimated")
+
+
+@pytest.mark.parametrize("toffolis", [1, 1000, 10**6, 10**13])
+def test_the_distance_is_about_the_least_that_keeps_the_budget(toffolis):
+    estimate = fault_tolerant(replace(ORACLE, toffolis=toffolis))
+
+    def chance_of_failure(distance):  # Fowler's fit, for errors a tenth of the threshold
+        return estimate.logical_qubits * estimate.logical_cycles * 0.03 * 0.1 ** ((distance + 1) // 2)
+
+    # One step above the least distance may leave enough of the budget for smaller factories.
+    assert chance_of_failure(estimate.code_distance) <= 1e-3 < chance_of_failure(estimate.code_distance - 4)
+    assert estimate.seconds == pytest.approx(estimate.logical_cycles * estimate.code_distance * CYCLE_SECONDS)
+
+
+def test_slow_qubits_have_t_gates_that_need_no_long_distillation():
+    slow, fast = (fault_tolerant(ORACLE, qubit_model=f"qubit_gate_{unit}_e3") for unit in ("us", "ns"))
+    assert slow.seconds > 1000 * fast.seconds and slow.physical_qubits < fast.physical_qubits
+
+
+def test_nothing_deprecated_is_called_and_nothing_is_printed_or_left_behind(tmp_path):
+    program = """
+from qfmc.backends.resources import fault_tolerant
+from qfmc.ir.cost import Cost
+try:
+    fault_tolerant(Cost(5, 9, 9, 9, 9), error_budget=1e-40)
+except ValueError:
+    assert fault_tolerant(Cost(5, 9, 9, 9, 9)).t_states == 36
+"""
+    command = [sys.executable, "-W", "error::DeprecationWarning", "-c", program]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"HOME": str(tmp_path)})
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+    assert not list(tmp_path.iterdir())
 
 
 def test_t_gates_rotations_and_measured_ands_all_count():
@@ -35,7 +69,9 @@ def test_a_clifford_circuit_needs_no_factory():
 
 def test_a_run_of_centuries_does_not_wrap_around():
     estimate = fault_tolerant(replace(ORACLE, toffolis=10**16))
-    assert estimate.seconds == pytest.approx(3e16 * 400e-9 * estimate.code_distance)
+    assert estimate.seconds == pytest.approx(3e16 * CYCLE_SECONDS * estimate.code_distance)
+    # The factories make T states at the same pace in a shorter run, and a wrapped time would ask for thousands.
+    assert estimate.t_factories < 2 * fault_tolerant(replace(ORACLE, toffolis=10**8)).t_factories
     with pytest.raises(LimitError, match="one level"):
         fault_tolerant(replace(ORACLE, toffolis=10**19))
 
