@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
 from qfmc.arrays import Codes, Indices, Mask, Numbers, Qubits, Reals
+from qfmc.errors import ProgramError
 
 
 class Op(IntEnum):
@@ -57,6 +58,10 @@ class Gates:
     @staticmethod
     def of(op: Op, *operands: Any, angle: float | None = None, origin: int = 0) -> "Gates":
         """One `op` for each position of the operands (controls, then target), which broadcast."""
+        if not 1 <= len(operands) <= 3:
+            raise ProgramError(
+                f"a gate takes a target and at most two controls, not {len(operands)} operands"
+            )
         *controls, target = operands
         count = np.broadcast(*operands).size
         qubits = np.full((count, 3), NONE, np.int32)
@@ -92,16 +97,34 @@ class Gates:
     def __len__(self) -> int:
         return len(self.ops)
 
-    def __getitem__(self, rows: slice | Mask | Indices) -> "Gates":
-        """The gates at `rows`: a slice, a mask or positions."""
+    def __getitem__(self, rows: SupportsIndex | slice | Sequence[int] | Mask | Indices) -> "Gates":
+        """The gates at `rows`: a position, a slice, a mask, or a list or array of positions.
+
+        Negative positions count from the end. The result is always a run, so `run[0]` is a run of one gate.
+        """
         if isinstance(rows, slice):
             qubits = np.ascontiguousarray(self.qubits[rows])
         else:
-            rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+            rows = self._positions(rows)
             qubits = self.qubits.take(rows, axis=0)
         angles = None if self.angles is None else np.ascontiguousarray(self.angles[rows])
         ops, origins = np.ascontiguousarray(self.ops[rows]), np.ascontiguousarray(self.origins[rows])
         return Gates(ops, qubits, origins, angles)
+
+    def _positions(self, rows: Any) -> Indices:
+        """Any index but a slice, as an array of positions. NumPy refuses those that are out of range."""
+        given = np.asarray(rows)
+        if given.ndim == 1 and given.dtype == bool:
+            if len(given) != len(self):
+                raise IndexError(f"the mask has {len(given)} entries, and the run has {len(self)} gates")
+            return np.flatnonzero(given)
+        # To NumPy, a tuple has an index for each axis, and an empty list holds floats.
+        if isinstance(rows, tuple) or given.ndim > 1 or (given.size and given.dtype.kind not in "iu"):
+            raise IndexError(
+                f"index a run with a position, a slice, a mask or a list of positions, not {rows!r}; "
+                "its columns are in `ops` and `qubits`"
+            )
+        return given.reshape(-1) if given.dtype.kind == "i" else given.reshape(-1).astype(np.intp)
 
     def __iter__(self) -> Iterator[tuple[Op, tuple[int, ...], float]]:
         """Each gate as (op, qubits with the target last, angle). Meant for SDK objects and small runs."""
