@@ -81,4 +81,5 @@ class _Run:
             writers = [
                 block for block in blocks_of(self.program.body) if any(map(bit.overlaps, block.changes))
             ]
-            raise DirtyQubit(int(input_of(self.values)[lane]), f"{bit.name}[{bit.start}]", str(writers[-1]))
+            writer = str(writers[-1]) if writers else None  # an input can be 1 with no block's help
+            raise DirtyQubit(int(input_of(self.values)[lane]), f"{bit.name}[{bit.start}]", writer)

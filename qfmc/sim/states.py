@@ -24,9 +24,8 @@ class DirtyQubit(VerificationError):
         self.input, self.qubit, self.block = input, qubit, block
 
     def __str__(self) -> str:
-        return (
-            f"{self.qubit} is not |0> when it is released, on input {self.input} (written by `{self.block}`)"
-        )
+        cause = "no block writes it" if self.block is None else f"written by `{self.block}`"
+        return f"{self.qubit} is not |0> when it is released, on input {self.input} ({cause})"
 
 
 def input_of(values: Values) -> Words:
