@@ -11,6 +11,7 @@ from qfmc.ir import Block, Circuit, Gate, Op, Program, limits
 from qfmc.ir.circuit import stored_runs
 from qfmc.ir.lifting import is_gate_list
 from qfmc.ir.statements import applied_blocks, blocks_of
+from qfmc.ir.well_formed import require_well_formed
 from qfmc.proofs.prover import prove
 from qfmc.sim.states import MOST_TERMS
 from qfmc.synthesis.plan import Plan
@@ -54,6 +55,8 @@ def verify(
         raise InputError(f"the number of samples must be at least 1, not {samples}")
     if not proof_seconds >= 0:
         raise InputError(f"--proof-seconds must be 0 or more, not {proof_seconds}")
+    if isinstance(candidate, Circuit):
+        require_well_formed(candidate)
     _require_same_ports(program, candidate)
     bits, load = int(free_bits(program).sum()), _Load.of(program, candidate)
     if failure := _other_measurement(program, candidate):
