@@ -1,8 +1,8 @@
 """The nodes that some formulas depend on."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
 
-from qfmc.ir.logic import INPUT, Bit, Logic
+from qfmc.ir.logic import AND, INPUT, Bit, Logic
 
 
 def cone(logic: Logic, bits: Iterable[Bit], is_leaf: Callable[[int], object] = lambda _: False) -> list[int]:
@@ -21,3 +21,21 @@ def cone(logic: Logic, bits: Iterable[Bit], is_leaf: Callable[[int], object] = l
             if kind != INPUT and not is_leaf(node):
                 waiting += [right >> 1, left >> 1]
     return order
+
+
+def values_on(logic: Logic, bits: Sequence[Bit], ones: Container[int]) -> list[bool]:
+    """Whether each of `bits` holds, where the input nodes in `ones` are 1 and the others are 0."""
+    values = {0: 0}
+
+    def value(bit: Bit) -> int:
+        return values[bit >> 1] ^ (bit & 1)
+
+    for node in cone(logic, bits):
+        kind, left, right, negated = logic.nodes[node]
+        if kind == INPUT:
+            values[node] = int(node in ones)
+        elif kind == AND:
+            values[node] = (value(left) & value(right)) ^ negated
+        else:
+            values[node] = value(left) ^ value(right) ^ negated
+    return [bool(value(bit)) for bit in bits]

@@ -10,8 +10,9 @@ from qfmc.ir.logic import FALSE, Bit, Logic, NoFormula, Word
 from qfmc.ir.statements import applied_blocks, blocks_of, inverse
 from qfmc.proofs.adder_trees import GuidedLogic
 from qfmc.proofs.clock import Clock, OutOfTime
+from qfmc.proofs.cones import values_on
 from qfmc.proofs.diagrams import Diagrams, Undecided, Witness
-from qfmc.proofs.paths import Dependence, PathSum
+from qfmc.proofs.paths import Dependence, Key, PathSum
 from qfmc.proofs.phases import add_angle, is_turned
 from qfmc.proofs.running import Cut, Run
 from qfmc.proofs.solver import Solver
@@ -28,6 +29,15 @@ _SLICE_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
+class Fault:
+    """What the formulas show to be wrong on one input, whatever the Hadamards' unknowns are."""
+
+    kind: str
+    """`dirty`, `function` or `phase`, as a verdict has them."""
+    qubit: Key | None = None
+
+
+@dataclass(frozen=True)
 class Attempt:
     """What came of trying to prove: a proof, an input that may show a fault, or neither."""
 
@@ -35,6 +45,8 @@ class Attempt:
     """Why there is no proof; None if there is one."""
     suspect: dict[str, int] | None = None
     """The value of each register. Where Hadamards are left open, the two may yet agree on it."""
+    fault: Fault | None = None
+    """What is wrong on `suspect`, if the formulas leave no doubt that something is."""
 
 
 def prove(
@@ -82,12 +94,13 @@ class _Proof:
             if len(ours) == len(theirs):
                 got.state.rename(dict(zip(theirs, ours, strict=True)))
                 attempt = self.decided(wanted, got, str(attempt.obstacle))
-                if attempt.obstacle is None:
+                if attempt.obstacle is None or attempt.fault is not None:
                     return attempt
         undone = self.start().follow(candidate).follow(replace(self.program, body=inverse(self.program.body)))
         if undone.settled().state.paths:
             return attempt
-        return self.decided(replace(self.start(), claims=wanted.claims), undone, str(attempt.obstacle))
+        attempt = self.decided(replace(self.start(), claims=wanted.claims), undone, str(attempt.obstacle))
+        return replace(attempt, fault=None)  # the inverse has moved any fault from the qubit that had it
 
     def start(self, eager: bool = True) -> Run:
         state = PathSum(self.dependence, eager)
@@ -96,11 +109,9 @@ class _Proof:
         return Run(state, self.clock)
 
     def decided(self, wanted: Run, got: Run, obstacle: str) -> Attempt:
-        ports, angles = [port.bits for port in self.program.registers], dict(wanted.state.angles)
-        for bit, angle in got.state.angles.items():
-            add_angle(angles, bit, -angle)
+        ports = [port.bits for port in self.program.registers]
         differences = map(self.logic.xor, wanted.state.word(*ports), got.state.word(*ports))
-        every = [*differences, is_turned(self.logic, angles), *wanted.claims, *got.claims]
+        every = [*differences, self.phases_differ(wanted, got), *wanted.claims, *got.claims]
         goals = [goal for goal in dict.fromkeys(every) if goal != FALSE]
         if not goals:
             return Attempt()
@@ -114,7 +125,32 @@ class _Proof:
             name: [place for place, bit in enumerate(word) if bit >> 1 in witness]
             for name, word in self.inputs.items()
         }
-        return Attempt(obstacle, {name: sum(1 << place for place in places) for name, places in ones.items()})
+        suspect = {name: sum(1 << place for place in places) for name, places in ones.items()}
+        return Attempt(obstacle, suspect, self.fault_on(witness, wanted, got))
+
+    def fault_on(self, witness: Witness, wanted: Run, got: Run) -> Fault | None:
+        """The first fault on the input `witness` that is certain, or None.
+
+        A formula that has no Hadamard's unknown has one value in every term of the state, so no terms can cancel it.
+        Claims come first, because what follows a claim has relied on it.
+        """
+        keys = [(port.name, place) for port in self.program.registers for place in range(port.width)]
+        pairs = [(wanted.state.held.get(key, FALSE), got.state.held.get(key, FALSE)) for key in keys]
+        signs = [(bit, Fault("dirty", key)) for bit, key in (*wanted.claims.items(), *got.claims.items())]
+        for key, pair in zip(keys, pairs, strict=True):
+            if not any(map(self.dependence.of, pair)):
+                signs.append((self.logic.xor(*pair), Fault("function", key)))
+        if not (wanted.state.paths or got.state.paths):
+            signs.append((self.phases_differ(wanted, got), Fault("phase")))
+        signs = [(bit, fault) for bit, fault in signs if not self.dependence.of(bit)]
+        values = values_on(self.logic, [bit for bit, _ in signs], witness)
+        return next((fault for (_, fault), holds in zip(signs, values, strict=True) if holds), None)
+
+    def phases_differ(self, wanted: Run, got: Run) -> Bit:
+        angles = dict(wanted.state.angles)
+        for bit, angle in got.state.angles.items():
+            add_angle(angles, bit, -angle)
+        return is_turned(self.logic, angles)
 
 
 def _decide(

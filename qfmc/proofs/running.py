@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qfmc.ir import Allocate, Block, Circuit, Gate, Gates, Mirror, Op, Program, Release, Repeat, Within
+from qfmc.ir import Allocate, Bits, Block, Circuit, Gate, Gates, Mirror, Op, Program, Release, Repeat, Within
 from qfmc.ir.circuit import Node
 from qfmc.ir.gates import NONE, PHASE_ANGLES
 from qfmc.ir.logic import FALSE, Bit, Word
@@ -15,7 +15,7 @@ from qfmc.proofs.paths import Key, PathSum
 from qfmc.proofs.spelled_ands import LENGTH, spelled_and
 
 _STAGE = "writing formulas"
-_WORK = "#work"
+WORK = "#work"
 """A register that no program can name, for a circuit's work qubits."""
 
 
@@ -33,8 +33,8 @@ class Run:
 
     state: PathSum
     clock: Clock
-    claims: list[Bit] = field(default_factory=list)
-    """The contents of each qubit that was said to be zero."""
+    claims: dict[Bit, Key] = field(default_factory=dict)
+    """The contents of each qubit that was said to be zero, in order, with the first qubit that held them."""
     cuts: list[Cut] = field(default_factory=list)
 
     def follow(self, code: Program | Circuit) -> "Run":
@@ -59,8 +59,7 @@ class Run:
         for statement in body:
             self.clock.tick(_STAGE)
             if isinstance(statement, Release):
-                self.claims += self.state.word(statement.register.bits)
-                self.state.set(statement.register.bits, [])
+                self._claim_all(statement.register.bits)
             elif isinstance(statement, Within):
                 self._body(statement.compute + statement.apply + inverse(statement.compute))
             elif isinstance(statement, Repeat):
@@ -79,8 +78,7 @@ class Run:
             return
         gate.formula(self.state)
         if gate.op in (Op.UNAND, Op.CLEAN):
-            self.claims += self.state.word(target)
-            self.state.set(target, [])
+            self._claim_all(target)
 
     def _block(self, block: Block) -> None:
         before = list(map(self.state.word, block.operands))
@@ -93,7 +91,7 @@ class Run:
         self.cuts.append(Cut(before, self.state.word(*block.changes)))
 
     def _circuit(self, circuit: Circuit) -> None:
-        keys: list[Key] = [(_WORK, qubit) for qubit in range(circuit.width)]
+        keys: list[Key] = [(WORK, qubit) for qubit in range(circuit.width)]
         for name, qubits in circuit.registers.items():
             for place, qubit in enumerate(qubits):
                 keys[qubit] = name, place
@@ -154,8 +152,12 @@ class Run:
 
     def _claim(self, key: Key) -> None:
         """The claim must be proved anyway, so what follows may rely on it."""
-        self.claims.append(self.state.held.get(key, FALSE))
+        self.claims.setdefault(self.state.held.get(key, FALSE), key)
         self.state.put(key, FALSE)
+
+    def _claim_all(self, bits: Bits) -> None:
+        for place in range(bits.start, bits.stop):
+            self._claim((bits.name, place))
 
 
 def _has_formula(kind: type[Block]) -> bool:

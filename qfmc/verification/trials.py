@@ -1,18 +1,22 @@
 """Run a program and a candidate on the same basis states, and find the first on which they differ."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
 import numpy as np
 
 from qfmc.arrays import BitMatrix, Mask, Reals
+from qfmc.errors import LimitError
 from qfmc.ir import Bits, Circuit, Op, Program, Register
 from qfmc.ir.block import Edge
 from qfmc.ir.circuit import stored_runs
 from qfmc.ir.statements import blocks_of
 from qfmc.ir.table import binary, pack, unpack
 from qfmc.ir.values import Values
+from qfmc.proofs.prover import Attempt
+from qfmc.proofs.running import WORK
 from qfmc.sim.blocks import run_program
 from qfmc.sim.gates import describe_qubit, last_writer, run_circuit
 from qfmc.sim.states import INPUT, DirtyQubit, add_up, input_of
@@ -80,6 +84,27 @@ def failure_on(trial: Trial, given: Mapping[str, int]) -> Failure | None:
     return _compared(trial, matrix)
 
 
+def failure_of_attempt(trial: Trial, attempt: Attempt, is_cheap: bool, can_run: bool) -> Failure | None:
+    """The failure on the input that an attempt at a proof suspects, if there is one.
+
+    The simulator shares nothing with the prover, so it has the last word where a run `is_cheap`. But a Clifford+T
+    circuit may have dozens of Toffolis half done at once, and each doubles the state. There, a fault that the
+    formulas leave no doubt of is reported as they show it, and any other suspect is run if the simulator `can_run`.
+    """
+    if attempt.suspect is None:
+        return None
+    if attempt.fault is None:
+        return failure_on(trial, attempt.suspect) if can_run else None
+    if is_cheap and can_run:
+        with suppress(LimitError):  # the size of the state was only an estimate
+            return failure_on(trial, attempt.suspect)
+    if attempt.fault.qubit is None:
+        return Failure(attempt.fault.kind, attempt.suspect, None, _last_phase(trial.candidate))
+    return Failure(
+        attempt.fault.kind, attempt.suspect, *_qubit_and_writer(trial.candidate, *attempt.fault.qubit)
+    )
+
+
 def _starts(program: Program) -> dict[str, int]:
     ends = np.cumsum([port.width for port in program.registers]).tolist()
     return {port.name: end - port.width for port, end in zip(program.registers, ends, strict=True)}
@@ -118,16 +143,26 @@ def _compared(trial: Trial, matrix: BitMatrix) -> Failure | None:
     for register in trial.program.registers:
         ours, theirs = (_odds(values, register, lane) for values in (wanted, got))
         for bit in np.flatnonzero(abs(ours - theirs) > 1e-9).tolist():
-            if isinstance(candidate, Circuit):
-                qubit = candidate.registers[register.name][bit]
-                return failure(
-                    "function", lane, describe_qubit(candidate, qubit), last_writer(candidate, qubit)
-                )
-            writers = [
-                b for b in blocks_of(candidate.body) if any(map(register.bits[bit].overlaps, b.changes))
-            ]
-            return failure("function", lane, f"{register.name}[{bit}]", str(writers[-1]) if writers else None)
+            return failure("function", lane, *_qubit_and_writer(candidate, register.name, bit))
     return failure("phase", lane, None, _last_phase(candidate))
+
+
+def _qubit_and_writer(candidate: Program | Circuit, name: str, place: int) -> tuple[str, str | None]:
+    """Bit `place` of the register `name` as a message names it, and the last block of `candidate` that writes it."""
+    if isinstance(candidate, Program):
+        writers = [
+            block
+            for block in blocks_of(candidate.body)
+            if any(bits.name == name and bits.start <= place < bits.stop for bits in block.changes)
+        ]
+        return f"{name}[{place}]", str(writers[-1]) if writers else None
+    if name == WORK:
+        qubit = place
+    elif name in candidate.registers:
+        qubit = candidate.registers[name][place]
+    else:  # a work register of the program, which the circuit knows only by numbers
+        return f"{name}[{place}]", None
+    return describe_qubit(candidate, qubit), last_writer(candidate, qubit)
 
 
 def _first_difference(program: Program, wanted: Values, got: Values) -> int | None:

@@ -1,11 +1,17 @@
 """What the verifier says."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from qfmc.errors import VerificationError
 
 _CHECKED = "function, phase and clean work qubits"
+
+
+def input_text(values: Mapping[str, int]) -> str:
+    """The value of each register as a message gives it; in hexadecimal past 64 bits, where that reads better."""
+    return ", ".join(f"{name}={value if value < 1 << 64 else hex(value)}" for name, value in values.items())
 
 
 @dataclass(frozen=True)
@@ -30,9 +36,7 @@ class Failure:
             "phase": "the phase is wrong",
             "dirty": f"{self.qubit} is not |0> when it is released",
         }[self.kind]
-        given = ", ".join(
-            f"{name}={value if value < 1 << 64 else hex(value)}" for name, value in self.input.items()
-        )
+        given = input_text(self.input)
         blame = [f"block `{self.block}`"] * bool(self.block) + [f"pass {self.after_pass}"] * bool(
             self.after_pass
         )

@@ -16,8 +16,8 @@ from qfmc.proofs.prover import prove
 from qfmc.sim.states import MOST_TERMS
 from qfmc.synthesis.plan import Plan
 from qfmc.synthesis.program import alone, lower, simplest
-from qfmc.verification.trials import Trial, failure_on, first_failure, free_bits, suggested_edges
-from qfmc.verification.verdict import Failure, Verdict
+from qfmc.verification.trials import Trial, failure_of_attempt, first_failure, free_bits, suggested_edges
+from qfmc.verification.verdict import Failure, Verdict, input_text
 
 PROOF_SECONDS = 30.0
 """Most proofs take under a second, and few that are not done by now are done in ten times as long."""
@@ -93,13 +93,17 @@ def verify(
         return replace(verdict, proved=True)
     if can_run_all:
         return exhaustive()
-    if attempt.suspect is not None and load.terms * load.width <= _STATE_BITS:
-        verdict = replace(verdict, failure=failure_on(Trial(program, candidate), attempt.suspect))
+    is_cheap, can_run = load.affordable > 0, load.terms * load.width <= _STATE_BITS
     try:
+        failure = failure_of_attempt(Trial(program, candidate), attempt, is_cheap, can_run)
+        verdict = replace(verdict, failure=failure)
         verdict = sampled() if verdict and load.hadamards else verdict
     except LimitError as error:
+        doubt = (
+            "" if attempt.suspect is None else f" (the two may differ on input {input_text(attempt.suspect)})"
+        )
         raise LimitError(
-            f"there is no proof, as {attempt.obstacle}, and no sample can be run: {error}"
+            f"there is no proof, as {attempt.obstacle}{doubt}, and no sample can be run: {error}"
         ) from None
     return replace(verdict, obstacle=attempt.obstacle) if verdict else verdict
 
