@@ -51,6 +51,11 @@ class Workshop:
         """Every circuit so far, in the order built."""
         return (built for variants in self._by_plans.values() for built in variants)
 
+    @property
+    def finished(self) -> int:
+        """How many circuits have been through the gate passes."""
+        return len(self._by_gates)
+
     def best(self, objective: str, budget: int) -> Built | None:
         """The best circuit so far that fits `budget`."""
         fitting = (built for built in self if built.circuit.width <= budget)

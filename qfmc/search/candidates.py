@@ -14,6 +14,7 @@ from qfmc.errors import InputError
 from qfmc.ir import Block, Program
 from qfmc.ir.statements import Body, Repeat, Within, blocks_of
 from qfmc.search.combining import Combination, combine, pareto_set, undoing
+from qfmc.search.forecast import CHEAP_GATES
 from qfmc.synthesis.family import Offer
 from qfmc.synthesis.lowering import Bound, Menu, steps
 from qfmc.synthesis.plan import UNLIMITED, Plan
@@ -36,6 +37,11 @@ class Candidate(NamedTuple):
     gates that the passes remove, can make the circuit cheaper; mostly it is dearer."""
 
     @property
+    def is_cheap(self) -> bool:
+        """Whether its circuit takes only a few milliseconds to build."""
+        return self.estimate.toffolis + self.estimate.cx <= CHEAP_GATES
+
+    @property
     def plans(self) -> Mapping[Block, Plan]:
         """The plan of each block."""
         return {
@@ -51,6 +57,10 @@ class _Use(NamedTuple):
     """How often it is applied, the two halves of a mirror counting as one."""
     needed_later: int = 0
     """The bits of its sources that a lowering may not overwrite, and so would have to copy."""
+    new_targets: int = 0
+    """The bits of its targets that are work qubits of the mirror around it."""
+    is_mirrored: bool = False
+    """Whether it is in a mirror's first half, and so is undone whether or not it works in place."""
 
 
 @dataclass
@@ -78,10 +88,13 @@ class Candidates:
         lead = max(firsts, key=lambda block: self._uses[block].times * _gates(firsts[block]), default=None)
         if lead is None:
             return Candidate((), False, Bound(self.ports))
+        others = {
+            block: [self.in_context(block, offer)] for block, offer in firsts.items() if block is not lead
+        }
+        (beside,) = combine(self.program.body, others)
+        estimate = beside.beside(self._share(lead, firsts[lead]), self.ports)
         firsts[lead] = firsts.pop(lead)
-        return Candidate(
-            tuple(firsts.items()), firsts[lead].plan.reuse, Bound(self.ports).then(firsts[lead].bound)
-        )
+        return Candidate(tuple(firsts.items()), firsts[lead].plan.reuse, estimate)
 
     def series(self, budget: int) -> Iterator[Iterator[list[Candidate]]]:
         """For each series of the lead, and each offer in it, the candidates that have that offer.
@@ -118,19 +131,24 @@ class Candidates:
             pins = ", ".join(f"{name}={value}" for name, value in menu.pins.items())
             raise InputError(f"no lowering of `{block}` goes with all of {pins}; leave one out")
 
-    def with_copies(self, block: Block, offer: Offer) -> Offer:
-        """`offer` with the copies in its bound that it needs here, if it overwrites sources that are read again."""
-        copies = self._uses[block].needed_later
-        if not copies or not offer.lowering.overwrites:
-            return offer
-        return offer._replace(bound=Bound(copies, 1, cx=copies).then(offer.bound))
+    def in_context(self, block: Block, offer: Offer) -> Offer:
+        """`offer` with the further qubits in its bound that it needs where `block` stands.
+
+        Those are copies of the sources that it would overwrite too soon, or the targets that it does not bring itself.
+        """
+        use, lowering = self._uses[block], offer.lowering
+        if lowering.in_place and use.new_targets:
+            return offer._replace(bound=Bound(use.new_targets).then(offer.bound))
+        if lowering.overwrites and use.needed_later:
+            return offer._replace(bound=Bound(use.needed_later, 1, cx=use.needed_later).then(offer.bound))
+        return offer
 
     @cached_property
     def _uses(self) -> dict[Block, _Use]:
         uses: dict[Block, _Use] = {}
         for block, use in _uses_in(self.program.body, 1):
             before = uses.get(block, _Use())
-            uses[block] = _Use(before.times + use.times, max(before.needed_later, use.needed_later))
+            uses[block] = _Use(*map(max, before, use))._replace(times=before.times + use.times)
         return uses
 
     @cached_property
@@ -141,14 +159,18 @@ class Candidates:
             listed = [*{offer.plan: offer for offer in chain(*self.offers(block, menu))}.values()]
             if len(listed) > 1 and _gates(first) <= _DRY_RUN_GATES:
                 listed = [_dry_run(block, offer) for offer in listed]
-            offers[block] = [self.with_copies(block, offer) for offer in listed]
+            offers[block] = [self.in_context(block, offer) for offer in listed]
         return combine(self.program.body, offers)
+
+    def _share(self, lead: Block, offer: Offer) -> Bound:
+        """The lead's part of an estimate: every time that it is applied, and undone."""
+        use = self._uses[lead]
+        halves = 1 if offer.lowering.in_place and not use.is_mirrored else 2
+        return self.in_context(lead, offer).bound.times(use.times * halves)
 
     def _joined(self, lead: Block, offer: Offer) -> list[Candidate]:
         """The lead's `offer` with each way to lower the other blocks that no other way beats beside it."""
-        share = self.with_copies(lead, offer).bound.times(
-            self._uses[lead].times * (1 if offer.lowering.in_place else 2)
-        )
+        share = self._share(lead, offer)
         bounds = [others.beside(share, self.ports) for others in self._others]
         whole = [
             Combination(others.offers, bound, bound)
@@ -206,12 +228,12 @@ def _uses_in(body: Body, times: int, spent: list[set[str]] | None = None) -> Ite
     """Each block of `body` that has a plan. In a mirror's first half, `spent` has what each statement may overwrite."""
     for position, statement in enumerate(body):
         if isinstance(statement, Block):
-            kept = [
-                bits for bits in statement.sources if spent is not None and bits.name not in spent[position]
-            ]
-            yield from (
-                (block, _Use(times, sum(map(len, kept)))) for block in simplest(statement) if block.is_planned
-            )
+            use = _Use(times)
+            if spent is not None:
+                kept = sum(len(bits) for bits in statement.sources if bits.name not in spent[position])
+                new = sum(len(bits) for bits in statement.targets if bits.register.role == "work")
+                use = _Use(times, kept, new, is_mirrored=True)
+            yield from ((block, use) for block in simplest(statement) if block.is_planned)
         elif isinstance(statement, Within):
             yield from _uses_in(
                 statement.compute, times, spent_registers(statement) if statement.is_mirror else None

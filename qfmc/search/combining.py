@@ -127,8 +127,6 @@ def _alone(block: Block, offer: Offer, in_mirror: bool) -> Combination:
     bound = offer.bound.times(1 if offer.lowering.in_place and not in_mirror else 2)
     if not in_mirror:
         bound = _cleaned(bound)
-    elif offer.lowering.in_place:  # it does not bring its targets' qubits, so they are counted here
-        bound = Bound(sum(len(bits) for bits in block.targets if bits.register.role == "work")).then(bound)
     return Combination(((block, offer),), bound, bound)
 
 

@@ -1,13 +1,12 @@
 """What the circuits that have been built say about the candidates that have not.
 
-An estimate is a sum of lower bounds, so a circuit mostly costs more, by a ratio that is much the same within one
-program: a streamed oracle is some 1.6 times as deep as its estimate. The least ratio seen so far therefore turns any
-estimate into a forecast. Where a candidate's *kin* has been built, that circuit's cost is a better guide, and only the
-difference between the two estimates is scaled. Every forecast is then lowered by a margin for error, so that it is the
-least that the candidate can be hoped to cost.
+An estimate is a sum of lower bounds, so it is itself the least that a candidate can cost, unless some circuit has been
+seen to beat its own: the gate passes may have found much to remove. Mostly a circuit costs more than its estimate, by
+an amount that depends on its construction. So where a candidate's *kin* has been built, that circuit's cost is the
+better guide, and only the difference between the two estimates is added.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from math import ceil
 from typing import NamedTuple
@@ -26,11 +25,22 @@ class Kinship(NamedTuple):
     """They have the same lowerings, and differ in numbers only."""
 
 
-_MARGINS = 0.015, 0.04, 0.1
-"""The share by which a forecast may be too high: from the same series, the same construction, and any circuit."""
-_CHEAP_GATES = 600
-"""Margins are doubled for a circuit of so many gates, and more for smaller ones. Such a circuit takes a few
-milliseconds to build, and much of its cost is in gates that no estimate counts."""
+class _Trust(NamedTuple):
+    """How far a built circuit can be relied on as a guide to another."""
+
+    rise: float
+    """The share of a rise in the estimate that the cost is sure to follow."""
+    scatter: float
+    """The share by which the other's cost may be lower all the same, since scheduling is greedy."""
+
+
+_KIN = _Trust(rise=1.0, scatter=0.004), _Trust(rise=0.5, scatter=0.04)
+"""In the same series, and in the same construction."""
+_STRANGERS_SCATTER = 0.05
+"""The share by which another construction may beat its estimate further than any circuit so far has."""
+CHEAP_GATES = 1500
+"""Scatter is doubled for a circuit of so many gates, and more for smaller ones. Such a circuit takes a few milliseconds
+to build, and the gate passes can change much of it."""
 
 
 @dataclass
@@ -41,10 +51,11 @@ class Forecast:
     ports: int
     """The qubits of the inputs and outputs."""
     doubt: float = 1.0
-    """What every margin is multiplied by."""
-    _least_ratio: float | None = None
-    _hoped_ratio: float = 1.0
+    """What every scatter is multiplied by."""
+    _ratio: float = 1.0
+    """The least ratio of cost to estimate that can be hoped for, and at most 1."""
     _work_ratio: float = 1.0
+    """The same for the work qubits."""
     _kin: dict[Hashable, tuple[Bound, Cost]] = field(default_factory=dict)
 
     def learn(self, kinship: Kinship, estimate: Bound, cost: Cost) -> None:
@@ -53,32 +64,37 @@ class Forecast:
             self._kin.setdefault(key, (estimate, cost))
         if expected := measure(self.objective, estimate):
             ratio = measure(self.objective, cost) / expected
-            if self._least_ratio is None or ratio < self._least_ratio:
-                self._least_ratio = ratio
-                self._hoped_ratio = min(1.0, ratio / self._room(_MARGINS[-1], cost))
+            self._ratio = min(self._ratio, ratio / self._room(_STRANGERS_SCATTER, cost))
         if estimate.qubits > self.ports:
             self._work_ratio = min(
                 self._work_ratio, (cost.qubits - self.ports) / (estimate.qubits - self.ports)
             )
 
-    def qubits(self, estimate: Bound) -> int:
-        """The estimate's own, unless the gate passes have been seen to take work qubits away."""
-        return self.ports + int(self._work_ratio * (estimate.qubits - self.ports))
+    def qubits(self, kinship: Kinship, estimate: Bound) -> int:
+        """The estimate's own; fewer if the gate passes have been seen to take some away, and more if kin took more."""
+        least = self.ports + int(self._work_ratio * (estimate.qubits - self.ports))
+        for _, known, cost in self._guides(kinship):
+            return max(least, least + int((cost.qubits - known.qubits) * _KIN[-1].rise))
+        return least
 
     def score(self, kinship: Kinship, estimate: Bound) -> tuple[float, float]:
         """The objective's measure, and the depth, which breaks its ties."""
         expected = measure(self.objective, estimate)
-        for key, margin in zip(enumerate(kinship), _MARGINS, strict=False):
-            if key in self._kin:
-                known, cost = self._kin[key]
-                room, more = self._room(margin, cost), expected - measure(self.objective, known)
-                depth = ceil((cost.depth + estimate.depth - known.depth) / room)
-                if not more and self.objective != "depth":  # depths scatter, but equal counts of gates do not
-                    return measure(self.objective, cost), depth
-                hoped = (measure(self.objective, cost) + self._hoped_ratio * more) / room
-                return ceil(max(hoped, self._hoped_ratio * expected)), depth
-        return ceil(self._hoped_ratio * expected), estimate.depth
+        for trust, known, cost in self._guides(kinship):
+            room, rise = self._room(trust.scatter, cost), expected - measure(self.objective, known)
+            depth = ceil((cost.depth + estimate.depth - known.depth) / room)
+            if not rise and self.objective != "depth":  # depths scatter, but equal counts of gates do not
+                return measure(self.objective, cost), depth
+            hoped = (measure(self.objective, cost) + self._ratio * min(rise, trust.rise * rise)) / room
+            return ceil(max(hoped, self._ratio * expected)), depth
+        return ceil(self._ratio * expected), estimate.depth
 
-    def _room(self, margin: float, cost: Cost) -> float:
+    def _guides(self, kinship: Kinship) -> Iterator[tuple[_Trust, Bound, Cost]]:
+        """The estimate and the cost of the first circuit among each degree of kin, the nearest first."""
+        for key, trust in zip(enumerate(kinship), _KIN, strict=True):
+            if key in self._kin:
+                yield trust, *self._kin[key]
+
+    def _room(self, scatter: float, cost: Cost) -> float:
         """What to divide a forecast by, if it rests on a circuit of this `cost`."""
-        return 1 + margin * self.doubt * (1 + _CHEAP_GATES / max(1, cost.gates))
+        return 1 + scatter * self.doubt * (1 + CHEAP_GATES / max(1, cost.gates))

@@ -3,6 +3,9 @@
 Width is the figure that estimates miss most in a small program: a block may borrow its neighbour's qubits, and the gate
 passes drop what is dead. Yet a budget that can be met must be met. So this goes by circuits that it builds. It starts
 from each block's narrowest offer, and takes any change that makes the circuit narrower until none does.
+
+Blocks that share or borrow qubits depend on each other, which hides dead gates from the passes. So if the widest plan
+turns out narrower than its estimate, the same is done from there too.
 """
 
 from collections.abc import Iterator, Mapping
@@ -18,37 +21,55 @@ from qfmc.synthesis.plan import UNLIMITED
 
 Assignment = Mapping[Block, Offer]
 
+_MOST_TRIES = 40
+"""The circuits that are tried from one start. The changes that a pin would make come first, and are seldom so many."""
+
 
 def least_width(candidates: Candidates, workshop: Workshop) -> int:
     """Build the narrowest circuit, and return its qubits. It is the same whatever the budget and the objective."""
-    options = {block: _narrow_offers(candidates, block) for block, _ in candidates.first.offers}
+    options = {block: _ends(candidates, block) for block, _ in candidates.first.offers}
 
-    def width_of(assignment: Assignment) -> int:
-        circuits = workshop.build(Candidate(tuple(assignment.items()), shares=True))
+    def width_of(assignment: Assignment, shares: bool) -> int:
+        circuits = workshop.build(Candidate(tuple(assignment.items()), shares))
         return min((built.circuit.width for built in circuits), default=UNLIMITED)
 
-    best: Assignment = {block: offers[0] for block, offers in options.items()}
-    width, has_changed = width_of(best), True
-    while has_changed:
-        has_changed = False
-        for change in _changes(options):
-            may_gain = all(offer.bound.qubits <= width - candidates.ports for offer in change.values())
-            if may_gain and (narrower := width_of({**best, **change})) < width:
-                best, width, has_changed = {**best, **change}, narrower, True
+    def descend(best: Assignment, shares: bool) -> int:
+        width, has_changed, tries = width_of(best, shares), True, set()
+        while has_changed:
+            has_changed = False
+            for change in _changes(options):
+                needed = max(offer.bound.qubits for offer in change.values())
+                changed = {**best, **change}
+                if has_dead_gates or candidates.ports + needed <= width:
+                    tries.add(tuple(offer.plan for offer in changed.values()))
+                    if len(tries) > _MOST_TRIES:
+                        return width
+                    if (narrower := width_of(changed, shares)) < width:
+                        best, width, has_changed = changed, narrower, True
+        return width
+
+    widest = candidates.first
+    has_dead_gates = widest.is_cheap and width_of(dict(widest.offers), False) < int(widest.estimate.qubits)
+    width = descend({block: offers[0] for block, offers in options.items()}, shares=True)
+    if has_dead_gates:
+        width = min(width, descend(dict(widest.offers), shares=False))
     if width == UNLIMITED and workshop.refusal is not None:
         raise workshop.refusal
     return width
 
 
-def _narrow_offers(candidates: Candidates, block: Block) -> list[Offer]:
-    """The last offer of each series, the narrowest first. Lowerings that would not put themselves forward are asked."""
+def _ends(candidates: Candidates, block: Block) -> list[Offer]:
+    """Both ends of each series, the narrowest first. Lowerings that would not put themselves forward are asked."""
     menu, own = candidates.menu, own_lowerings(type(block))
     names = (
         *menu.asked.get(block.keyword, ()),
         *(each.name for each in own if menu.rotations or not each.rotates),
     )
     menu = replace(menu, asked={**menu.asked, block.keyword: names}, quick=False)
-    ends = {end.plan: candidates.with_copies(block, end) for *_, end in candidates.offers(block, menu)}
+    every = map(list, candidates.offers(block, menu))
+    ends = {
+        end.plan: candidates.in_context(block, end) for series in every for end in (series[-1], series[0])
+    }
     return sorted(ends.values(), key=lambda offer: (offer.bound.qubits, offer.bound.depth))
 
 

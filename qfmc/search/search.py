@@ -6,16 +6,19 @@ from itertools import chain
 from qfmc.errors import BudgetError
 from qfmc.ir import Circuit, Program
 from qfmc.search.building import Built, Finish, Workshop
-from qfmc.search.candidates import Candidates
-from qfmc.search.forecast import Forecast
+from qfmc.search.candidates import Candidate, Candidates
+from qfmc.search.forecast import Forecast, Kinship
 from qfmc.search.narrowest import least_width
 from qfmc.search.objectives import Objective, measure, score
-from qfmc.search.shortlist import Shortlist
+from qfmc.search.shortlist import Shortlist, kinship
 from qfmc.search.statistics import Statistics
 from qfmc.synthesis.lowering import Menu
+from qfmc.synthesis.plan import UNLIMITED
 
 DEFAULT_EFFORT = 24
 """The most circuits that are built once one fits. An oracle seldom takes a third of them."""
+_UNFINISHED = 0.5
+"""The effort spent on a circuit that is spared the gate passes, being far too wide or the same as an earlier one."""
 _RIVALS, _BEHIND = 5, 1.5
 """Routing is slow, so only so many circuits are routed. It multiplies the CXs by 1.5 to 2.5, so one that has this many
 times those of the best stays behind."""
@@ -65,20 +68,29 @@ class Search:
         if self._effort == 1:
             return self._first(objective, budget)
         forecast = Forecast(objective, self.candidates.ports, doubt=self._effort / DEFAULT_EFFORT)
+        if (first := self.candidates.first).is_cheap:
+            self._try(
+                first, kinship(first, -1), forecast, UNLIMITED
+            )  # wide as it is, it shows what the passes remove
         waiting = Shortlist(self.candidates.series(budget), forecast, budget)
-        best, stop = self.built.best(objective, budget), self.built.started + self._effort
-        while best is None or self.built.started < stop:
+        best, spent = self.built.best(objective, budget), 0.0
+        while best is None or spent < self._effort:
             entry = waiting.take(to_beat=None if best is None else score(objective, best.circuit.cost))
             if entry is None:
                 break
-            if costs := [
-                built.circuit.cost for built in self.built.build(entry.candidate, _headroom(budget))
-            ]:
-                cost = min(costs, key=lambda cost: score(objective, cost))
-                forecast.learn(entry.kinship, entry.candidate.estimate, cost)
-                best = self.built.best(objective, budget)
+            finished = self.built.finished
+            self._try(entry.candidate, entry.kinship, forecast, _headroom(budget))
+            spent += 1 if self.built.finished > finished else _UNFINISHED
+            best = self.built.best(objective, budget)
         self._estimated += waiting.estimated
         return best
+
+    def _try(self, candidate: Candidate, kin: Kinship, forecast: Forecast, most_qubits: int) -> None:
+        """Build `candidate`, and tell `forecast` what it costs."""
+        if costs := [built.circuit.cost for built in self.built.build(candidate, most_qubits)]:
+            forecast.learn(
+                kin, candidate.estimate, min(costs, key=lambda cost: score(forecast.objective, cost))
+            )
 
     def _first(self, objective: Objective, budget: int) -> Built | None:
         """The first candidate that fits, in the order offered, so that hardly anything has to be estimated."""
@@ -104,5 +116,5 @@ class Search:
 
 
 def _headroom(budget: int) -> int:
-    """How wide a circuit may get while it is written. The gate passes may yet take out a tenth, and a few more."""
-    return budget + budget // 10 + 6
+    """How wide a circuit may get while it is written. One that is a little too wide still teaches the forecast."""
+    return budget + budget // 2 + 6

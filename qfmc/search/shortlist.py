@@ -7,6 +7,9 @@ from qfmc.search.candidates import Candidate
 from qfmc.search.forecast import Forecast, Kinship
 from qfmc.search.objectives import measure
 
+_LOOK_AHEAD = 3
+"""A series is read on until so many offers in a row that fit are no better. A walk can cost more, and then less."""
+
 
 class Entry(NamedTuple):
     """A candidate in waiting."""
@@ -20,8 +23,8 @@ class Entry(NamedTuple):
 class Shortlist:
     """Hands out candidates, the most hopeful first.
 
-    A series runs from wide to narrow, and its estimates fall to a least one and then rise. So it is read up to the
-    first offer that fits and is worse than the one before, and further only once that offer has had its turn.
+    A series runs from wide to narrow, and its estimates mostly fall to a least one and then rise. So it is read to a
+    little past that, and further only once the last offer that was read has had its turn.
     """
 
     def __init__(self, series: Iterable[Iterator[list[Candidate]]], forecast: Forecast, budget: int) -> None:
@@ -38,7 +41,7 @@ class Shortlist:
         scores = [
             (self._forecast.score(entry.kinship, entry.candidate.estimate), position)
             for position, entry in enumerate(self._waiting)
-            if self._may_fit(entry.candidate)
+            if self._may_fit(entry)
         ]
         if not scores or (to_beat is not None and min(scores)[0] >= to_beat[:2]):
             return None
@@ -47,27 +50,25 @@ class Shortlist:
             self._read(entry.series)
         return entry
 
-    def _may_fit(self, candidate: Candidate) -> bool:
-        return self._forecast.qubits(candidate.estimate) <= self._budget
+    def _may_fit(self, entry: Entry) -> bool:
+        return self._forecast.qubits(entry.kinship, entry.candidate.estimate) <= self._budget
 
     def _read(self, number: int) -> None:
-        before = None
+        least, rises = None, 0
         for candidates in self._series[number]:
-            self.estimated += len(candidates)
+            entries = [Entry(each, number, kinship(each, number)) for each in candidates]
+            self._waiting += entries
             self._last_read[number] = candidates
-            self._waiting += [Entry(each, number, _kinship(each, number)) for each in candidates]
-            if all(map(self._may_fit, candidates)):
-                least = min(
-                    (measure(self._forecast.objective, each.estimate), each.estimate.depth)
-                    for each in candidates
-                )
-                if before is not None and least > before:
+            self.estimated += len(entries)
+            if all(map(self._may_fit, entries)):
+                estimates = [each.estimate for each in candidates]
+                best = min((measure(self._forecast.objective, each), each.depth) for each in estimates)
+                least, rises = (best, 0) if least is None or best < least else (least, rises + 1)
+                if rises == _LOOK_AHEAD:
                     return
-                before = least
 
 
-def _kinship(candidate: Candidate, series: int) -> Kinship:
-    names = tuple(
-        value for _, offer in candidate.offers for value in offer.choices.values() if isinstance(value, str)
-    )
-    return Kinship((series, candidate.shares, names), (candidate.shares, names))
+def kinship(candidate: Candidate, series: int) -> Kinship:
+    """Who is kin to a candidate of the lead's series with this number."""
+    construction = candidate.shares, *(offer.construction for _, offer in candidate.offers)
+    return Kinship((series, construction), construction)

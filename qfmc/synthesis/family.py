@@ -20,6 +20,15 @@ class Offer(NamedTuple):
     lowering: Lowering
     bound: Bound
 
+    @property
+    def construction(self) -> tuple[Any, ...]:
+        """The choices that decide the form of the gates. Other numbers, and the adder, change the cost evenly."""
+        return tuple(
+            value
+            for name, value in self.choices.items()
+            if name == "scratch" or (isinstance(value, str) and name != "adder")
+        )
+
 
 class Family:
     """The built-in lowerings of a kind of block, the default first.

@@ -101,6 +101,13 @@ class Tape:
         """Hand out the free qubits from the lowest again, so that like parts of a program get the same ones."""
         self._free.sort()
 
+    @contextmanager
+    def latest_first(self) -> Iterator[None]:
+        """Hand out the free qubits that were released last, for a register whose first gate comes late."""
+        self._free.reverse()
+        yield
+        self._free.reverse()
+
     def reserve(self, count: int) -> None:
         """Make `count` qubits free now, so that a new one is handed out before one that was just released."""
         self.put_back(self.allocate(count))

@@ -34,12 +34,19 @@ def tree_bound(bits: float, plan: Plan) -> Bound:
     return Bound(adders, 3.45 * halvings + min(4, halvings), adders, 3 * adders)
 
 
+def batch_tree_bound(bits: int, plan: Plan) -> Bound:
+    """As `tree_bound`, for a batch whose count is wanted whole. Its adders are then known: one for each carry."""
+    adders, tree = bits - bits.bit_count(), tree_bound(bits, plan)
+    return Bound(tree.qubits, tree.depth, tree.toffolis - tree.qubits + adders, 2.5 * adders)
+
+
 def blocks_bound(bits: int, width: int, plan: Plan) -> Bound:
     """`bits` added to a counter of `width` bits, `plan.block` at a time."""
     size = max(1, min(bits, plan.block))
-    tree, carries = tree_bound(size, plan), max(0, width - 2)
-    # Half the counter is a guess at what a short add touches, on the low side.
-    each = Bound(0, 2 * tree.depth + width / 2, 2 * tree.toffolis + width / 2, 2 * tree.cx + width / 2)
+    tree, carries = batch_tree_bound(size, plan), max(0, width - 2)
+    # An add takes two Toffolis and some three layers for each bit that the sum so far can reach, which is most of them.
+    add = max(1, width - 3)
+    each = Bound(0, 2 * tree.depth + add, 2 * tree.toffolis + 1.5 * add, 2 * tree.cx + add / 2)
     scratch = tree.qubits + min(plan.scratch, carries // 2)
     return each.times(bits / size)._replace(qubits=width + scratch, scratch=scratch)
 

@@ -12,8 +12,9 @@ from qfmc.ir.table import binary
 from qfmc.synthesis import networks
 from qfmc.synthesis.family import Family
 from qfmc.synthesis.lookup import decoders, select_lines
-from qfmc.synthesis.lookup.load import map_bound, walk_bound
+from qfmc.synthesis.lookup.load import map_bound
 from qfmc.synthesis.lookup.unary import walk
+from qfmc.synthesis.lookup.walk_cost import Walk
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches
 from qfmc.synthesis.plan import UNLIMITED, Plan
 from qfmc.synthesis.tape import Tape
@@ -155,7 +156,9 @@ class Narrow(Lowering):
         runs, width = len(pairs.runs[0]), pairs.row_width
         steps = runs * log2(pairs.count / runs + 1)
         adding = Bound(2 * width, 5 * width - 6, 2 * width - 2, 3 * width)
-        return adding.then(walk_bound(steps, 0.8 * steps * width, bits, plan.scratch))
+        return adding.then(
+            Walk(bits, pairs.count, steps / 2, 2 * width, 0.6 * steps * width).bound(plan.scratch)
+        )
 
     def __call__(self, tape: Tape, block: Decode, index: Qubits) -> tuple[Qubits, ...]:
         return tuple(decoders.by_walk(tape, index, block.pairs, tape.scratch))
@@ -175,9 +178,14 @@ class Direct(Lowering):
     def bound(self, block: Decode, plan: Plan) -> Bound:
         """A walk with a step for each pair."""
         pairs = block.pairs
-        return Bound(2 * pairs.row_width).then(
-            walk_bound(pairs.count, pairs.count * pairs.row_width / 3, len(block.sources[0]), plan.scratch)
+        walk = Walk(
+            len(block.sources[0]),
+            pairs.count,
+            pairs.count,
+            2 * pairs.row_width,
+            pairs.count * pairs.row_width / 2,
         )
+        return Bound(2 * pairs.row_width).then(walk.bound(plan.scratch))
 
     def __call__(self, tape: Tape, block: Decode, index: Qubits) -> tuple[Qubits, ...]:
         pairs = block.pairs

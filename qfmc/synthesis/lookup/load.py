@@ -14,16 +14,20 @@ import numpy as np
 from qfmc.arrays import BitMatrix, Qubits
 from qfmc.ir.blocks.load import Load
 from qfmc.ir.gates import NONE
-from qfmc.ir.table import Table, pack
+from qfmc.ir.table import pack
 from qfmc.synthesis import networks
 from qfmc.synthesis.family import Family, Offer
 from qfmc.synthesis.lookup import parities
 from qfmc.synthesis.lookup.select_lines import one_hot_qubits
 from qfmc.synthesis.lookup.unary import walk
+from qfmc.synthesis.lookup.walk_cost import Walk
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches, steps
 from qfmc.synthesis.plan import UNLIMITED, Plan
 from qfmc.synthesis.rounds import Rounds, differences
 from qfmc.synthesis.tape import Tape
+
+_LAYERS_IN_TURN = 0.7
+"""The share of a busy qubit's CXs that hold up the circuit. The rest run while the decode ends or the count begins."""
 
 
 def map_bound(lines: int, targets: int, ones: float, span: int) -> Bound:
@@ -80,12 +84,14 @@ class FanOut(FromLines):
         yield [{"span": span} for span in menu.spans(max(block.table.rows, block.table.columns))]
 
     def lines_bound(self, block: Load, plan: Plan) -> Bound:
-        """The copies and the CXs are exact; the depth follows from the average 1s of a row and of a column."""
+        """The copies and the CXs are exact. The depth is that of the busiest qubit and its tree of copies."""
         by_row, by_column = block.degrees
-        ones = int(by_row.sum())
-        copies = sum(int(((np.maximum(1, each) - 1) // plan.span).sum()) for each in (by_row, by_column))
-        depth = map_bound(block.used_rows, len(by_column), ones, plan.span).depth
-        return Bound(copies, depth, 0, ones + copies)
+        ones, uses = int(by_row.sum()), np.concatenate([by_row, by_column, [0]])
+        groups = np.maximum(1, -(-uses // plan.span))
+        copies = int(groups.sum()) - len(groups)
+        busiest = float((uses / groups + np.log2(groups)).max())
+        average = map_bound(block.used_rows, len(by_column), ones, plan.span).depth
+        return Bound(copies, max(average, _LAYERS_IN_TURN * busiest), 0, ones + copies)
 
     def from_lines(self, tape: Tape, lines: Qubits, table: BitMatrix, target: Qubits) -> None:
         """One CX for each 1."""
@@ -145,35 +151,19 @@ class Unary(Lowering):
 
     def bound(self, block: Load, plan: Plan) -> Bound:
         """A row's 1s all wait for its one line."""
-        return walk_bound(block.changing_rows, written_ones(block.table), len(block.sources[0]), plan.scratch)
+        return _walk(block).bound(plan.scratch)
 
     def __call__(self, tape: Tape, address: Qubits, table: BitMatrix, target: Qubits) -> None:
         walk(tape, address, table, target, tape.scratch)
 
 
-def written_ones(table: Table) -> float:
-    """The least 1s that a walk writes. What neighbouring rows share is written once, as much is in a dense table."""
-    density = table.ones / max(1, table.rows * table.columns)
-    return table.ones * (1 - density)
-
-
-def walk_bound(rows: float, ones: float, bits: int, scratch: int) -> Bound:
-    """A unary iteration over an address of `bits` that visits so many `rows` and writes so many `ones`.
-
-    The walk's tree has a node for each row, and a node takes a Toffoli in and one out, and two CXs to turn. The 1s of a
-    row all wait for its one line, unless there are so many that a tree of CXs is quicker. With too few clean qubits,
-    the bits that are left over control each 1 themselves, k controls on borrowed qubits taking 4k - 8 Toffolis.
-    """
-    clean = min(scratch, max(0, bits - 1))
-    controls = bits - clean
-    nodes = max(0.0, min(rows, 1 << clean) - 2)
-    if controls <= 1:
-        writing = Bound(depth=min(ones, 2 * rows * log2(2 + ones / max(1, rows))), cx=ones / 2)
-    else:  # some terms of the polynomial have fewer controls than the rest
-        each = max(0.5, 4 * controls - 12) if controls != 3 else 1.5
-        writing = Bound(depth=max(1, each) * ones, toffolis=each * ones)
-    used = min(clean, max(0, int(log2(max(1, rows))) - 2))
-    return Bound(used, 2.5 * nodes, 1.5 * nodes, nodes, used).then(writing)
+def _walk(block: Load, page_bits: int = 0) -> Walk:
+    """The walk over a table, with its rows in pages. What neighbours share is written once, and so is not counted."""
+    table, page = block.table, 1 << page_bits
+    ones = table.ones * (1 - table.ones / max(1, table.rows * table.columns))
+    ones *= block.changing_rows / max(1, block.used_rows)
+    bits = len(block.sources[0]) - page_bits
+    return Walk(bits, table.rows / page, block.changing_rows / page, table.columns * page, ones)
 
 
 def _pages(table: BitMatrix, rows: int) -> BitMatrix:
@@ -208,9 +198,7 @@ class SelectSwap(Lowering):
         page = 1 << _page_bits(table.rows, table.columns, len(block.sources[0]), plan)
         pages, cells = block.changing_rows // page, page * table.columns
         if plan.get("page"):
-            loading = walk_bound(
-                pages, written_ones(table), len(block.sources[0]) - page.bit_length() + 1, plan.scratch
-            )
+            loading = _walk(block, page.bit_length() - 1).bound(plan.scratch)
         else:
             loading = one_hot_bound(pages).then(
                 map_bound(-(-table.rows // page), cells, table.ones, plan.span)

@@ -28,9 +28,7 @@ def iterate(
     """
     bits = address.tolist()
     scratch = min(scratch, len(bits))
-    leaf = min(_LEAF_BITS, max(len(bits) - 1 - scratch, 0) + (not scratch))
-    if tables.shape[2] == 1:
-        leaf = max(leaf, min(len(bits), 2))
+    leaf = leaf_bits(len(bits), scratch, tables.shape[2])
 
     def write(controls: list[int], data: BitMatrix, spare: int) -> None:
         if len(controls) <= 2:
@@ -93,3 +91,12 @@ def walk(tape: Tape, address: Qubits, table: BitMatrix, target: Qubits, scratch:
     rounds = Rounds(tape)
     iterate(tape, rounds, address, table[None], target, scratch)
     rounds.write()
+
+
+def leaf_bits(bits: int, scratch: int, columns: int) -> int:
+    """How many of the lowest address bits are read as a polynomial: those for which `scratch` leaves no line.
+
+    A single column always reads two so, since its four terms take fewer Toffolis than the nodes above four rows.
+    """
+    leaf = min(_LEAF_BITS, max(bits - 1 - scratch, 0) if scratch else bits)
+    return max(leaf, min(bits, 2)) if columns == 1 else leaf

@@ -12,7 +12,7 @@ from qfmc.synthesis.arithmetic.popcount import blocks_bound, increments_bound
 from qfmc.synthesis.lookup.decode import ToLines
 from qfmc.synthesis.lookup.load import one_hot_bound
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches, steps
-from qfmc.synthesis.plan import UNLIMITED, Choices, Plan
+from qfmc.synthesis.plan import Choices, Plan
 from qfmc.synthesis.tally.load import columns_bound, form_for_rounds, load_columns
 from qfmc.synthesis.tally.select import is_direct, select
 from qfmc.synthesis.tape import Tape
@@ -21,6 +21,8 @@ COUNTS_IN_ROUNDS = ("blocked", "sequential")
 """The popcounts that keep a running counter, and so need only a few columns at a time."""
 _SPAN = 16
 """The uses of a line's copy in one round: about the layers that the round's tree leaves for loading."""
+_MOST_STEPS = 20_000
+"""Pairs times columns past which a walk over all pairs for each column is too deep to be worth the qubits it saves."""
 
 
 class InRounds(Lowering):
@@ -33,31 +35,31 @@ class InRounds(Lowering):
     name = "rounds"
 
     def settings(self, block: Tally, menu: Menu) -> Iterator[Series]:
-        """Blocks are tried for ANDed rows; for others `stream` does better with the same qubits."""
+        """Ever smaller batches, and then one digit at a time with ever fewer clean qubits."""
         stages, counts = block.stages, menu.lowerings("popcount", Popcount.lowerings)
-        narrow: list[Choices] = [{}] if block.pairs is None else [{"decode": "narrow"}]
-        if block.pairs is not None and block.is_product and block.pairs.count <= 4 * block.pairs.rows:
-            narrow.append({"decode": "direct"})
-        frugal = {"load": "unary", "reuse": True}
-        if "blocked" in counts and (
-            block.is_product or menu.names("popcount", "blocked") or "tally" in menu.pins
-        ):
+        narrow: Choices = {} if block.pairs is None else {"decode": "narrow"}
+        direct: list[Choices] = [{"decode": "direct"}] if _walks_the_index(block) else []
+        by_walk = {"load": "unary", "reuse": True}
+        # A stream does better than batches with the same qubits, unless rows are ANDed and too few for it.
+        is_named = menu.names("popcount", "blocked") or "tally" in menu.pins
+        if "blocked" in counts and (block.is_product or is_named):
             digits = stages.count.digits
             sizes = [
                 size for size in dict.fromkeys(-(-digits // n) for n in steps(2, digits)) if size > 1
             ] or [2]
-            wide = {} if block.pairs is None else {"decode": "ranges" if block.by_ranges else "table"}
-            lines = {"load": "fan_out", "reuse": True}
-            loadings = [{**wide, **lines, "span": _SPAN}, {**narrow[0], **lines, "span": UNLIMITED}]
-            loadings = loadings if menu.pins.get("load", "fan_out") == "fan_out" else []
-            for loading in [*loadings, *({**decode, **frugal} for decode in narrow)]:
+            loadings = [{**decode, **by_walk} for decode in direct]
+            if is_named or menu.binding or block.pairs is None:  # after a decode, batches by walks never win
+                loadings.insert(0, {**narrow, **by_walk})
+            if menu.pins.get("load", "fan_out") == "fan_out":
+                wide = {} if block.pairs is None else {"decode": "ranges" if block.by_ranges else "table"}
+                loadings.insert(0, {**wide, "load": "fan_out", "reuse": True, "span": _SPAN})
+            for loading in loadings:
                 yield [{**loading, "popcount": "blocked", "adder": "lean", "block": size} for size in sizes]
         if "sequential" in counts:
             enough = max(stages.count.counter_width, *map(len, block.sources)) - 1
-            for decode in narrow:
+            for decode in [narrow, *direct]:
                 yield [
-                    {**decode, **frugal, "popcount": "sequential", "scratch": count}
-                    for count in scratches(enough)
+                    {**decode, **by_walk, "popcount": "sequential", "scratch": n} for n in scratches(enough)
                 ]
 
     def bound(self, block: Tally, plan: Plan) -> Bound:
@@ -92,6 +94,13 @@ class InRounds(Lowering):
         with tape.stage("popcount"):
             counted = count_fed(tape, weights, parts.fused(tape, threshold), size, feed, _factors(block))
             return stages.result(tape, parts.compared(tape, counted, threshold))
+
+
+def _walks_the_index(block: Tally) -> bool:
+    """Whether to try the loads on the pair's index, with no decode. That is the narrowest there is for ANDed rows."""
+    if block.pairs is None or not block.is_product:
+        return False
+    return block.pairs.count <= 4 * block.pairs.rows or block.pairs.count * len(block.weights) <= _MOST_STEPS
 
 
 def _factors(block: Tally) -> int:

@@ -12,8 +12,9 @@ from qfmc.arrays import BitMatrix, Indices, Qubits
 from qfmc.ir import Tally
 from qfmc.synthesis import networks, parts
 from qfmc.synthesis.lookup import parities
-from qfmc.synthesis.lookup.load import FromLines, walk_bound
+from qfmc.synthesis.lookup.load import FromLines
 from qfmc.synthesis.lookup.unary import iterate
+from qfmc.synthesis.lookup.walk_cost import Walk
 from qfmc.synthesis.lowering import Bound
 from qfmc.synthesis.plan import UNLIMITED, Plan
 from qfmc.synthesis.rounds import Rounds, differences
@@ -68,8 +69,8 @@ def columns_bound(tally: Tally, plan: Plan, slots: int, rounds: float) -> Bound:
         tally.stages.columns, plan
     ):  # the left side's rows come in runs, which is cheap
         rows, bits, sides = pairs.count, len(tally.sources[0]), 1.5
-    visited = rows * min(1, 2 * changing * slots)
-    return walk_bound(visited, changing * rows * slots, bits, plan.scratch).times(sides * rounds)
+    walk = Walk(bits, rows, rows * min(1, 2 * changing * slots), slots, changing * rows * slots)
+    return walk.bound(plan.scratch).times(sides * rounds)
 
 
 def load_changes(

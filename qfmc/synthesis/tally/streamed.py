@@ -4,20 +4,21 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
 from math import hypot, log2, sqrt
-from operator import neg
+from operator import attrgetter, neg
 from typing import ClassVar, NamedTuple, get_args
 
 from qfmc.arrays import Qubits
 from qfmc.ir import Tally
 from qfmc.synthesis import networks, parts
-from qfmc.synthesis.arithmetic.popcount import increments_bound, tree_bound
+from qfmc.synthesis.arithmetic.popcount import batch_tree_bound, increments_bound
 from qfmc.synthesis.lookup import decoders
 from qfmc.synthesis.lookup.decode import ToLines
+from qfmc.synthesis.lookup.walk_cost import Walk
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series
 from qfmc.synthesis.plan import UNLIMITED, Choices, Plan
 from qfmc.synthesis.tally import select
 from qfmc.synthesis.tally.count import Biases, Sum
-from qfmc.synthesis.tally.digits import Digits
+from qfmc.synthesis.tally.digits import SLOTS, Digits
 from qfmc.synthesis.tally.select import Form, Selector
 from qfmc.synthesis.tally.streaming import stream
 from qfmc.synthesis.tally.whole import Whole
@@ -132,7 +133,8 @@ class Streamed(Lowering):
                     if form != "walk":  # beside a walk, the adders take no time to speak of
                         for share in _COPY_SHARES if form == "lines" else [0]:
                             yield self._filling(block, menu, {**usual, **decode, "adder": "fast"}, share)
-                    yield self._filling(block, menu, {**usual, **decode, "adder": "lean"}, 0)
+                    if form != "grid":  # a grid's Toffolis are far more than lean adders save
+                        yield self._filling(block, menu, {**usual, **decode, "adder": "lean"}, 0)
                 if not is_roomy:
                     narrow = {} if block.pairs is None else {"decode": "narrow"}
                     for (
@@ -181,15 +183,19 @@ class Streamed(Lowering):
         if digits is None:
             return Bound(1)
         jobs, units, copies = digits.job_count, _units(digits, plan), plan.get("copies", 0)
-        rounds, tree = -(-jobs // units), tree_bound(units, plan)
+        rounds, tree = -(-jobs // units), batch_tree_bound(units, plan)
         add = increments_bound(1, digits.carries + 2, plan.scratch).toffolis
         add_depth = add * (1 if plan.adder == "fast" else 1.5) + max(0, digits.carries + 2 - log2(units))
         depth = max(0, jobs / units - 1) * (4 + 2 * tree.depth + add_depth) + tree.depth
         toffolis = (
             jobs + tree.toffolis * jobs / units + (rounds - 1) * (0.9 * (units + tree.toffolis) + 2 * add)
         )
-        cx = 3 * tree.toffolis * (2 * rounds - 1) + rounds * add / 2
-        loading = _load_bound(digits, units, plan)
+        if (
+            plan.adder == "fast"
+        ):  # in each level of a tree, and in each add, a late input costs a second Toffoli
+            toffolis += rounds * log2(1 + units) / 2
+        cx = tree.cx * (2 * rounds - 1) + (rounds - 1) * (2 * units + add)
+        loading = _load_bound(block, digits, units, plan)
         room = copies + digits.qubits(units, plan.scratch)
         scratch = min(plan.scratch + room, len(block.sources[0]))  # more is of no use to a decode
         decoding = block.stages.once(
@@ -313,9 +319,9 @@ def _count(tape: Tape, block: Tally, selectors: list[Selector]) -> Qubits:
         return parts.at_least(tape, result, block.threshold + _lift(block))
 
 
-def _load_bound(digits: Digits, units: int, plan: Plan) -> Bound:
+def _load_bound(block: Tally, digits: Digits, units: int, plan: Plan) -> Bound:
     """The loads of all rounds of a stream. The factors are the least that were measured on the benchmarks."""
-    loads, rounds = digits.least_loads(units), digits.job_count / units
+    loads, rounds = digits.least_loads(units), max(1, digits.job_count / units)
     if _form(plan) == "lines":
         # A round waits for its busiest line, which has 1.5 times its share, and for its busiest slot. Parities that the
         # slots share save up to half of the CXs.
@@ -325,10 +331,16 @@ def _load_bound(digits: Digits, units: int, plan: Plan) -> Bound:
         _form(plan) == "grid"
     ):  # a Toffoli on either side, and those of different slots and half lines run together
         return Bound(depth=loads / sqrt(min(units, digits.lines)), toffolis=1.5 * loads)
-    steps = min(rounds * digits.lines, 1.5 * loads) * (
-        2 + 4 / (1 + plan.scratch)
-    )  # for each row that a round needs
-    return Bound(depth=steps + 1.5 * loads, toffolis=0.7 * steps)
+    # Each side has its own walk, with the adders' qubits, which are clean meanwhile.
+    rows = max(table.rows for table in block.tables)
+    bits = len(block.sources[0]) if block.pairs is None else block.pairs.row_width
+    ones = loads / rounds / len(block.tables)
+    walk = Walk(bits, rows, min(rows, ones), SLOTS * units, ones)
+    scratch = min(plan.scratch, digits.adder_qubits(units))
+    each = min(
+        walk.bound(scratch), walk.bound(scratch + 1), key=attrgetter("depth")
+    )  # the decode may leave one more
+    return each.times(rounds * len(block.sides))._replace(qubits=0, scratch=0)
 
 
 def _decode_bound(block: Tally, plan: Plan) -> Bound:

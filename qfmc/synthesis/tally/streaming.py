@@ -39,10 +39,11 @@ def stream(tape: Tape, digits: Digits, units: int, selectors: list[Selector], co
 
     slots = tape.allocate(SLOTS * units).reshape(units, SLOTS)
     start = digits.start >> digits.lowest << digits.lowest
-    if leaves_last:
-        counter = Counter(tape, digits.width, 0, digits.lowest if added else digits.width)
-    else:
-        counter = Counter(tape, digits.width, start, digits.lowest)
+    with tape.latest_first():
+        if leaves_last:
+            counter = Counter(tape, digits.width, 0, digits.lowest if added else digits.width)
+        else:
+            counter = Counter(tape, digits.width, start, digits.lowest)
 
     rounds = Rounds(tape)
     load_changes(
