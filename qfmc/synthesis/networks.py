@@ -1,4 +1,14 @@
-"""Logarithmic-depth networks. They leave garbage for the caller's mirror to uncompute."""
+"""The small networks that lowerings are made of: fan-out, linear maps, decoders, and trees of ANDs and XORs.
+
+A qubit takes part in one gate a layer, so u gates on one control take u layers. *Fan-out* copies the control first, by
+CXs that double the copies in every layer. If each copy serves `span` gates in turn, that takes about u / span qubits,
+and depth span + log2(u / span). So `span` trades qubits for depth.
+
+A *line* is a select line: a qubit that is 1 where an address has one certain value.
+
+The networks take clean qubits from the tape and do not give them back. They leave that garbage for the caller's mirror
+to uncompute, and the costs below do not include doing so.
+"""
 
 import numpy as np
 
@@ -30,10 +40,12 @@ def doubling(positions: Indices) -> Indices:
     return positions ^ highest_bit
 
 
-def _share_out(tape: Tape, qubits: Qubits, uses: Indices, span: int) -> tuple[Qubits, Qubits, Qubits]:
-    """Give each qubit a stand-in for every `span` of its uses.
+def _stand_ins(tape: Tape, qubits: Qubits, uses: Indices, span: int) -> tuple[Qubits, Qubits, Qubits]:
+    """Give each qubit a group of stand-ins, itself and new ones: one for every `span` of its uses. It writes no gate.
 
-    Returns the qubit that serves each use, and the (parent, child) edges of a doubling tree over each group.
+    `uses` has a position in `qubits` for each use. Returns the qubit that serves each use, and the parents and the
+    children of a doubling tree over each group. CXs down that tree fan a control out, and CXs up it gather a target's
+    parts.
     """
     turn, seen = ranks(uses, len(qubits))
     if seen.max(initial=0) <= span:
@@ -44,7 +56,10 @@ def _share_out(tape: Tape, qubits: Qubits, uses: Indices, span: int) -> tuple[Qu
 def _groups(
     tape: Tape, qubits: Qubits, sizes: Numbers, uses: Indices, turn: Numbers
 ) -> tuple[Qubits, Qubits, Qubits]:
-    """As `_share_out`, with the size of each qubit's group given. Its members take `turn`s."""
+    """As `_stand_ins`, with the `sizes` of the groups given.
+
+    `turn` numbers the uses of each qubit from 0, and is overwritten. A group's members serve those uses in rotation.
+    """
     starts = np.cumsum(sizes) - sizes
     positions = np.arange(sizes.sum()) - np.repeat(starts, sizes)
     extra = np.flatnonzero(positions)
@@ -57,8 +72,11 @@ def _groups(
 
 
 def fan_out(tape: Tape, qubits: Qubits, uses: Indices, span: int) -> Qubits:
-    """A qubit holding the value of `qubits[use]` for each use, such that none serves more than `span`."""
-    serving, parents, children = _share_out(tape, qubits, uses, span)
+    """For each of `uses`, a qubit with the value of `qubits[use]`, such that none serves more than `span` uses.
+
+    A qubit with u uses gets ceil(u / span) - 1 copies, for one CX each.
+    """
+    serving, parents, children = _stand_ins(tape, qubits, uses, span)
     tape.cx(parents, children)
     return serving
 
@@ -77,9 +95,17 @@ def spread(tape: Tape, qubits: Qubits, uses: Indices, copies: int) -> Qubits:
 
 
 def linear_map(tape: Tape, lines: Qubits, edges: tuple[Indices, Indices], target: Qubits, span: int) -> None:
-    """XOR `lines[i]` into `target[j]` for each edge (i, j), in depth about `span` + 2 log(degree / span)."""
+    """XOR `lines[i]` into `target[j]` for each edge (i, j): a product with a matrix over GF(2), one CX for each 1.
+
+    1. Each line is fanned out, so that no copy has more than `span` edges.
+    2. Each target likewise gets a clean qubit for every further `span` of its edges, to collect a part of its XOR.
+    3. The edges' CXs commute, so they are packed into about `span` layers by edge colouring.
+    4. A tree of CXs gathers each target's parts.
+
+    With at most d edges on a qubit, steps 1 and 4 take log2(d / span) layers each. E edges take under 2E / span qubits.
+    """
     sources = fan_out(tape, lines, edges[0], span)
-    parts, parents, children = _share_out(tape, target, edges[1], span)
+    parts, parents, children = _stand_ins(tape, target, edges[1], span)
     tape.add(Gates.of(Op.CX, sources, parts, origin=tape.origin), commuting=True)
     tape.cx(children[::-1], parents[::-1])
 
@@ -101,7 +127,7 @@ def selection_span(plan: Plan) -> int:
 
 
 def products(tape: Tape, left: Qubits, right: Qubits, pairs: tuple[Indices, Indices]) -> Qubits:
-    """New qubits holding `left[i] and right[j]` for each pair (i, j)."""
+    """New qubits holding `left[i] and right[j]` for each pair (i, j): one Toffoli each, on fanned-out controls."""
     span = selection_span(tape.plan)
     first, second = fan_out(tape, left, pairs[0], span), fan_out(tape, right, pairs[1], span)
     result = tape.allocate(len(first))
@@ -110,10 +136,11 @@ def products(tape: Tape, left: Qubits, right: Qubits, pairs: tuple[Indices, Indi
 
 
 def one_hot(tape: Tape, address: Qubits, values: Numbers) -> Qubits:
-    """New qubits, one for each of the distinct `values`, holding whether `address` equals it.
+    """Decode `address`: a new line for each of the distinct `values`, which is 1 where the address equals it.
 
-    Each half of the address is decoded, and a line is the AND of two half lines: one Toffoli a value, and
-    about 2 sqrt(values) more.
+    Each half of the address is decoded in the same way, and a line is the AND of a line of each half. So v consecutive
+    values take v Toffolis and qubits, and about 2 sqrt(v) more for the halves. With the halves' lines fanned out, the
+    depth is logarithmic.
     """
     if len(address) == 1 or not len(values):
         lines = tape.allocate(len(values))
@@ -135,9 +162,12 @@ def one_hot(tape: Tape, address: Qubits, values: Numbers) -> Qubits:
 
 
 def split_line(tape: Tape, root: int, address: Qubits, count: int) -> Qubits:
-    """Split the line `root` into a line for each value of `address` below `count`, the first being `root`.
+    """Split the line `root` into a line for each value of `address` below `count`, the first being `root` itself.
 
-    Unlike `one_hot` it makes no other qubits, but for one for each 1 of -`count`; and its depth is linear.
+    From the top bit down, every line so far is split in two: a Toffoli moves the case that the bit is 1 onto a new
+    qubit, and a CX takes it off the old one. Unlike `one_hot` this leaves no lines of the halves, so it takes about
+    `count` qubits and Toffolis; the only waste is a split of the last line whose upper part is past `count`. But all
+    the Toffolis of one bit share that control, so the depth is linear.
     """
     lines = np.array([root], np.int32)
     for position in reversed(range(len(address))):
@@ -149,7 +179,10 @@ def split_line(tape: Tape, root: int, address: Qubits, count: int) -> Qubits:
 
 
 def conjunction(tape: Tape, qubits: Qubits, down_to: int = 1) -> Qubits:
-    """At most `down_to` qubits whose AND is the AND of `qubits`, from a tree of Toffolis."""
+    """At most `down_to` qubits whose AND is the AND of the k `qubits`, from a balanced tree.
+
+    Each Toffoli makes one new qubit of two, so the whole AND takes k - 1 of both, in ceil(log2 k) layers.
+    """
     while len(qubits) > down_to:
         half = len(qubits) // 2
         both = tape.allocate(half)
@@ -159,7 +192,10 @@ def conjunction(tape: Tape, qubits: Qubits, down_to: int = 1) -> Qubits:
 
 
 def parity(tape: Tape, qubits: Qubits) -> int:
-    """XOR `qubits` together in place, earliest first, and return the one that holds the result."""
+    """XOR k `qubits` together in place, and return the one that holds the result.
+
+    The k - 1 CXs form a tree that pairs the qubits in the order that they are ready.
+    """
     while len(qubits) > 1:
         qubits = qubits[np.argsort(tape.ready(qubits), kind="stable")]
         half = len(qubits) // 2
@@ -169,7 +205,11 @@ def parity(tape: Tape, qubits: Qubits) -> int:
 
 
 def prefix_xor(tape: Tape, qubits: Qubits) -> None:
-    """Replace each qubit by the XOR of it and all before it (the Brent-Kung network)."""
+    """Replace each of k qubits by the XOR of it and all before it (the Brent-Kung network).
+
+    Neighbours are XORed in pairs, the pairs' prefixes are found in the same way, and the positions between are filled
+    in: under 2k CXs in 2 log2(k) layers. It turns the lines for "address = v" into those for "address <= v".
+    """
     if len(qubits) > 1:
         odd = qubits[1::2]
         tape.cx(qubits[::2][: len(odd)], odd)

@@ -1,4 +1,13 @@
-"""The load, the count and the comparison that the tape's plan names, for lowerings that are made of them."""
+"""A load, a count and a comparison as steps of a larger lowering.
+
+A tally, for one, is made of these three. It calls them here, on qubits and arrays, and each call goes to the lowering
+that the tape's plan names for that kind of block. So a pin such as `popcount=blocked`, or a user's own lowering, also
+takes effect inside other blocks.
+
+A count with a threshold can compare in two ways. *Fused*, it adds a constant that makes its top bit the comparison.
+Otherwise it gives the whole sum to a `compare` lowering. The plan's `fuse_compare` says which, and a caller serves both
+by giving its count the `fused` threshold and passing the result through `compared`.
+"""
 
 from typing import Any
 
@@ -17,7 +26,7 @@ def load(tape: Tape, address: Qubits, table: BitMatrix, target: Qubits) -> None:
 
 
 def popcount(tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
-    """The weight of `bits`, or whether it reaches `threshold`. It may overwrite them."""
+    """The total weight of the `bits` that are 1, or whether it reaches `threshold`. It may overwrite them."""
     result = find("popcount", tape.plan.popcount)(tape, bits, weights, fused(tape, threshold))
     return compared(tape, np.array(result, np.int32).reshape(-1), threshold)
 
@@ -33,7 +42,11 @@ def compared(tape: Tape, result: Qubits, threshold: int | None) -> Qubits:
 
 
 def at_least(tape: Tape, value: Any, threshold: int | None) -> Qubits:
-    """Compare `value` (qubits, low bit first) with `threshold` as the plan says; with None, return `value`."""
+    """One qubit that says whether `value` reaches `threshold`, by the plan's `compare` lowering.
+
+    `value` is qubits, low bit first, with NONE for a bit that is always zero. With no threshold it is returned itself,
+    with a clean qubit for each NONE.
+    """
     bits = filled(tape, np.array(value, np.int32).reshape(-1))
     if threshold is None:
         return bits

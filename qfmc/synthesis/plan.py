@@ -1,4 +1,9 @@
-"""The choices that one block is lowered by."""
+"""A plan: all the choices that one block is lowered by.
+
+A choice is either a lowering's name for a kind of block, such as `popcount="blocked"`, or the value of a *setting*,
+such as `span=16`. A plan names a lowering for several kinds, because one block can be made of others: a tally has a
+decode, a load and a count. A lowering reads the settings that it has a use for from `tape.plan`, and ignores the rest.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -24,9 +29,9 @@ class Plan:
     popcount: str = "tree"
     compare: str = "prefix"
     span: int = 16
-    """How many gates one copy of a qubit serves in turn. Smaller is shallower and wider."""
+    """The fan-out: how many gates one copy of a qubit serves in turn. Smaller is shallower and wider."""
     block: int = UNLIMITED
-    """How many columns are counted at a time."""
+    """The size of a batch: how many columns are counted in one round. Larger is shallower and wider."""
     scratch: int = UNLIMITED
     """How many clean qubits a step may add for itself. Short of them, it borrows idle qubits."""
     adder: Adder = "lean"

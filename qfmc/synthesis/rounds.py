@@ -1,4 +1,9 @@
-"""Gates for many rounds at once: each round takes its share of every piece, in the order of the pieces."""
+"""Write the gates of many rounds at once.
+
+A narrow lowering takes its columns a batch at a time, and each such *round* has the same steps, say a load and then an
+add. A Python loop over thousands of rounds would be slow. So each step is given for all rounds in one call, with the
+round of every gate, and one stable sort puts the gates in order: by round, and within a round by call.
+"""
 
 from collections.abc import Sequence
 
@@ -10,7 +15,7 @@ from qfmc.synthesis.tape import Row, Tape
 
 
 class Rounds:
-    """Collects gates out of order, so that a loop of thousands of rounds takes a few array operations."""
+    """Collects gates step by step, and writes them on a tape round by round."""
 
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
@@ -20,7 +25,10 @@ class Rounds:
         self._count = 0
 
     def add(self, rounds: Indices, controls: Sequence[Qubits | int], targets: Qubits) -> None:
-        """One X, CX or CCX for each entry of `rounds`."""
+        """A step of single gates: for each i, an X, CX or CCX on `targets[i]` in round `rounds[i]`.
+
+        Each of the `controls` is one qubit for all the gates, or an array with one for each.
+        """
         rows = np.full((len(rounds), 4), NONE, np.int32)
         rows[:, 0], rows[:, 3] = Op(len(controls)), targets
         for position, control in enumerate(controls):
@@ -28,7 +36,7 @@ class Rounds:
         self._keep(rows, rounds)
 
     def repeat(self, rounds: Indices, template: Sequence[Row] | Gates) -> None:
-        """The whole of `template` in each of `rounds`."""
+        """A step that is the same in each of `rounds`: all the gates of `template`."""
         if isinstance(template, Gates):
             rows = np.column_stack([template.ops, template.qubits]).astype(np.int32)
         else:
@@ -37,9 +45,10 @@ class Rounds:
         self._keep(np.tile(rows, (len(rounds), 1)), np.repeat(rounds, len(rows)))
 
     def repeat_on(self, rounds: Indices, template: Gates, qubits: Qubits) -> None:
-        """As `repeat`, with row r of `qubits` and row 0, which `template` is written for, exchanged.
+        """As `repeat`, but on other qubits in each round: those of the next row of `qubits`.
 
-        The rows are disjoint. The exchange goes both ways, since the template may borrow another row's qubits.
+        `template` is written for row 0, and the rows are disjoint. Rows 0 and r are exchanged both ways, since the
+        template may have borrowed a qubit of row r.
         """
         self.repeat(rounds, template)
         row_of, slot_of = np.full((2, self._tape.width + 1), NONE)
@@ -59,6 +68,7 @@ class Rounds:
             self._tape.add(Gates(gates.ops, gates.qubits, origins[order]), commuting=overlap)
 
     def _keep(self, rows: Numbers, rounds: Indices) -> None:
+        """Store one step's gates with their rounds, unless they would pass the limit on gates."""
         self._count += len(rows)
         self._tape.expect(self._count)
         self._rows.append(rows)

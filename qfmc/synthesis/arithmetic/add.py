@@ -1,4 +1,9 @@
-"""Addition and subtraction in place. Below, n is the width of the total."""
+"""The lowerings of `add`: addition and subtraction in place, of a register or a constant, perhaps controlled.
+
+Each is called as `(tape, block, *sources, total)`, changes the total itself, and leaves no garbage. Below, n is the
+number of the total's bits that can change, from the addend's lowest possible 1 up. Costs are those of adding two plain
+registers of that width; `_OnAddend` says what the other cases add.
+"""
 
 from collections.abc import Iterator
 from math import log2
@@ -17,9 +22,19 @@ from qfmc.synthesis.plan import Plan
 from qfmc.synthesis.tape import Tape
 
 
+def _complement_if_subtracting(tape: Tape, block: Add, total: Qubits) -> None:
+    """Before and after an addition, this makes it a subtraction: b - a = not((not b) + a)."""
+    if block.subtract:
+        tape.x(total)
+
+
 class _OnAddend(Lowering):
-    """An adder of two registers. A constant or a controlled addend is first put on clean qubits, one for each bit
-    that can be 1, and a subtraction is an addition to the total's complement."""
+    """An adder of two registers, made to serve every form of the block.
+
+    A constant or a controlled addend is first put on clean qubits, one for each bit that can be 1, and is uncomputed
+    after the addition. A controlled register takes two Toffolis a bit for that, and a constant none. The control is
+    fanned out, so that no copy serves more than the plan's `span` bits.
+    """
 
     in_place = True
 
@@ -39,112 +54,138 @@ class _OnAddend(Lowering):
             bits[ones] = tape.allocate(len(ones))
             if control is None:
                 tape.x(bits[ones])
-            elif register is None:
-                tape.cx(networks.fan_out(tape, control, np.zeros_like(ones), tape.plan.span), bits[ones])
+                return bits
+            copies = networks.fan_out(tape, control, np.zeros_like(ones), tape.plan.span)
+            if register is None:
+                tape.cx(copies, bits[ones])
             else:
-                tape.ccx(
-                    networks.fan_out(tape, control, np.zeros_like(ones), tape.plan.span),
-                    register[ones],
-                    bits[ones],
-                )
+                tape.ccx(copies, register[ones], bits[ones])
             return bits
 
         if len(block.possible_ones):
-            tape.x(total[: len(total) * block.subtract])
+            _complement_if_subtracting(tape, block, total)
             with tape.mirrored(addend, total) as bits:
                 self.add(tape, bits, total)
-            tape.x(total[: len(total) * block.subtract])
+            _complement_if_subtracting(tape, block, total)
 
 
 class Lookahead(_OnAddend):
-    """Carries by a prefix tree (Draper, Kutin, Rains and Svore, quant-ph/0406142).
+    """All carries at once, by a prefix tree (Draper, Kutin, Rains and Svore, quant-ph/0406142).
 
-    Under 10n Toffolis and 2n clean qubits, in depth 4 log2(n) + 16. Three in ten of the Toffolis can be measured away.
+    `add_by_lookahead` computes the carries in 5n Toffolis and uncomputes them in as many. The carries and the tree's
+    nodes take under n clean qubits each. The tree is climbed and descended twice, at two layers a level, so the depth
+    is about 8 log2(n) as written; the gate passes take off up to a seventh. Of the 10n Toffolis, 3n clear their target
+    and can be measured away: the tree's nodes in each half, and the carries at the end.
     """
 
     name = "lookahead"
 
     def settings(self, block: Add, menu: Menu) -> Iterator[Series]:
-        """A control gets copies."""
+        """One plan. A control gets a copy for every two bits, or its n gates in turn would make the depth linear."""
         yield [{"span": 2} if block.controlled else {}]
 
     def bound(self, block: Add, plan: Plan) -> Bound:
-        """The carries alone are a qubit and two Toffolis a bit."""
+        """Only what is sure for any addend: the n - 1 carries, and a climb of the tree each way.
+
+        Each carry has a qubit, a Toffoli to compute it and one to uncompute it, and each bit of the sum takes a CX.
+        """
         n = block.changed_bits
         return Bound(max(0, n - 1), 2 * log2(max(1, n)), 2 * max(0, n - 1), n, max(0, n - 1))
 
     def add(self, tape: Tape, addend: Qubits, total: Qubits) -> None:
-        """The bits below the addend's lowest do not change."""
+        """Add from the addend's lowest qubit up, with a clean qubit for each of its zeros above that."""
         low = int(np.argmax(addend != NONE))
         with tape.mirrored(lambda: networks.filled(tape, addend[low:]), total) as bits:
             add_by_lookahead(tape, bits, total[low:])
 
 
 class Ripple(_OnAddend):
-    """A clean qubit for each carry (Gidney, arXiv 1709.06648): 2n - 3 Toffolis, n - 2 of them measured away."""
+    """A ripple-carry adder with a clean qubit for each carry (Gidney, arXiv 1709.06648).
+
+    The last carry goes straight into the top bit. The other n - 2 take a qubit each, a Toffoli on the way up, and one
+    on the way down that can be measured away. That is 2n - 3 Toffolis, the fewest of the four, in depth about 7n.
+    """
 
     name = "ripple"
 
     def settings(self, block: Add, menu: Menu) -> Iterator[Series]:
-        """The adder with the fewest Toffolis."""
+        """Only the `lean` adder, since few Toffolis are what it is for; `lookahead` is there for depth."""
         yield [{"adder": "lean"}]
 
     def bound(self, block: Add, plan: Plan) -> Bound:
-        """The Toffolis and the qubits of two plain registers are exact."""
+        """The n - 2 qubits and 2n - 3 Toffolis, which are exact for two plain registers.
+
+        The depth 3n - 4 is that of the lightest addend, a single bit: its carry passes a position in one layer going up
+        and two going down. Each bit of the sum takes about a CX or more.
+        """
         n = block.changed_bits
         return Bound(max(0, n - 2), max(0, 3 * n - 4), max(0, 2 * n - 3), n, max(0, n - 2))
 
     def add(self, tape: Tape, addend: Qubits, total: Qubits) -> None:
-        """See `in_place.add`."""
+        """The addend's zeros need no qubits here: such a position only passes the carry on."""
         tape.write(in_place.add(tape, addend.tolist(), total.tolist()))
 
 
 class Narrow(_OnAddend):
-    """Carries on the addend's own qubits (Takahashi, Tani and Kunihiro, arXiv 0910.2530): 2n - 2 Toffolis.
+    """A ripple-carry adder with no clean qubit (Takahashi, Tani and Kunihiro, arXiv 0910.2530).
 
-    Two plain registers of one width need no other qubit.
+    Each of the n - 1 carries is XORed onto the addend's own bit by one Toffoli, and taken off by another: 2n - 2
+    Toffolis, in depth about 5n. So the addend needs a qubit at every position, and a short one is filled up with clean
+    qubits.
     """
 
     name = "narrow"
 
     def settings(self, block: Add, menu: Menu) -> Iterator[Series]:
-        """It waits for a released qubit rather than take a new one."""
+        """One plan, which waits for a released qubit rather than take a new one."""
         yield [{"reuse": True}]
 
     def bound(self, block: Add, plan: Plan) -> Bound:
-        """The Toffolis of two plain registers are exact."""
+        """The 2n - 2 Toffolis, in depth 5n - 6 or more, and a CX for each bit of the sum.
+
+        A position takes a clean qubit unless a plain addend has a qubit of its own there.
+        """
         n = block.changed_bits
-        clean = n - len(block.possible_ones) * (len(block.sources) == 1 and not block.controlled)
+        is_plain = len(block.sources) == 1 and not block.controlled
+        clean = n - len(block.possible_ones) if is_plain else n
         return Bound(clean, max(0, 5 * n - 6), max(0, 2 * n - 2), n, clean)
 
     def add(self, tape: Tape, addend: Qubits, total: Qubits) -> None:
-        """See `in_place.add_without_scratch`."""
+        """Add from the addend's lowest qubit up, with a clean qubit for each of its zeros above that."""
         low = int(np.argmax(addend != NONE))
         with tape.mirrored(lambda: networks.filled(tape, addend[low:]), total) as bits:
             tape.write(in_place.add_without_scratch(bits.tolist(), total[low:].tolist()))
 
 
 class Increments(Lowering):
-    """One controlled increment for each bit of the addend that can be 1: at most 3n Toffolis each with log2(n)
-    clean qubits, and no clean qubit at all where there are idle ones to borrow (Khattar and Gidney, arXiv
-    2407.17966). It is the narrowest for a constant, a short addend or a controlled one."""
+    """One increment of the total for each bit of the addend that can be 1 (Khattar and Gidney, arXiv 2407.17966).
+
+    Bit p adds 1 to the total's bits from p up, controlled by that bit and by the block's control. So the addend is
+    never written out, which makes this the narrowest for a constant, a short addend or a controlled one. An increment
+    takes at most 3n Toffolis with log2(n) clean qubits, and needs no clean qubit at all where there are idle ones to
+    borrow; see `in_place.increment`.
+    """
 
     name = "increments"
     in_place = True
 
     def settings(self, block: Add, menu: Menu) -> Iterator[Series]:
-        """Ever fewer clean qubits."""
+        """A qubit for every carry, then 4, 2, 1 and no clean qubits: each step down saves qubits and adds Toffolis."""
         yield [{"scratch": count, "reuse": True} for count in scratches(block.changed_bits - 1)]
 
     def bound(self, block: Add, plan: Plan) -> Bound:
-        """An increment passes each bit above its own at least once."""
+        """An increment of k bits has k - 2 carries between its ends, each of at least a Toffoli and a layer.
+
+        The factor on the Toffolis is an allowance for a shortage of clean qubits: 2 with none, and 1 with plenty. No
+        qubit is counted, since all may be borrowed.
+        """
         passes = int(np.maximum(0, len(block.targets[0]) - block.possible_ones - 2).sum())
         return Bound(0, passes, passes * (1 + 1 / (1 + plan.scratch)))
 
     def __call__(self, tape: Tape, block: Add, *operands: Qubits) -> None:
         *sources, total = operands
         control, register = block.split(sources)
-        tape.x(total[: len(total) * block.subtract])
+        _complement_if_subtracting(tape, block, total)
         for position in block.possible_ones.tolist():
             controls = [
                 *([] if control is None else control),
@@ -156,8 +197,8 @@ class Increments(Lowering):
             else:  # the lowest bit carries into the rest, and is then flipped
                 tape.write(in_place.increment(tape, counter[:1], counter[1:]) if counter[1:] else [])
                 tape.x(counter[0])
-        tape.x(total[: len(total) * block.subtract])
+        _complement_if_subtracting(tape, block, total)
 
 
 FAMILY = Family(Lookahead(), Ripple(), Narrow(), Increments())
-"""The default first."""
+"""The lowerings of `add`, from the shallowest, which is the default, to the narrowest."""

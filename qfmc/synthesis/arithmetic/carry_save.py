@@ -1,4 +1,16 @@
-"""The carry-save adder tree: weighted bits in, a binary number out."""
+"""The carry-save adder tree: weighted bits in, a binary number out, in logarithmic depth.
+
+A bit of *exponent* e has the weight 2^e. The exponents are taken from the lowest up. A full adder turns three bits of
+exponent e into one of e and a carry of e + 1, and a half adder does so for two. The one bit that is left is bit e of
+the result.
+
+So m bits of one exponent send on floor(m / 2) carries, each for one clean qubit and, but for the `LATE` adder, one
+Toffoli. For n bits of weight 1 that is floor(n / 2) + floor(n / 4) + ... = n - popcount(n) of each. No carry ripples:
+every adder takes the three bits that are ready earliest, so those of all exponents overlap, and the depth is about 4
+log2(n).
+
+The inputs are overwritten and the adders leave garbage, so a tree belongs in the first half of a mirror.
+"""
 
 from collections.abc import Sequence
 from functools import cache
@@ -17,7 +29,10 @@ _LATENESS = 2
 
 
 def adders_needed(counts: Sequence[int], width: int, start: int = 0) -> int:
-    """The new qubits that `add_bits` takes for `counts[e]` bits of exponent e: one for each carry."""
+    """The clean qubits that `add_bits` takes for `counts[e]` bits of exponent e, found without writing gates.
+
+    There is one for each carry, and one for each 1 of `start` at an exponent that no bit or carry reaches.
+    """
     total = carries = 0
     for exponent in range(width):
         bits, one = carries + (counts[exponent] if exponent < len(counts) else 0), start >> exponent & 1
@@ -27,24 +42,27 @@ def adders_needed(counts: Sequence[int], width: int, start: int = 0) -> int:
 
 
 def add_bits(tape: Tape, bits: Qubits, exponents: Numbers, width: int, start: int = 0) -> Qubits:
-    """`start` + sum(bits[i] << exponents[i]) modulo 2^width, overwriting `bits`. NONE is a bit always zero."""
+    """The qubits of `start` + sum(bits[i] << exponents[i]) modulo 2^`width`; NONE for a bit that is always zero.
+
+    It overwrites `bits`. Nothing carries out of the top exponent, so the top bit is an XOR and takes no Toffoli.
+    """
     result = np.full(width, NONE, np.int32)
     carries = bits[:0]
     for exponent in range(width):
-        column, one = np.concatenate([bits[exponents == exponent], carries]), bool(start >> exponent & 1)
+        summands, one = np.concatenate([bits[exponents == exponent], carries]), bool(start >> exponent & 1)
         carries = bits[:0]
-        if not len(column):
+        if not len(summands):
             result[exponent] = constant(tape, True)[0] if one else NONE
         elif exponent < width - 1:
-            result[exponent], carries = _add_column(tape, column, one)
+            result[exponent], carries = _add_exponent(tape, summands, one)
         else:
-            result[exponent] = parity(tape, column)
+            result[exponent] = parity(tape, summands)
             if one:
                 tape.x(result[exponent])
     return result
 
 
-def _add_column(tape: Tape, bits: Qubits, one: bool) -> tuple[int, Qubits]:
+def _add_exponent(tape: Tape, bits: Qubits, one: bool) -> tuple[int, Qubits]:
     """Add bits of one weight, and the constant 1 if `one`. Returns the sum bit and the carries."""
     ready = tape.ready(bits)
     order = np.argsort(ready, kind="stable")
@@ -54,10 +72,11 @@ def _add_column(tape: Tape, bits: Qubits, one: bool) -> tuple[int, Qubits]:
         first, second = bits[:2].tolist()
         early.append(tape.qubit())
         tape.write([row(first, second, early[0]), row(first, second)])
-        tape.write([row(second, early[0]), row(second)] if one else [])
+        if one:  # with 1 added, the carry is the OR of the two, and the sum bit is inverted
+            tape.write([row(second, early[0]), row(second)])
         bits, ready = bits[1:], ready[1:]
-        ready[0] += 2 + 2 * one
-    elif one:
+        ready[0] += 4 if one else 2
+    elif one:  # a bit plus 1 carries the bit, and leaves its inverse
         early.append(tape.qubit())
         tape.write([row(int(bits[0]), early[0]), row(int(bits[0]))])
         ready[0] += 2
@@ -67,7 +86,10 @@ def _add_column(tape: Tape, bits: Qubits, one: bool) -> tuple[int, Qubits]:
 
 
 def _full_adders(tape: Tape, bits: Qubits, ready: Layers) -> tuple[int, Qubits]:
-    """Reduce an odd number of bits, earliest first, to their sum bit. Each adder takes the three earliest."""
+    """Reduce 2m + 1 bits of one exponent by m full adders. Returns the sum bit and the m carries.
+
+    The bits come sorted by the layer at which they are `ready`.
+    """
     count = len(bits) // 2
     if not count:
         return int(bits[0]), bits[:0]
@@ -96,8 +118,12 @@ def _spelled(*adders: FullAdder) -> Numbers:
 def _choose_inputs(
     pool: Qubits, times: Layers, given: int, wires: Qubits, is_late: Indices, sums: Numbers, fast: bool
 ) -> None:
-    # `pool` holds two queues in order of arrival: the bits that were given, then the sums as they are made.
-    # A row of `sums` is the wire that an adder leaves its sum on, and the sum's delay.
+    """Give each full adder the three bits that are ready earliest, as Huffman's algorithm would.
+
+    `pool` holds two queues in order of arrival, with their layers in `times`: the `given` bits, then the sums as they
+    are made. Row i of `wires` gets the inputs of adder i. With `fast`, `is_late[i]` is set where `LATE` suits it. A row
+    of `sums` is the wire that an adder leaves its sum on and the sum's delay: first the usual adder's, then `LATE`'s.
+    """
     next_given, next_sum = 0, given
     for i in range(len(wires)):
         second = last = 0

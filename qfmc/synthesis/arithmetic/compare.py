@@ -1,10 +1,15 @@
-"""The comparison of a register with a constant.
+"""The lowerings of `compare`: whether a register reaches a constant threshold.
 
-A lowering is called as `(tape, value, threshold)`, with a threshold above 0 that fits `value`. It returns a new
-qubit that holds `value` >= `threshold`, and leaves `value` as it is.
+A lowering is called as `(tape, value, threshold)`, with a threshold above 0 that fits `value`. It returns a new qubit
+that holds `value` >= `threshold`. It leaves `value` as it is, but may leave garbage, and the costs below do not include
+uncomputing that.
+
+The bits below the threshold's lowest 1 cannot change the answer. Below, n counts the others, the *deciding* bits, and
+the *limit* is threshold - 1, the greatest value that falls short.
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from math import log2
 from typing import Any
 
@@ -20,53 +25,71 @@ from qfmc.synthesis.tape import Tape, row
 
 
 class Prefix(Lowering):
-    """A tree over the n bits, whose nodes say "greater" and "equal" (Draper et al., quant-ph/0406142).
+    """A tree over the bits, in logarithmic depth (Draper et al., quant-ph/0406142).
 
-    At most 2n - 2 - floor(log2 n) Toffolis, in depth 2 log2(n) + 3.
+    Each node says whether its stretch of the value is *greater* than that of the limit, and whether it is *equal*. At a
+    leaf those are the bit or its inverse. Two halves join in two Toffolis:
+
+        greater = greater_high xor (equal_high and greater_low)
+        equal   = equal_high and equal_low
+
+    A value of w bits has w - 1 joins. Nothing reads the "equal" of the floor(log2 w) joins that include the lowest bit,
+    which leaves at most 2w - 2 - floor(log2 w) Toffolis. A stretch in which the limit has only 1s cannot be greater,
+    and saves more. At two layers a level, the depth is at most 2 log2(w) + 3.
     """
 
     name = "prefix"
 
     def bound(self, block: Compare, plan: Plan) -> Bound:
-        """It depends on the threshold's bits; this is the least."""
+        """Low figures for a usual threshold, since the cost depends on its bits.
+
+        The tree has log2(n) levels above its leaves. Its n - 1 joins take one or two Toffolis, counted as 1.2, and the
+        leaves and joins together at least a qubit for each bit, counted as 1.5. Only a threshold of nearly all 1s costs
+        less.
+        """
         bits = block.deciding_bits
         return Bound(1.5 * bits - 0.5, log2(bits) + 1, 1.2 * (bits - 1)) if bits else Bound()
 
     def __call__(self, tape: Tape, value: Qubits, threshold: int) -> int:
         def joined(*controls: int) -> int:
+            """A new qubit that holds the AND of `controls`."""
             result = tape.qubit()
             tape.write([row(*controls, result)])
             return result
 
-        def span(start: int, stop: int, with_equal: bool) -> tuple[int, int]:
+        def stretch(start: int, stop: int, with_equal: bool) -> tuple[int, int]:
+            """The "greater" and "equal" of these bits. The first is NONE if it cannot hold."""
             if stop - start == 1:
-                if bound >> start & 1:
+                if limit >> start & 1:
                     return NONE, int(value[start])
                 equal = joined(int(value[start])) if with_equal else NONE
                 tape.write([row(equal)] if with_equal else [])
                 return joined(int(value[start])), equal
             middle = (start + stop) // 2
-            low_greater, low_equal = span(start, middle, with_equal)
-            greater, equal = span(middle, stop, with_equal or low_greater != NONE)
+            low_greater, low_equal = stretch(start, middle, with_equal)
+            greater, equal = stretch(middle, stop, with_equal or low_greater != NONE)
             if low_greater != NONE:
                 greater = tape.qubit() if greater == NONE else greater
                 tape.ccx(equal, low_greater, greater)
             return greater, joined(equal, low_equal) if with_equal else NONE
 
-        bound = threshold - 1
-        return span(0, len(value), False)[0]
+        limit = threshold - 1
+        return stretch(0, len(value), False)[0]
 
 
 class Ripple(Lowering):
-    """The carries of adding the threshold's complement (Vedral et al. 1996).
+    """A chain from the lowest bit up: the carries of adding the threshold's complement (Vedral et al. 1996).
 
-    For the n bits from the threshold's lowest 1 up: n - 1 Toffolis and n qubits.
+    A new qubit at each position says whether the value's bits so far reach the threshold's. Where the threshold has a
+    1, that is the AND of the value's bit and the qubit before. Where it has a 0 it is their OR, the same Toffoli and
+    two CXs. The lowest deciding bit is only copied, so n bits take n qubits and n - 1 Toffolis, the fewest of the
+    three.
     """
 
     name = "ripple"
 
     def bound(self, block: Compare, plan: Plan) -> Bound:
-        """The Toffolis and the qubits are exact."""
+        """The n qubits and n - 1 Toffolis are exact. A position takes one layer, or three for an OR, counted as 1.2."""
         bits = block.deciding_bits
         return Bound(bits, 1.2 * bits, max(0, bits - 1))
 
@@ -83,43 +106,54 @@ class Ripple(Lowering):
 
 
 class Narrow(Lowering):
-    """Stream over the bits from the top, on conditionally clean qubits (Khattar and Gidney, arXiv 2407.17966).
+    """A scan from the top bit down, on conditionally clean qubits (Khattar and Gidney, arXiv 2407.17966).
 
-    For the n bits from the threshold's lowest 1 up: at most 3n Toffolis, with the result and under log2(n) qubits.
+    Let E_j say that the top j bits equal the limit's. The value is greater where its first difference is at a 0 of the
+    limit, and it first differs at bit j + 1 from the top where E_j xor E_(j+1). So the result is the XOR of those two
+    terms over all 0s of the limit. Between neighbouring 0s the same term comes twice and cancels.
+
+    With the value inverted at the limit's 0s, E_j is the AND of the top j qubits, which is what `flip_on_prefixes`
+    takes. It computes and uncomputes an AND for each bit, and spends at most one more Toffoli on each term. That is at
+    most 3n, with the result and under log2(n) clean qubits, and it leaves no garbage.
     """
 
     name = "narrow"
 
     def settings(self, block: Compare, menu: Menu) -> Iterator[Series]:
-        """All the clean qubits that it can use, and then fewer."""
+        """Every number of clean qubits from all that it can use, under log2(n), to none. Fewer take more Toffolis."""
         yield [
             {"scratch": count, "reuse": True} for count in range(prefix_qubits(block.deciding_bits), -1, -1)
         ]
 
     def bound(self, block: Compare, plan: Plan) -> Bound:
-        """Each clean qubit that is missing adds to the controls of the later flips."""
+        """The n - 2 ANDs, computed and uncomputed one after another, on the result's qubit and the clean ones.
+
+        Each clean qubit that is missing adds a control to the later flips, which is counted as one more Toffoli.
+        """
         bits = block.deciding_bits
         clean = min(plan.scratch, prefix_qubits(bits))
         toffolis = max(0, 2 * bits - 4) + prefix_qubits(bits) - clean
         return Bound(1 + clean, toffolis, toffolis, 0, clean)
 
     def __call__(self, tape: Tape, value: Qubits, threshold: int) -> int:
-        # The value exceeds the bound where it first differs at a 0 of the bound: where the bits before that place
-        # are equal, xor where those up to it are. Between two 0s in a row, the same term comes twice and cancels.
-        bound, result = threshold - 1, tape.qubit()
+        limit, result = threshold - 1, tape.qubit()
         places = range(len(value) - 1, lowest_one(threshold) - 1, -1)
-        bits, zeros = [int(value[place]) for place in places], [not bound >> place & 1 for place in places]
-        lengths = [
-            n for n, pair in enumerate(zip([False, *zeros], [*zeros, False], strict=True)) if sum(pair) == 1
-        ]
+        bits, zeros = [int(value[place]) for place in places], [not limit >> place & 1 for place in places]
+        lengths = [n for n, (before, after) in enumerate(pairwise([False, *zeros, False])) if before != after]
         to_equality = [row(bit) for bit, is_zero in zip(bits, zeros, strict=True) if is_zero]
         flips = flip_on_prefixes(tape, bits, {length: result for length in lengths if length}, tape.scratch)
-        tape.write([*[row(result)] * (0 in lengths), *to_equality, *flips, *to_equality])
+        if 0 in lengths:  # the empty prefix is always equal
+            tape.x(result)
+        tape.write([*to_equality, *flips, *to_equality])
         return result
 
 
 def with_comparisons(every: Iterable[Series], threshold: int | None, menu: Menu) -> Iterator[Series]:
-    """The settings of a count that compares by itself, and by each `compare` lowering that the user named."""
+    """Extend the settings of a count, `every`, by the `compare` lowerings that the user named.
+
+    A count with a threshold usually compares by its own last carry, so no `compare` lowering has a say. Each one that
+    is named gets a copy of every series, with `fuse_compare` off. If it is pinned, only that copy is offered.
+    """
     named = [menu.pins["compare"]] if "compare" in menu.pins else menu.asked.get("compare", ())
     ways: list[Choices] = [
         {"compare": name, "fuse_compare": False} for name in named if threshold is not None
@@ -136,10 +170,12 @@ def with_comparisons(every: Iterable[Series], threshold: int | None, menu: Menu)
 
 
 class _Comparisons(Family):
+    """A family whose lowerings take the value and the threshold, so that a count can call them without a block."""
+
     def write(self, block: Compare, lowering: Lowering, tape: Tape, operands: list[Qubits]) -> Any:
         """A threshold that every value, or none, reaches needs no lowering."""
         return at_least(tape, operands[0], block.threshold)
 
 
 FAMILY = _Comparisons(Prefix(), Ripple(), Narrow())
-"""The default first."""
+"""The lowerings of `compare`, from the shallowest, which is the default, to the narrowest."""

@@ -1,4 +1,15 @@
-"""Counting in blocks: each block of weighted bits is summed, added to a running counter, and uncomputed."""
+"""A weighted count in few qubits: the bits are taken a batch at a time, and added to a running counter.
+
+Each weight is first split into *digits*, its powers of two; a digit 2^e has the *exponent* e. A *batch* is the b digits
+that are taken in one *round*, which has three steps:
+
+1. A carry-save tree sums the batch, in about b Toffolis and b clean qubits.
+2. A ripple-carry adder adds that sum to the k bits of the counter that it can change, in 2k - 3 Toffolis.
+3. The tree is uncomputed, in b Toffolis again, which frees its qubits for the next round.
+
+So n digits take n / b rounds and about 2n + 2kn / b Toffolis, where one tree on all of them takes n. In return they
+need only b + 2k qubits: the tree, the counter and the adder's carries. A plan gives b as its setting `block`.
+"""
 
 from collections.abc import Callable
 
@@ -14,7 +25,11 @@ from qfmc.synthesis.rounds import Rounds
 from qfmc.synthesis.tape import Tape
 
 Feed = Callable[[Rounds, Indices, list[Qubits]], None]
-"""Given `columns[round, slot]` (NONE for an empty slot), makes the buffers hold those columns in each round."""
+"""Writes the gates that bring each round's batch into the buffers, the registers that a round counts.
+
+It is called as `(rounds, columns, buffers)`. In round r, qubit s of each buffer must hold its side's entry of the
+column `columns[r, s]`, unless that is NONE.
+"""
 
 
 def total_of(exponents: Numbers | list[int]) -> int:
@@ -25,20 +40,28 @@ def total_of(exponents: Numbers | list[int]) -> int:
 
 
 def block_qubits(exponents: list[int], reach: int) -> int:
-    """The clean qubits that `add_block` takes to add bits of these `exponents` to `reach` bits."""
+    """The clean qubits that `add_batch` takes to add bits of these `exponents` to a counter of `reach` bits.
+
+    The tree takes one for each carry. The adder then spans the counter from the batch's lowest exponent up, and takes
+    two fewer than that span has bits.
+    """
     counts = [exponents.count(exponent) for exponent in range(max(exponents) + 1)]
     tree = adders_needed(counts, min(reach, total_of(exponents).bit_length()))
     return tree + max(0, reach - min(exponents) - 2)
 
 
-def add_block(tape: Tape, factors: list[Qubits], exponents: Numbers, counter: Qubits) -> None:
-    """Add to `counter`, for each of the `exponents`, its power of two if that bit of all `factors` is 1."""
+def add_batch(tape: Tape, factors: list[Qubits], exponents: Numbers, counter: Qubits) -> None:
+    """One round: for each i, add 2^`exponents[i]` to `counter` where bit i of all `factors` is 1.
+
+    There are one or two factors, and two are first ANDed on clean qubits. All but the counter is as before afterwards.
+    A batch of one bit needs no tree, since it is a controlled increment.
+    """
     if len(exponents) == 1:
         controls = [int(factor[0]) for factor in factors]
         tape.write(in_place.increment(tape, controls, counter[exponents[0] :].tolist()))
         return
 
-    def block_sum() -> Qubits:
+    def batch_sum() -> Qubits:
         bits = factors[0]
         if len(factors) == 2:
             bits = tape.allocate(len(exponents))
@@ -46,15 +69,16 @@ def add_block(tape: Tape, factors: list[Qubits], exponents: Numbers, counter: Qu
         return add_bits(tape, bits, exponents, min(len(counter), total_of(exponents).bit_length()))
 
     tape.align()
-    with tape.mirrored(block_sum, counter) as addend:
+    with tape.mirrored(batch_sum, counter) as addend:
         tape.write(in_place.add(tape, addend.tolist(), counter.tolist()))
 
 
 class Counter:
-    """A sum modulo 2^`width`, with no qubits for the bits below `lowest`.
+    """A register for a running sum modulo 2^`width`, which begins at `start`.
 
-    Blocks come with the lowest weights first, so that each add is short: it runs from the block's lowest weight
-    to the highest bit that the sum so far can reach.
+    It keeps track of the most that the sum can be so far. Batches come with the lowest exponents first, so each add is
+    short: it runs from the batch's lowest exponent to the highest bit that the sum can have reached. The bits below
+    `lowest` get no qubits, and are NONE in `qubits`.
     """
 
     def __init__(self, tape: Tape, width: int, start: int = 0, lowest: int = 0) -> None:
@@ -65,25 +89,32 @@ class Counter:
         tape.x(self.qubits[lowest:][(start >> np.arange(lowest, width)) & 1 == 1])
 
     def adding(self, factors: list[Qubits], exponents: Numbers) -> Gates:
-        """The gates of `add_block` for the next block, unwritten. Like blocks get the same, on the first's qubits."""
+        """The gates that add the next batch, for the caller to put on the tape.
+
+        Batches with the same exponents and the same reach get the very same `Gates`, made once for the `factors` of the
+        first. A caller whose factors differ from round to round moves them with `Rounds.repeat_on`.
+        """
         self._most += total_of(exponents)
         counter = self.qubits[: self._most.bit_length()]
         key = exponents.tobytes(), len(counter)
         if key not in self._adds:
             self._adds[key], _ = self._tape.capture(
-                lambda: add_block(self._tape, factors, exponents, counter)
+                lambda: add_batch(self._tape, factors, exponents, counter)
             )
         return self._adds[key]
 
     def plus(self, bits: Qubits, exponents: Numbers, start: int) -> Qubits:
-        """The sum with a last block and a constant, from one tree that is left computed."""
+        """The bits of counter + a last batch + the constant `start`, from one tree that is left as garbage.
+
+        That saves the last round its adder and the uncomputing of its tree. The counter and `bits` are overwritten.
+        """
         present = np.flatnonzero(self.qubits[: self._most.bit_length()] != NONE)
         bits, exponents = np.concatenate([self.qubits[present], bits]), np.concatenate([present, exponents])
         return add_bits(self._tape, bits, exponents, len(self.qubits), start)
 
 
 def like_rounds(gates: list[Gates]) -> list[tuple[Indices, Gates]]:
-    """Each distinct entry of `gates`, with the rounds that have it."""
+    """Group the rounds that have the same `Gates` object: for each group, its rounds' numbers and those gates."""
     rounds: dict[Gates, list[int]] = {}
     for position, each in enumerate(gates):
         rounds.setdefault(each, []).append(position)
@@ -91,7 +122,7 @@ def like_rounds(gates: list[Gates]) -> list[tuple[Indices, Gates]]:
 
 
 def in_blocks(columns: Indices, size: int) -> Indices:
-    """`columns` as rows of at most `size`, the last row filled up with NONE."""
+    """Cut `columns` into batches of at most `size`, one to a row. The last row is filled up with NONE."""
     size = min(size, len(columns))
     return np.append(columns, np.full(-len(columns) % size, NONE)).reshape(-1, size)
 
@@ -99,10 +130,10 @@ def in_blocks(columns: Indices, size: int) -> Indices:
 def count_fed(
     tape: Tape, weights: Numbers, threshold: int | None, size: int, feed: Feed, factors: int
 ) -> Qubits:
-    """The weight of the columns that `feed` supplies `size` at a time, or whether it reaches `threshold`.
+    """The total weight of the columns that are 1, or whether it reaches `threshold`, in batches of `size` digits.
 
-    A column's bit is the AND of `factors` buffers. The counter starts at the threshold's complement, so that the
-    comparison needs no qubits.
+    The columns have no qubits of their own: `feed` brings each batch into `factors` buffers, whose AND is counted. With
+    a threshold the counter starts at 2^k - threshold, so that its top bit is the comparison at no further cost.
     """
     total = int(weights.sum())
     if is_settled(total, threshold):
@@ -113,8 +144,8 @@ def count_fed(
     buffers = [tape.allocate(columns.shape[1]) for _ in range(factors)]
     rounds = Rounds(tape)
     feed(rounds, columns, buffers)
-    blocks = (block[block != NONE] for block in exponents)
-    adds = [counter.adding([buffer[: len(block)] for buffer in buffers], block) for block in blocks]
+    batches = (batch[batch != NONE] for batch in exponents)
+    adds = [counter.adding([buffer[: len(batch)] for buffer in buffers], batch) for batch in batches]
     for when, gates in like_rounds(adds):
         rounds.repeat(when, gates)
     rounds.write()
@@ -122,19 +153,23 @@ def count_fed(
 
 
 def count_register(tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None, size: int) -> Qubits:
-    """As `count_fed`, for bits that are there already. Each block is summed where it lies, and put back."""
+    """The total weight of the `bits` that are 1, or whether it reaches `threshold`, in batches of `size` digits.
+
+    Unlike `count_fed` it needs no buffer. Each round's tree works on the bits where they lie, and uncomputing it puts
+    them back.
+    """
     total = int(weights.sum())
     if is_settled(total, threshold):
         return constant(tape, threshold is not None and threshold <= 0)
     counter = Counter(tape, *counter_for(total, threshold))
     columns, exponents, _ = digits(weights)
-    blocks, adds = [], []
-    for exponent in np.unique(exponents):  # a block has one weight, so that no bit is in it twice
-        for block in in_blocks(columns[exponents == exponent], size):
-            blocks.append(bits[block[block != NONE]])
-            adds.append(counter.adding([blocks[-1]], np.full(len(blocks[-1]), exponent)))
+    batches, adds = [], []
+    for exponent in np.unique(exponents):  # a batch has one exponent, so that no bit is in it twice
+        for batch in in_blocks(columns[exponents == exponent], size):
+            batches.append(bits[batch[batch != NONE]])
+            adds.append(counter.adding([batches[-1]], np.full(len(batches[-1]), exponent)))
     rounds = Rounds(tape)
     for when, gates in like_rounds(adds):
-        rounds.repeat_on(when, gates, np.array([blocks[position] for position in when]))
+        rounds.repeat_on(when, gates, np.array([batches[position] for position in when]))
     rounds.write()
     return counter.qubits if threshold is None else counter.qubits[-1:]

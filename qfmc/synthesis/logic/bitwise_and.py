@@ -1,4 +1,4 @@
-"""The bitwise AND of two registers."""
+"""The one lowering of `and`, the bitwise AND of two registers."""
 
 from qfmc.arrays import Qubits
 from qfmc.ir.blocks.bitwise_and import And
@@ -8,7 +8,7 @@ from qfmc.synthesis.tape import Tape
 
 
 class Toffolis(Lowering):
-    """One Toffoli a bit, all in one layer."""
+    """A Toffoli for each of the n bits. They share no qubit, so the depth is 1."""
 
     name = "toffolis"
     in_place = True
@@ -18,4 +18,4 @@ class Toffolis(Lowering):
 
 
 FAMILY = Family(Toffolis())
-"""The default first."""
+"""The only way to write an `and`, so the search has nothing to choose."""

@@ -1,4 +1,4 @@
-"""Plain gates as blocks."""
+"""The one lowering of a plain gate."""
 
 from qfmc.arrays import Qubits
 from qfmc.ir.blocks.gate import Gate
@@ -9,7 +9,7 @@ from qfmc.synthesis.tape import Tape
 
 
 class Itself(Lowering):
-    """One gate for each bit of the target."""
+    """The gate, once for each bit of the target. A control of one bit serves them all in turn."""
 
     name = "itself"
     in_place = True
@@ -19,4 +19,4 @@ class Itself(Lowering):
 
 
 FAMILY = Family(Itself())
-"""The default first."""
+"""The only way to write a plain gate, so the search has nothing to choose."""

@@ -1,4 +1,8 @@
-"""The exchange of two registers, with or without controls."""
+"""The lowerings of `swap`: the exchange of two registers of n bits, where all of k controls are 1.
+
+Three CXs swap two bits: b into a, a into b, b into a. The outer two cancel without the middle one, so only that needs
+the controls. Both lowerings work in place and leave no garbage.
+"""
 
 from collections.abc import Iterator
 from math import log2
@@ -16,21 +20,26 @@ from qfmc.synthesis.tape import Tape
 
 
 class FanOut(Lowering):
-    """A Toffoli between two CXs for each of the n bits (Fredkin and Toffoli 1982); without a control, 3n CXs.
+    """A Toffoli between two CXs for each bit (Fredkin and Toffoli 1982), on copies of the control.
 
-    The control gets a copy for every `span` bits, for a depth of span + 2 log2(n / span) + 2. Several controls are
-    ANDed first.
+    Several controls are first ANDed, in k - 1 Toffolis that are uncomputed at the end, so there are n + 2(k - 1) in
+    all. The AND is fanned out to a qubit for every `span` bits, and each of those serves its bits in turn. With the
+    fan-out and its inverse, the depth is span + 2 log2(n / span) + 2. Without a control it is just 3n CXs, in depth 3.
     """
 
     name = "fan_out"
     in_place = True
 
     def settings(self, block: Swap, menu: Menu) -> Iterator[Series]:
-        """Ever fewer copies."""
+        """Spans from 1, which gives every bit its own copy of the control, up to n, which makes no copy."""
         yield [{"span": span} for span in steps(1, len(block.targets[0]))] if block.sources else [{}]
 
     def bound(self, block: Swap, plan: Plan) -> Bound:
-        """The Toffolis and the qubits are exact."""
+        """Exact but for the depth, which counts only one copy's turn and the fan-out.
+
+        Each AND and each copy takes a qubit. The CXs are two for each bit, and two for each copy, to make and unmake
+        it.
+        """
         n, ands = len(block.targets[0]), sum(map(len, block.sources)) - 1
         if not block.sources:
             return Bound(depth=3, cx=3 * n)
@@ -56,18 +65,25 @@ class FanOut(Lowering):
 
 
 class Narrow(Lowering):
-    """A NOT with all k controls for each bit, on a borrowed qubit: n (4k - 4) Toffolis, and no clean qubit."""
+    """For each bit, a NOT on all the controls at once, which borrows a qubit and needs no clean one.
+
+    The middle gate has k + 1 controls, so `multi_x` takes 4(k + 1) - 8 Toffolis for it: n (4k - 4) in all. With one
+    control it is a plain Toffoli.
+    """
 
     name = "narrow"
     in_place = True
 
     def settings(self, block: Swap, menu: Menu) -> Iterator[Series]:
-        """With one control, `fan_out` needs no qubit either."""
+        """One plan, for two controls or more, or if the user names it. With fewer, `fan_out` needs no qubit either."""
         if sum(map(len, block.sources)) > 1 or menu.names("swap", self.name):
             yield [{"reuse": True}]
 
     def bound(self, block: Swap, plan: Plan) -> Bound:
-        """The Toffolis are exact."""
+        """The Toffolis and the 2n CXs are exact.
+
+        Every bit's NOT needs all the controls, so they hardly overlap; the depth is taken as half the Toffolis.
+        """
         n, k = len(block.targets[0]), sum(map(len, block.sources))
         toffolis = n * (4 * k - 4 if k > 1 else k)
         return Bound(0, toffolis / 2, toffolis, 2 * n)
@@ -82,4 +98,4 @@ class Narrow(Lowering):
 
 
 FAMILY = Family(FanOut(), Narrow())
-"""The default first."""
+"""The lowerings of `swap`: the shallow one, which is the default, and the narrow one."""

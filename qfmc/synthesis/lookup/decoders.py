@@ -1,4 +1,18 @@
-"""From the index of a pair to its two rows, as select lines or in binary. These leave garbage."""
+"""From the index of a pair to its two rows, as select lines or in binary.
+
+`Pairs` numbers the C pairs (u, w), u < w, of S rows in order; u is the *left* row and w the *right*. So the pairs with
+one left row have a *range* of consecutive indices, and within a range the right row is the index plus a constant, the
+range's *offset*. `Pairs.runs` lists the ranges. An index past the last pair is *padded*, and selects no row. A *line*
+is a qubit that is 1 where one certain row, or value, is selected.
+
+    decoder     gives      Toffolis            qubits
+    by_table    lines      C + 2 sqrt(C)       C + 2S, and copies
+    by_ranges   lines      2S + 2 sqrt(C)      3S + 2 sqrt(C), and copies
+    by_walk     numbers    S log2(C)           2 log2(S), and scratch
+    in_index    numbers    S log2(C)           log2(S) that stay, since the index becomes the right row
+
+They belong in the first half of a mirror, which uncomputes their garbage. The costs do not include that.
+"""
 
 import numpy as np
 
@@ -27,7 +41,10 @@ def by_row(pairs: Pairs, lines: list[Qubits]) -> list[Qubits]:
 
 
 def encode(tape: Tape, lines: Qubits, values: Numbers, width: int) -> Qubits:
-    """A new register holding the value of the line that is hot, or zero."""
+    """A new register of `width` bits that holds `values[i]` where `lines[i]` is 1, and zero where no line is.
+
+    At most one line may be 1. It is then a linear map, with a CX for each 1 of the values and no Toffoli.
+    """
     number = tape.allocate(width)
     edges = networks.edges_of(tape, binary(values, width))
     networks.linear_map(tape, lines, edges, number, networks.selection_span(tape.plan))
@@ -35,7 +52,11 @@ def encode(tape: Tape, lines: Qubits, values: Numbers, width: int) -> Qubits:
 
 
 def by_table(tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-    """The lines of the two `sides`, each the XOR of a line for every pair that it is in."""
+    """The lines of the two `sides`, from a line for every pair.
+
+    The index is decoded to C lines, in C + 2 sqrt(C) Toffolis. A row's line is the XOR of those of the pairs that have
+    it on that side, which takes two CXs a pair. Both steps have logarithmic depth.
+    """
     every = np.arange(pairs.count)
     lefts, (left, right) = pairs.runs[0], pairs.at(every)
     positions = np.concatenate([np.searchsorted(lefts, left), len(lefts) + np.searchsorted(lefts, right - 1)])
@@ -48,17 +69,24 @@ def by_table(tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
 
 
 def offsets(pairs: Pairs) -> Numbers:
-    """What to add to an index in each run to get its right row, modulo the width of a row."""
+    """For each range, what to add to an index in it to get the right row, modulo 2^`pairs.row_width`."""
     rows, starts = pairs.runs
     added: Numbers = (rows + 1 - starts) % (1 << pairs.row_width)
     return added
 
 
 def by_ranges(tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-    """The lines of the two `sides`. The pairs with one left row are a run of indices, which gives that row.
+    """The lines of the two `sides`, with Toffolis for each row and not for each pair, in logarithmic depth.
 
-    With the index split in halves, [index < end] = [high < end's high] xor [high = end's high][low < end's low].
-    A run's line is the XOR of that at its two ends, and the right row is the index plus the run's offset.
+    With the index split in a high and a low half, for the end e of any range:
+
+        [index < e] = [high < e's high] xor [high = e's high][low < e's low]
+
+    1. Each half is decoded to lines, in about sqrt(C) Toffolis. Prefix XORs make the low lines say "at most".
+    2. The product above takes one Toffoli for each range, S in all.
+    3. A left row's line is [index < its range's end] xor [index < the end before], which is linear in those qubits.
+    4. The left lines give the range's offset by CXs, and an adder of log2(S) bits adds the index: the right row.
+    5. That number is decoded to the right lines, in about S Toffolis more.
     """
     rows, starts = pairs.runs
     half, width = pairs.index_width // 2, pairs.row_width
@@ -87,7 +115,13 @@ def by_ranges(tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
 
 
 def by_walk(tape: Tape, index: Qubits, pairs: Pairs, scratch: int) -> list[Qubits]:
-    """The two rows in binary, by a walk over the runs and an adder. It gives back its `scratch` clean qubits."""
+    """The two rows in binary, on few qubits. It gives back its `scratch` clean qubits.
+
+    1. A unary iteration over the index loads the left row and the offset. Those are constant within a range, so it
+       descends only to where a range ends: at most log2(C) nodes for each of the S ranges, at two Toffolis a node.
+    2. An adder with no clean qubit adds the index to the offset, which gives the right row.
+    3. For a padded index that sum is the index itself. A second iteration finds that case, and clears the sum.
+    """
     rows, starts = pairs.runs
     width = pairs.row_width
     left, right = tape.allocate(width), tape.allocate(width)
@@ -111,9 +145,14 @@ def by_walk(tape: Tape, index: Qubits, pairs: Pairs, scratch: int) -> list[Qubit
 
 
 def in_index(tape: Tape, index: Qubits, pairs: Pairs, scratch: int) -> tuple[Qubits, int]:
-    """Turn `index` into the right row, zero above a row's width. Returns the left row, and whether it is a pair's.
+    """Turn `index` itself into the right row. Returns the left row in binary, and a qubit that is 0 for a padded index.
 
-    The index has one to two times a row's bits. A padded one leaves its upper bits in the left row.
+    1. A unary iteration over the index loads the left row and that qubit, as in `by_walk`.
+    2. One over the left row loads the offset, which is added to the index and uncomputed.
+    3. The index's bits above a row's width are now zero, unless it is padded. In that case they are moved into the left
+       row, which is zero there. So they are clean on every input, and the caller can use them as work qubits.
+
+    For step 3, the index must have one to two times a row's bits.
     """
     rows, starts = pairs.runs
     width = pairs.row_width

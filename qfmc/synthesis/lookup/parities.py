@@ -1,4 +1,11 @@
-"""Make a linear map over GF(2) cheaper by what its columns have in common.
+"""Make a load from select lines cheaper by what its columns have in common.
+
+With a line for each row of a table, a column's entry is a *parity*: the XOR of the lines of the rows in which it has a
+1. Written plainly that is a CX for each 1. There are three ways to spend fewer:
+
+    share           XOR two lines once, if many columns have both
+    spanning_tree   start a column from a copy of a like one, and load only the rows in which they differ
+    nearest_first   where columns take turns on a qubit, let each be followed by the one most like it
 
 All of this compares columns, each a vector with a bit for every row, and XORs columns together. So each row is
 transformed on its own, and no two rows are ever combined.
@@ -25,8 +32,11 @@ _WORTH_A_LINE = 0.3
 def share(tape: Tape, lines: Qubits, uses: BitMatrix, spare: int = 0) -> tuple[Qubits, BitMatrix]:
     """Other lines, and a sparser `uses[column, line]` that gives the same XORs of them. It overwrites `lines`.
 
-    A line that is mostly used together with another takes that one's value in. Then up to `spare` new qubits
-    each hold the XOR of the busiest line and its likeliest partner.
+    1. A CX XORs one line, the giver, into another, the taker. A column that used both now uses only the taker, and one
+       that used only the taker now needs the giver too. That gains 2 (uses together) - (the taker's uses) CXs. The best
+       such step is taken for as long as it gains enough.
+    2. Up to `spare` new qubits each hold the XOR of the busiest line and the one most often used with it. That costs
+       two CXs, and saves one in every column that uses both.
     """
     words, qubits = pack(np.ascontiguousarray(uses.T)), lines.tolist()
 
@@ -61,9 +71,10 @@ def share(tape: Tape, lines: Qubits, uses: BitMatrix, spare: int = 0) -> tuple[Q
 
 
 def spanning_tree(columns: Words) -> tuple[Indices, Indices]:
-    """An order of `columns`, and for each the earlier one to start from, or NONE: a least spanning tree.
+    """An order of `columns`, and for each the earlier one to start from, or NONE to start from zero.
 
-    A column costs a CX for each row in which it differs from its parent, and one to copy the parent.
+    A column costs a CX for each row in which it differs from its parent, and one to copy the parent. From zero it costs
+    its 1s. The cheapest choice of parents is a minimum spanning tree, which is sought among `NEIGHBOURS` at a time.
     """
     order, parents = np.arange(len(columns)), np.full(len(columns), NONE)
     costs = np.bitwise_count(columns).sum(axis=1, dtype=np.int64)
@@ -78,6 +89,10 @@ _1, _2, _4, _56 = map(np.uint64, (1, 2, 4, 56))
 
 @quadratic_kernel
 def _prim(columns: Words, order: Indices, parents: Indices, costs: Numbers, window: int) -> None:
+    """Prim's algorithm, in place: each column in `order` is followed by the cheapest of the next `window`.
+
+    `costs` starts as each column's cost from zero, and falls as better `parents` are found.
+    """
     for done in range(len(order)):
         newest, stop, best = order[done], min(len(order), done + window), done + 1
         for place in range(done + 1, stop):
@@ -98,12 +113,17 @@ def _prim(columns: Words, order: Indices, parents: Indices, costs: Numbers, wind
 
 
 def nearest_first(columns: Words, exponents: Numbers, jobs: Numbers, inverse: Words) -> Words:
-    """Deal `columns` out to full adders. Returns, for each job, what to XOR into each of its unit's three slots.
+    """Deal `columns` out to full adders. Returns, for each job, the lines to XOR into each of its unit's three slots.
 
-    A row of `jobs` is a unit, an exponent, and how many columns of that exponent it takes. With columns a, b and
-    c, the slots hold a, a xor b and a xor c, and the unit then leaves their XOR, a new column, in the first.
-    Each is the unused column that is cheapest to reach from what the slot holds. XOR with `inverse` changes no
-    column's value, so a change is made with or without it.
+    A *unit* is three qubits, its *slots*, that do one full adder in each round, and a *job* is one such use. A row of
+    `jobs` is a unit, an exponent, and how many columns of that exponent it takes. `exponents` has each column's, in
+    ascending order.
+
+    With columns a, b and c, the slots hold a, a xor b and a xor c, and the unit then leaves their XOR, a new column, in
+    the first. Slots are not cleared between jobs, so a column costs a CX for each line in which it makes the slot
+    change. Each slot greedily takes the unused column for which those are fewest.
+
+    XOR with `inverse` changes no column's value, so a change is costed with or without it, whichever is less.
     """
     units, words = int(jobs[:, 0].max(initial=0)) + 1, columns.shape[1]
     changes = np.zeros((len(jobs), 3, words), np.uint64)
@@ -130,8 +150,12 @@ def _deal(
     waiting: Numbers,
     changes: Words,
 ) -> None:
-    # `pool[:, :size]` is on offer, word by word so that many are compared at once. A unit's sum is `waiting` for
-    # that unit, where it costs nothing, until the pool runs dry.
+    """The loop of `nearest_first`, which fills in `changes`.
+
+    The columns of exponent e begin at `starts[e]`. About `window` of them are on offer at a time in `pool[:, :size]`,
+    word by word so that many are compared at once. `slots` has what each slot holds. A unit's sum is `waiting` for that
+    unit's next job, where it costs nothing, and is offered to other slots only when the pool runs dry.
+    """
     words, size, unseen, exponent = columns.shape[1], 0, 0, -1
     for job in range(len(jobs)):
         unit, inputs = jobs[job, 0], jobs[job, 2]
@@ -149,7 +173,7 @@ def _deal(
                 waiting[unit] = 0
                 continue
             for other in range(len(waiting) if size == 0 and slot < inputs else 0):
-                for w in range(words * waiting[other]):
+                for w in range(words if waiting[other] else 0):
                     pool[w, size] = slots[other, 0, w]
                 size, waiting[other] = size + waiting[other], 0
             change = changes[job, slot]
@@ -182,4 +206,4 @@ def _deal(
                 slots[unit, slot, w] ^= change[w]
         for w in range(words if inputs > 1 else 0):
             slots[unit, 0, w] ^= slots[unit, 1, w] ^ slots[unit, 2, w]
-        waiting[unit] = inputs > 1
+        waiting[unit] = 1 if inputs > 1 else 0

@@ -1,7 +1,13 @@
-"""XOR select lines into a register with a given number of clean qubits, all of which are clean again after.
+"""Decode an address into select lines, within a given number of clean qubits that are all clean again after.
 
-An address is cut into a low and a high half, each half is decoded to lines, and a Toffoli on one line of each
-picks one value. That takes about 2 sqrt(values) qubits.
+A *line* is a qubit that is 1 where the address has one certain value. The address is *cut* into a low and a high part,
+and each is decoded to lines of its own. Those form a grid, in which a Toffoli on a low and a high line picks one value.
+For v values, an even cut takes 2 sqrt(v) work qubits, and each line is in sqrt(v) Toffolis, which is the depth.
+
+With less room, the top bits of the address are left out of the grid. Each of their values is a *section* of the
+addresses, and the sections take turns on one set of high lines. That saves qubits in proportion, and adds depth.
+
+For the index of a pair, `decoders` defines the left and the right row, a range and its offset.
 """
 
 from collections.abc import Iterator
@@ -21,7 +27,10 @@ from qfmc.synthesis.tape import Tape
 
 
 def one_hot_qubits(width: int, count: int) -> int:
-    """The qubits that `networks.one_hot` takes for the values below `count`, if it makes no copies."""
+    """The qubits that `networks.one_hot` takes for the values below `count`, if it makes no copies.
+
+    They are a line for each value and, in the same way, those of the two halves of the `width` bits.
+    """
     if width <= 1 or (width == 2 and count > 2):
         return count if width <= 1 else 4
     half = width // 2
@@ -32,19 +41,26 @@ def one_hot_qubits(width: int, count: int) -> int:
 
 @dataclass(frozen=True)
 class Cut:
-    """How an address is cut: `low` bits, then `high` bits, and the rest pick one batch of high lines at a time."""
+    """How an address is cut: `low` bits, then `high` bits, and the rest number the section."""
 
     low: int
     high: int
     is_wide: bool
-    """Whether the halves are decoded by trees, and not by splitting a line again and again."""
+    """Whether the parts are decoded by `networks.one_hot`, and not by the narrower and deeper `networks.split_line`."""
     qubits: int
+    """The work qubits of the low lines and of one section's high lines."""
     depth: int
+    """An estimate, good only for ranking the cuts."""
 
 
 @lru_cache(maxsize=256)
 def cuts(width: int, count: int) -> tuple[Cut, ...]:
-    """The ways to cut an address of `width` bits for the values below `count`, the shallowest first."""
+    """The ways to cut an address of `width` bits for the values below `count`, the shallowest first.
+
+    The Toffolis of a grid take as many layers as its longer side has lines. Splitting takes a layer for each line, and
+    as many to undo: once for the low lines, and in every section for the high ones. 4 `width` layers stand for the
+    decoding trees of a wide cut, or for the many-control gate that opens and closes a section.
+    """
     found = []
     for low in range(1, min(width, count.bit_length()) + 1):
         lows, highs = min(count, 1 << low), -(-count >> low)
@@ -52,13 +68,14 @@ def cuts(width: int, count: int) -> tuple[Cut, ...]:
             qubits = one_hot_qubits(low, lows) + one_hot_qubits(width - low, highs)
             found.append(Cut(low, width - low, True, qubits, max(lows, highs) + 4 * width))
         for high in range(min(width - low, highs.bit_length()) + 1):
-            batch, batches = min(highs, 1 << high), -(-highs >> high)
-            depth = 2 * lows + batches * (max(lows, batch) + 2 * batch + 4 * width)
-            found.append(Cut(low, high, False, _split_qubits(low, lows) + _split_qubits(high, batch), depth))
+            lines, turns = min(highs, 1 << high), -(-highs >> high)
+            depth = 2 * lows + turns * (max(lows, lines) + 2 * lines + 4 * width)
+            found.append(Cut(low, high, False, _split_qubits(low, lows) + _split_qubits(high, lines), depth))
     return tuple(sorted(found, key=lambda cut: (cut.depth, cut.qubits)))
 
 
 def _split_qubits(width: int, count: int) -> int:
+    """The qubits of `networks.split_line` for the values below `count`: the root, and one for each split."""
     return 1 + sum(-(-count >> position + 1) for position in range(width))
 
 
@@ -69,25 +86,26 @@ def cut_for(width: int, count: int, room: int) -> Cut:
 
 
 def half_lines(tape: Tape, address: Qubits, count: int, is_wide: bool) -> Qubits:
-    """New qubits that hold whether `address` is each value below `count`."""
+    """New lines for the values of `address` below `count`: by a tree if `is_wide`, and else by splitting."""
     if is_wide:
         return networks.one_hot(tape, address, np.arange(count))
     return networks.split_line(tape, int(networks.constant(tape, True)[0]), address, count)
 
 
-def batches(
+def sections(
     tape: Tape, address: Qubits, count: int, cut: Cut, changes: Qubits
 ) -> Iterator[tuple[Qubits, Qubits, range]]:
-    """Batch by batch: the low lines, the batch's high lines, and the values that they cover.
+    """Compute the grid of each section in turn, and yield the low lines, the high lines and the values that they cover.
 
-    The caller may change only `changes` in between, and must read to the end, which uncomputes the lines.
+    A section's high lines are split from a root that is 1 where the top bits have its number. The caller may change
+    only the qubits `changes` in between, and must read to the end, which uncomputes the lines.
     """
     middle, top = address[cut.low : cut.low + cut.high], address[cut.low + cut.high :]
 
-    def high_lines(batch: int, lines: int) -> Qubits:
+    def high_lines(section: int, lines: int) -> Qubits:
         if not len(top):
             return half_lines(tape, middle, lines, cut.is_wide)
-        root, zeros = tape.qubit(), top[(batch >> np.arange(len(top))) & 1 == 0]
+        root, zeros = tape.qubit(), top[(section >> np.arange(len(top))) & 1 == 0]
         tape.x(zeros)
         tape.write(multi_x(tape, top.tolist(), root, min(lines - 1, len(top))))
         return networks.split_line(tape, root, middle, lines)
@@ -95,26 +113,28 @@ def batches(
     low_lines = partial(half_lines, tape, address[: cut.low], min(count, 1 << cut.low), cut.is_wide)
     with tape.mirrored(low_lines, changes) as low:
         size = 1 << cut.low + cut.high
-        for batch, first in enumerate(range(0, count, size)):
+        for section, first in enumerate(range(0, count, size)):
             values = range(first, min(count, first + size))
-            with tape.mirrored(partial(high_lines, batch, -(-len(values) >> cut.low)), changes) as high:
+            with tape.mirrored(partial(high_lines, section, -(-len(values) >> cut.low)), changes) as high:
                 yield low, high, values
 
 
 def _pick(tape: Tape, low: Qubits, high: Qubits, cut: Cut, values: Numbers, targets: Qubits) -> None:
-    """Flip each target where the address is its value, counted from the start of the batch."""
+    """Flip each target where the address is its value, counted from the start of the section."""
     highs, lows = np.divmod(values, 1 << cut.low)
     gates = Gates.of(Op.CCX, high[highs], low[lows], targets, origin=tape.origin)
-    tape.add(
-        gates[np.argsort((lows - highs) % len(low), kind="stable")], commuting=True
-    )  # diagonal by diagonal
+    # The Toffolis on one diagonal of the grid share few lines, so they are taken diagonal by diagonal.
+    tape.add(gates[np.argsort((lows - highs) % len(low), kind="stable")], commuting=True)
 
 
 def xor_one_hot(tape: Tape, address: Qubits, values: Numbers, lines: Qubits, room: int) -> None:
-    """Flip each of `lines` where `address` has its value: one Toffoli a line."""
+    """Flip `lines[i]` where `address` is `values[i]`, by the shallowest cut that fits `room` clean qubits.
+
+    It takes one Toffoli a line, and two for each line of the grid, which is computed and uncomputed.
+    """
     count = int(values.max(initial=0)) + 1
     cut = cut_for(len(address), count, room)
-    for low, high, covered in batches(tape, address, count, cut, lines):
+    for low, high, covered in sections(tape, address, count, cut, lines):
         here = (covered.start <= values) & (values < covered.stop)
         _pick(tape, low, high, cut, values[here] - covered.start, lines[here])
 
@@ -124,23 +144,28 @@ def xor_pair(
 ) -> None:
     """Flip `left[u]` and `right[w]` for the pair (u, w) at `index`; the two may be one register, or None.
 
-    The left takes at most two Toffolis a row, and the right one a pair.
+    The right row changes with every index, so it takes a Toffoli for each pair. The left row is the same over a whole
+    range of indices, and takes at most two Toffolis for that, one at each end.
     """
     cut = cut_for(len(index), pairs.count, room)
     changes = np.concatenate([side for side in (left, right) if side is not None])
-    for low, high, covered in batches(tape, index, pairs.count, cut, changes):
+    for low, high, covered in sections(tape, index, pairs.count, cut, changes):
         if right is not None:
             every = np.arange(covered.start, covered.stop)
             _pick(tape, low, high, cut, every - covered.start, right[pairs.at(every)[1]])
         if left is not None:
-            _xor_runs(tape, low, high, cut, pairs, covered, left)
+            _xor_left(tape, low, high, cut, pairs, covered, left)
 
 
-def _xor_runs(
+def _xor_left(
     tape: Tape, low: Qubits, high: Qubits, cut: Cut, pairs: Pairs, covered: range, left: Qubits
 ) -> None:
-    # The high lines cut each run into pieces. Once the low lines say "at most", a piece is its high line times
-    # the XOR of two of them, at its two ends.
+    """Flip the left row's line, for the indices of one section.
+
+    The high lines cut each range into pieces. Once prefix XORs have made the low lines say "at most", a piece is its
+    high line times the XOR of two low lines: that of its last index, and that before its first. Where a piece starts
+    with its high line the second is 0, and where it ends with it the first is 1, which takes only a CX.
+    """
     size, starts = 1 << cut.low, pairs.runs[1]
     inside = starts[(covered.start < starts) & (starts < covered.stop)]
     firsts = np.union1d(inside, np.arange(covered.start, covered.stop, size))
@@ -154,10 +179,10 @@ def _xor_runs(
 
 
 def xor_right_by_ranges(tape: Tape, index: Qubits, pairs: Pairs, lines: Qubits, room: int) -> None:
-    """Flip the right row's line in `lines`, which hold the left row's and no other: one Toffoli a row.
+    """Flip the right row's line in `lines`, which hold the left row's and no other: one Toffoli a row, not a pair.
 
-    The right row is the index plus an offset that the left row gives. It stays behind in binary, with one more
-    bit that says whether the index is a pair's.
+    The left lines give the range's offset by CXs, adding the index makes that the right row, and `xor_one_hot` decodes
+    it. The number stays behind as garbage, with one more bit that is 1 for a padded index, so that no line matches.
     """
     lefts, rights = decoders.sides(pairs)
     width = pairs.row_width
@@ -168,7 +193,10 @@ def xor_right_by_ranges(tape: Tape, index: Qubits, pairs: Pairs, lines: Qubits, 
 
 
 def grid(tape: Tape, address: Qubits, count: int) -> tuple[Qubits, Qubits]:
-    """For each value below `count`, two lines whose AND says that `address` has it. They stay computed."""
+    """For each value below `count`, a low and a high line whose AND says that `address` has it.
+
+    The 2 sqrt(`count`) lines stay computed, for the caller's mirror to uncompute.
+    """
     low, values = min(len(address), count.bit_length() // 2), np.arange(count)
     lows = half_lines(tape, address[:low], 1 << low, False)
     highs = half_lines(tape, address[low:], -(-count >> low), False)

@@ -1,4 +1,21 @@
-"""Unary iteration: visit the rows of a table one at a time, in a tree walk over the address bits."""
+"""A QROM by unary iteration: visit the rows of a table one at a time, in a *walk* over the tree of address bits.
+
+Each node of the tree has a select line, which is 1 where the address lies below that node. At a leaf, a CX from the
+line writes each 1 of the row. Only the lines on the way to the current leaf exist, so R rows take log2(R) - 1 clean
+qubits; the top bit is its own line.
+
+One qubit serves both children of a node. A Toffoli sets it to (line and bit), the upper child's line. A CX from the
+node's line turns it into the lower child's and back, and a second Toffoli clears it. Of the R - 1 inner nodes the root
+needs none, which leaves 2R - 4 Toffolis. The gates follow one another, so the depth is linear in R and in the table's
+1s.
+
+Three things change that count:
+
+- A subtree whose rows are all zero is skipped.
+- The 1s that all rows of a subtree share are written once, from its line, which may leave it all zero.
+- Short of clean qubits, up to three of the lowest bits are read as a polynomial over GF(2), which needs no line. Any
+  other level without a qubit adds its bit to the controls of every gate below it.
+"""
 
 import numpy as np
 
@@ -22,15 +39,15 @@ def iterate(
 ) -> None:
     """In round r, XOR row `address` of `tables[r]` into `target`, with at most `scratch` clean qubits.
 
-    Rows past the end read as zero if `exact` is set, and otherwise as some XOR of the rows. Empty subtrees are skipped,
-    and bits common to a subtree are written once. Short of scratch, the last address bits are read as a
-    polynomial, which needs none.
+    The tree is walked once for all rounds, and each round gets the gates of the subtrees in which its table has a 1.
+    Rows past the end read as zero if `exact` is set, and otherwise as some XOR of the rows, which can save gates.
     """
     bits = address.tolist()
     scratch = min(scratch, len(bits))
     leaf = leaf_bits(len(bits), scratch, tables.shape[2])
 
     def write(controls: list[int], data: BitMatrix, spare: int) -> None:
+        """In round r, XOR `data[r]` into the target where all `controls` are 1."""
         if len(controls) <= 2:
             when, columns = np.nonzero(data)
             rounds.add(when, controls, target[columns])
@@ -41,6 +58,7 @@ def iterate(
             )
 
     def polynomial(controls: list[int], level: int, data: BitMatrix, spare: int) -> None:
+        """Load the rows `data` as an XOR of products of the lowest `level` bits, found by the Möbius transform."""
         terms = np.zeros((len(data), 1 << level, data.shape[2]), np.uint8)
         terms[:, : data.shape[1]] = data
         for k in range(level):
@@ -51,6 +69,7 @@ def iterate(
             write(controls + [bits[k] for k in range(level) if term >> k & 1], terms[:, term], spare)
 
     def visit(controls: list[int], level: int, data: BitMatrix, spare: int) -> None:
+        """Load the subtree of the rows `data`, which is selected where all `controls` are 1."""
         if level <= leaf:
             polynomial(controls, level, data, spare)
             return
@@ -87,7 +106,7 @@ def iterate(
 
 
 def walk(tape: Tape, address: Qubits, table: BitMatrix, target: Qubits, scratch: int) -> None:
-    """XOR row `address` of one `table` into `target`."""
+    """XOR row `address` of one `table` into `target`, with at most `scratch` clean qubits and no garbage."""
     rounds = Rounds(tape)
     iterate(tape, rounds, address, table[None], target, scratch)
     rounds.write()
