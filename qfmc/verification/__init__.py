@@ -1,1 +1,6 @@
-"""The verifier: it runs a circuit beside its program, and asks `qfmc.proofs` where the inputs are too many."""
+"""The verifier: it checks a circuit, or a rewritten program, against the meaning of a program's blocks.
+
+verifier   chooses between running every input, a proof by `qfmc.proofs`, and samples
+trials     runs the two on the same inputs, and finds where they differ
+verdict    the result, and its text
+"""

@@ -1,4 +1,12 @@
-"""Run a program and a candidate on the same basis states, and find the first on which they differ."""
+"""Run a program and what is checked against it on the same inputs, and find the first on which they differ.
+
+The `candidate` is the circuit, or the rewritten program, under test. An *input* is one basis state of the input and
+output registers, with every work qubit at |0>. Inputs have numbers: in an exhaustive trial the number spells the bits,
+and in a sampled one it picks a seeded random state or an edge case. A *tile* is a range of those numbers that are run
+together, each in a *lane* of the simulator's arrays.
+
+The two agree on an input if they give the same amplitudes, phase included, and release only clean work qubits.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -23,7 +31,7 @@ from qfmc.sim.states import INPUT, DirtyQubit, add_up, input_of
 from qfmc.verification.verdict import Failure
 
 _FIRST_EDGE = 2
-"""Samples 0 and 1 are all zeros and all ones. After them, every other one is an edge while those last."""
+"""Samples 0 and 1 are all zeros and all ones. After them, every other one is an edge case while those last."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,10 @@ def free_bits(program: Program) -> Mask:
 
 
 def suggested_edges(program: Program, candidate: Program | Circuit, samples: int) -> list[Edge]:
-    """The edges that fit among `samples`, from each block in turn, as far as they are on inputs and outputs."""
+    """The edge cases that the blocks suggest, one from each block in turn, for up to half of the `samples`.
+
+    Only values of inputs and outputs are kept, since a work register cannot be set.
+    """
     ports, most = {port.name for port in program.registers}, max(0, samples - _FIRST_EDGE) // 2
     bodies = program.body + (candidate.body if isinstance(candidate, Program) else ())
     readers = (block for block in blocks_of(bodies) if any(bits.name in ports for bits in block.operands))
@@ -58,7 +69,7 @@ def suggested_edges(program: Program, candidate: Program | Circuit, samples: int
 
 
 def first_failure(trial: Trial, tile: range) -> Failure | None:
-    """The failure on the first of the inputs numbered `tile` that has one."""
+    """The failure on the first of the inputs numbered `tile` that has one, or None."""
     free, numbers = free_bits(trial.program), np.arange(tile.start, tile.stop)
     if trial.exhaustive:
         matrix = binary(numbers, int(free.sum()))
@@ -100,17 +111,18 @@ def failure_of_attempt(trial: Trial, attempt: Attempt, is_cheap: bool, can_run: 
             return failure_on(trial, attempt.suspect)
     if attempt.fault.qubit is None:
         return Failure(attempt.fault.kind, attempt.suspect, None, _last_phase(trial.candidate))
-    return Failure(
-        attempt.fault.kind, attempt.suspect, *_qubit_and_writer(trial.candidate, *attempt.fault.qubit)
-    )
+    qubit, writer = _qubit_and_writer(trial.candidate, *attempt.fault.qubit)
+    return Failure(attempt.fault.kind, attempt.suspect, qubit, writer)
 
 
 def _starts(program: Program) -> dict[str, int]:
+    """Where each input and output register starts in a row of all their bits."""
     ends = np.cumsum([port.width for port in program.registers]).tolist()
     return {port.name: end - port.width for port, end in zip(program.registers, ends, strict=True)}
 
 
 def _place(program: Program, values: Mapping[Bits, int], row: BitMatrix) -> None:
+    """Write `values` into a `row` of all the input and output bits, each modulo the size of its operand."""
     starts = _starts(program)
     for bits, value in values.items():
         packed = (int(value) % (1 << len(bits))).to_bytes(-(-len(bits) // 8), "little")
@@ -119,6 +131,11 @@ def _place(program: Program, values: Mapping[Bits, int], row: BitMatrix) -> None
 
 
 def _compared(trial: Trial, matrix: BitMatrix) -> Failure | None:
+    """Run both on each row of `matrix`, and describe the first failure.
+
+    A work qubit that is released with a 1 is `dirty`. Where the final states differ, the failure is one of `function`
+    if some bit has another chance of reading 1, and else one of `phase`.
+    """
     given, candidate, starts = Values(len(matrix)), trial.candidate, _starts(trial.program)
     given.registers[INPUT] = np.arange(len(matrix), dtype=np.uint64)[:, None]
     for port in trial.program.registers:
@@ -141,7 +158,7 @@ def _compared(trial: Trial, matrix: BitMatrix) -> Failure | None:
     if lane is None:
         return None
     for register in trial.program.registers:
-        ours, theirs = (_odds(values, register, lane) for values in (wanted, got))
+        ours, theirs = (_chances(values, register, lane) for values in (wanted, got))
         for bit in np.flatnonzero(abs(ours - theirs) > 1e-9).tolist():
             return failure("function", lane, *_qubit_and_writer(candidate, register.name, bit))
     return failure("phase", lane, None, _last_phase(candidate))
@@ -166,7 +183,11 @@ def _qubit_and_writer(candidate: Program | Circuit, name: str, place: int) -> tu
 
 
 def _first_difference(program: Program, wanted: Values, got: Values) -> int | None:
-    """The first input whose output states differ."""
+    """The first input whose final states differ, or None.
+
+    If both list the same basis states in the same order, their amplitudes are compared directly. Otherwise one state is
+    subtracted from the other, and any term that is left shows a difference.
+    """
     ports = [register.bits for register in program.registers]
     rows = [np.hstack([values.registers[INPUT], *map(values.words, ports)]) for values in (wanted, got)]
     if rows[0].shape == rows[1].shape and (rows[0] == rows[1]).all():
@@ -177,16 +198,16 @@ def _first_difference(program: Program, wanted: Values, got: Values) -> int | No
     return int(left[:, 0].min()) if len(left) else None
 
 
-def _odds(values: Values, register: Register, lane: int) -> Reals:
+def _chances(values: Values, register: Register, lane: int) -> Reals:
     """The chance that each bit of `register` reads 1, on one input."""
     terms = input_of(values) == lane
-    odds: Reals = abs(values.amplitudes[terms]) ** 2 @ unpack(
-        values.words(register.bits)[terms], register.width
-    )
-    return odds
+    bits = unpack(values.words(register.bits)[terms], register.width)
+    chances: Reals = abs(values.amplitudes[terms]) ** 2 @ bits
+    return chances
 
 
 def _last_phase(candidate: Program | Circuit) -> str | None:
+    """The block to suspect of a wrong phase: the last that only turns phases, or that wrote a phase gate."""
     if isinstance(candidate, Program):
         return next((str(block) for block in [*blocks_of(candidate.body)][::-1] if not block.changes), None)
     for gates in [*stored_runs(candidate.body)][::-1]:

@@ -1,4 +1,8 @@
-"""What the verifier says."""
+"""The result of a verification: a `Verdict`, which has a `Failure` if the check did not pass.
+
+A pass has one of three strengths. It is *exhaustive* if every input was run, *proved* if formulas showed it for every
+input, and otherwise only *sampled*.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -21,25 +25,27 @@ class Failure:
     kind: str
     """`function`, `phase`, `dirty` for a work qubit that is not |0> when it is released, or `measurement`."""
     input: dict[str, int]
+    """The value of each input and output register at the start."""
     qubit: str | None
+    """The qubit that is wrong, if one can be named. For a `measurement`, what is read wrongly."""
     block: str | None
+    """The block to suspect, such as the last that wrote that qubit."""
     after_pass: str | None = None
+    """The pass after which the check first failed, if each was checked."""
 
     def __str__(self) -> str:
         if self.kind == "measurement":  # it shows on no one input
-            return (
-                f"the two measure different things: {self.qubit}"
-                + f" (at fault: pass {self.after_pass})" * bool(self.after_pass)
-            )
+            text = f"the two measure different things: {self.qubit}"
+            return f"{text} (at fault: pass {self.after_pass})" if self.after_pass else text
         problem = {
             "function": f"{self.qubit or 'the state'} has the wrong value",
             "phase": "the phase is wrong",
             "dirty": f"{self.qubit} is not |0> when it is released",
         }[self.kind]
         given = input_text(self.input)
-        blame = [f"block `{self.block}`"] * bool(self.block) + [f"pass {self.after_pass}"] * bool(
-            self.after_pass
-        )
+        blame = [f"block `{self.block}`"] if self.block else []
+        if self.after_pass:
+            blame.append(f"pass {self.after_pass}")
         return f"on input {given}, {problem}" + (f" (at fault: {', '.join(blame)})" if blame else "")
 
 
@@ -52,6 +58,7 @@ class Verdict:
     inputs: int
     """How many inputs were run."""
     input_bits: int
+    """The bits of the inputs and outputs that may start as 1. There are 2 to that power inputs in all."""
     failure: Failure | None = None
     proved: bool = False
     """Whether it passed on every input: by running them all, or by a proof on formulas."""

@@ -1,4 +1,19 @@
-"""Check a circuit, or a rewritten program, against the meaning of a program's blocks."""
+"""Check a circuit, or a rewritten program, against the meaning of a program's blocks.
+
+The `candidate` is the one under test. It passes if it has the program's function and phase on every basis state of the
+inputs and outputs, and leaves every work qubit clean. By linearity it is then right on every superposition too.
+
+`verify` takes the first of these steps that settles the matter:
+
+1. Refuse rows that are no gates and registers that differ, and fail a candidate that measures other qubits.
+2. Run every input, if that is quick.
+3. Run samples, which find most faults soonest. With Hadamards each is slow, so they wait until step 6.
+4. Try a proof on formulas.
+5. Run every input after all, if that can be afforded.
+6. Run the input that the prover suspects, if there is one. Without a failure, the verdict is only sampled.
+
+`_Workload` estimates what is quick or affordable, from the limits below.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
@@ -26,9 +41,9 @@ SAMPLES = 4096
 _EXHAUSTIVE_BITS = 24
 """Past 16 million inputs, even a tiny circuit takes more than a few seconds."""
 _WORK = 1 << 42
-"""Inputs times gates that an exhaustive run may take, of which a machine word does 64 at once."""
+"""Inputs times gates that an exhaustive run may take. A machine word does 64 inputs at once."""
 _BRANCHING_WORK = 1 << 30
-"""The same for Hadamards, each of which sorts every term, in bytes."""
+"""The bytes that the Hadamards of a run may sort in all. Each sorts every term of every input's state."""
 _STATEMENT_WORK = 1 << 22
 """Inputs times statements that take about a second. Past it, a program of plain gates is proved if it can be."""
 _STATE_BITS = 1 << 33
@@ -58,20 +73,22 @@ def verify(
     if isinstance(candidate, Circuit):
         require_well_formed(candidate)
     _require_same_ports(program, candidate)
-    bits, load = int(free_bits(program).sum()), _Load.of(program, candidate)
+    bits, workload = int(free_bits(program).sum()), _Workload.of(program, candidate)
     if failure := _other_measurement(program, candidate):
         return Verdict(False, 0, bits, failure)
 
     quick = _STATEMENT_WORK // max(1, len(program.body)) if is_gate_list(program) else _WORK
 
     def run(trial: Trial, inputs: int) -> Failure | None:
-        size = load.terms * load.width
+        size = workload.terms * workload.width
         limits.require_within("the size of one state in bits", size, _STATE_BITS, "verify the oracle alone")
-        tiles = [range(start, min(start + load.tile, inputs)) for start in range(0, inputs, load.tile)]
+        tiles = [
+            range(start, min(start + workload.tile, inputs)) for start in range(0, inputs, workload.tile)
+        ]
         return next(filter(None, mapper(first_failure, trial, tiles)), None)
 
     def sampled() -> Verdict:
-        inputs = max(min(4, samples), min(samples, load.affordable, quick))
+        inputs = max(min(4, samples), min(samples, workload.affordable, quick))
         edges = suggested_edges(program, candidate, inputs)
         return Verdict(False, inputs, bits, run(Trial(program, candidate, False, seed, edges), inputs))
 
@@ -80,12 +97,12 @@ def verify(
         return Verdict(True, 1 << bits, bits, failure, proved=failure is None)
 
     can_run_all = (
-        bits <= _EXHAUSTIVE_BITS and 1 << bits <= max(load.affordable, 4) and load.terms <= MOST_TERMS
+        bits <= _EXHAUSTIVE_BITS and 1 << bits <= max(workload.affordable, 4) and workload.terms <= MOST_TERMS
     )
     if can_run_all and 1 << bits <= quick:
         return exhaustive()
     # Samples find most faults sooner than a proof does, unless Hadamards make each of them slow.
-    verdict = Verdict(False, 0, bits) if load.hadamards else sampled()
+    verdict = Verdict(False, 0, bits) if workload.hadamards else sampled()
     if not verdict:
         return verdict
     attempt = prove(program, candidate, proof_seconds, progress)
@@ -93,11 +110,11 @@ def verify(
         return replace(verdict, proved=True)
     if can_run_all:
         return exhaustive()
-    is_cheap, can_run = load.affordable > 0, load.terms * load.width <= _STATE_BITS
+    is_cheap, can_run = workload.affordable > 0, workload.terms * workload.width <= _STATE_BITS
     try:
         failure = failure_of_attempt(Trial(program, candidate), attempt, is_cheap, can_run)
         verdict = replace(verdict, failure=failure)
-        verdict = sampled() if verdict and load.hadamards else verdict
+        verdict = sampled() if verdict and workload.hadamards else verdict
     except LimitError as error:
         doubt = (
             "" if attempt.suspect is None else f" (the two may differ on input {input_text(attempt.suspect)})"
@@ -121,6 +138,7 @@ def verify_lowering(program: Program, plans: Mapping[Block, Plan], circuit: Circ
 
 
 def _require_same_ports(program: Program, candidate: Program | Circuit) -> None:
+    """Raise `InputError` unless the two have input and output registers of the same names and widths."""
     ports = {register.name: register.width for register in program.registers}
     if isinstance(candidate, Circuit):
         theirs = {name: len(qubits) for name, qubits in candidate.registers.items()}
@@ -146,37 +164,37 @@ def _other_measurement(program: Program, candidate: Program | Circuit) -> Failur
     return None
 
 
-class _Load(NamedTuple):
+class _Workload(NamedTuple):
     """About how much work it is to run one input."""
 
     length: int
+    """The gates that are applied; a block counts as 64."""
     width: int
+    """The bits of one basis state."""
     terms: int
-    """The basis states that it spreads over."""
+    """The basis states that one input spreads over: 2 to the number of qubits in superposition at once."""
     hadamards: int
 
     @staticmethod
-    def of(program: Program, candidate: Program | Circuit) -> "_Load":
+    def of(program: Program, candidate: Program | Circuit) -> "_Workload":
+        """The workload of running both, going by the one that spreads further."""
         spread, hadamards = _spread_of_blocks(program)
         if isinstance(candidate, Circuit):
-            length, width, (theirs, more) = candidate.length, candidate.width, _spread_of_gates(candidate)
+            length, width = candidate.length, candidate.width
+            theirs, more = _spread_of_gates(candidate)
         else:
-            length, width, (theirs, more) = (
-                64 * applied_blocks(candidate.body),
-                0,
-                _spread_of_blocks(candidate),
-            )
+            length, width = 64 * applied_blocks(candidate.body), 0
+            theirs, more = _spread_of_blocks(candidate)
         width += sum(port.width for port in program.registers)
         width += sum(map(len, {bits for block in blocks_of(program.body) for bits in block.targets}))
-        return _Load(length, width, 1 << min(max(spread, theirs), 62), max(hadamards, more))
+        return _Workload(length, width, 1 << min(max(spread, theirs), 62), max(hadamards, more))
 
     @property
     def affordable(self) -> int:
-        """How many inputs can be run."""
+        """How many inputs can be run within `_WORK` and, if there are Hadamards, within `_BRANCHING_WORK`."""
         inputs = _WORK // max(1, self.length * self.terms)
-        if (
-            self.hadamards
-        ):  # each one regroups every term of every input, which costs far more than a classical gate
+        # A Hadamard regroups every term of every input, which costs far more than a classical gate.
+        if self.hadamards:
             row = 64 + min(self.width, self.length) // 8
             inputs = min(inputs, _BRANCHING_WORK // (self.hadamards * self.terms * row))
         return inputs
@@ -194,13 +212,12 @@ def _spread_of_blocks(program: Program) -> tuple[int, int]:
     # A Toffoli in Clifford+T opens a Hadamard and closes it again; lifted text has one on every work qubit.
     ports = len({bit for bit in turned if bit.register.role != "work"})
     written = sum(1 for _ in blocks_of(program.body))
-    return max(ports, _most_open(turned) - 1), len(turned) * max(
-        1, applied_blocks(program.body) // max(1, written)
-    )
+    repeats = max(1, applied_blocks(program.body) // max(1, written))
+    return max(ports, _most_open(turned) - 1), len(turned) * repeats
 
 
 def _spread_of_gates(circuit: Circuit) -> tuple[int, int]:
-    """The same for a circuit, whose Hadamards the program does not have are taken to come in pairs."""
+    """As `_spread_of_blocks`, for a circuit. Its Hadamards are taken to come in pairs, as a Toffoli's do."""
     stored = list(stored_runs(circuit.body))
     turned = [qubit for gates in stored for qubit in gates.qubits[gates.ops == Op.H, 2].tolist()]
     return max(0, _most_open(turned) - 1), len(turned) * circuit.length // max(1, sum(map(len, stored)))

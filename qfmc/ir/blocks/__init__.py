@@ -1,4 +1,14 @@
-"""The kinds of block, one to a file. Their lowerings are in `qfmc.synthesis`."""
+"""The kinds of block, one to a file. Each says what it means; how it is built is in `qfmc.synthesis`.
+
+A class's docstring gives its map on basis states, with the sources before the targets, and [x] for 1 if x holds and 0
+if not. Its methods fill in `Block`, and these recur:
+
+    check      refuses operands and attributes that do not fit together
+    act        applies the meaning to values, for the simulator and the verifier
+    formula    applies it to formulas, for the prover
+    edges      gives the edge cases that a sampled verification must try
+    describe   gives the label and the detail of its box in a picture
+"""
 
 from qfmc.ir.block import Block
 from qfmc.ir.blocks.add import Add

@@ -1,4 +1,8 @@
-"""Addition and subtraction in place. Below, n is the width of the total."""
+"""The block `add`: addition and subtraction in place, of a register or a constant.
+
+The target is the *total* b, of n bits, and a is the *addend*. An addend of another width is cut or filled up with
+zeros. Unlike most blocks it does not XOR into its target, so it is not its own inverse.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -37,18 +41,22 @@ class Add(Block):
         if self.controlled:
             self.require_bit(self.sources[0])
         constant = whole_number("add: the constant", self.constant)
-        if constant and len(self.sources) > self.controlled:
+        if constant and self._has_addend:
             raise self.error("takes an addend or a constant, not both")
         object.__setattr__(self, "constant", constant % (1 << len(self.targets[0])))
         limits.require_within(
             "the bits of a constant", self.constant.bit_length(), limits.CONSTANT_BITS, "add a register"
         )
 
+    @property
+    def _has_addend(self) -> bool:
+        """Whether a register is added, and not the constant."""
+        return len(self.sources) == (2 if self.controlled else 1)
+
     def split(self, sources: Sequence[T]) -> tuple[T | None, T | None]:
         """The control and the addend among `sources`, or None for one that there is not."""
-        return sources[0] if self.controlled else None, sources[-1] if len(
-            sources
-        ) > self.controlled else None
+        control, rest = (sources[0], sources[1:]) if self.controlled else (None, sources)
+        return control, rest[-1] if len(rest) else None
 
     @property
     def possible_ones(self) -> Qubits:
@@ -61,7 +69,7 @@ class Add(Block):
 
     @property
     def changed_bits(self) -> int:
-        """How many of the total's bits can change."""
+        """How many of the total's bits can change: those from the lowest of `possible_ones` up."""
         return len(self.targets[0]) - int(self.possible_ones.min(initial=len(self.targets[0])))
 
     def act(self, values: Values) -> None:
@@ -71,7 +79,7 @@ class Add(Block):
         constant = np.frombuffer(self.constant.to_bytes(8 * words, "little"), np.uint64)
         added = np.tile(constant, (values.lanes, 1)) if addend is None else values.widened(addend, len(total))
         if control is not None:
-            added = added * values.words(control)
+            added = np.where(values.words(control), added, 0)
         before = values.words(total)
         complement: Callable[[Words], Words] = np.invert if self.subtract else np.asarray
         after = complement(_sum(complement(before), added))
@@ -87,7 +95,7 @@ class Add(Block):
 
     def edges(self) -> Iterator[Edge]:
         """A carry, or a borrow, that runs from the lowest bit to each higher one."""
-        total, amount = self.targets[0], 1 if len(self.sources) > self.controlled else self.constant
+        total, amount = self.targets[0], 1 if self._has_addend else self.constant
         for place in range(len(total) + 1):
             yield {
                 **dict.fromkeys(self.sources, 1),
@@ -111,11 +119,12 @@ class Add(Block):
 
     def describe(self) -> tuple[str, str]:
         """The sign, and the constant if there is one."""
-        what = "" if len(self.sources) > self.controlled else f" {self.constant:,}"
+        what = "" if self._has_addend else f" {self.constant:,}"
         return ("subtract" if self.subtract else "add") + what, ""
 
 
 def _sum(left: Words, right: Words) -> Words:
+    """The sum of two numbers in each row, given as 64-bit words with the lowest first. The last carry is dropped."""
     total, carry = np.empty_like(left), np.zeros(len(left), np.uint64)
     for word in range(left.shape[1]):
         partial = left[:, word] + right[:, word]

@@ -1,4 +1,4 @@
-"""The bitwise AND of two registers."""
+"""The block `and`: the bitwise AND of two registers. In QFM it gives the transactions that hold both parents."""
 
 from dataclasses import dataclass
 

@@ -1,7 +1,6 @@
-"""The comparison of a register with a constant.
+"""The block `compare`: whether a register, read as an unsigned number, reaches a constant threshold.
 
-A lowering is called as `(tape, value, threshold)`, with a threshold above 0 that fits `value`. It returns a new
-qubit that holds `value` >= `threshold`, and leaves `value` as it is.
+In QFM it tests a support against the minimum. To compare two registers, see `Relation`.
 """
 
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from qfmc.ir.weights import is_settled
 
 
 def lowest_one(threshold: int) -> int:
-    """The bits below this position have no say in the comparison."""
+    """The position of the threshold's lowest 1. A value's bits below it cannot change whether it is reached."""
     return (threshold & -threshold).bit_length() - 1
 
 
@@ -37,7 +36,7 @@ class Compare(Block):
         values.xor(self.targets[0], values.numbers(self.sources[0]) >= self.threshold)
 
     def formula(self, formulas: Formulas) -> None:
-        """The comparison."""
+        """XOR the formula of [source >= threshold] into the target."""
         logic = formulas.logic
         formulas.xor(
             self.targets[0], [logic.at_least(formulas.word(*self.sources), logic.constant(self.threshold))]
@@ -50,12 +49,12 @@ class Compare(Block):
             yield {self.sources[0]: value}
 
     def describe(self) -> tuple[str, str]:
-        """The threshold."""
+        """`cmp`, with the threshold."""
         return f"cmp {at_least_text(self.threshold)}", ""
 
     @property
     def deciding_bits(self) -> int:
-        """How many of the source's bits have a say."""
+        """The source's bits from the threshold's lowest 1 up; 0 if every value, or none, reaches the threshold."""
         width = len(self.sources[0])
         return 0 if is_settled((1 << width) - 1, self.threshold) else width - lowest_one(self.threshold)
 

@@ -1,4 +1,9 @@
-"""From the index of a pair to its two rows. Below, C is the number of pairs and S the number of rows."""
+"""The block `decode`: from the index of a pair to the numbers of its two rows.
+
+Rows 1, 2, ... fall into consecutive classes, whose sizes are `classes`. The pairs u < w within a class are numbered in
+order, so classes of 3 and 2 give (1, 2), (1, 3), (2, 3), (4, 5). An index past the last pair gives (0, 0). In QFM a row
+is a parent, a class is a prefix class, and a pair is a candidate.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -46,7 +51,7 @@ class Decode(Block):
             values.xor(target, rows)
 
     def formula(self, formulas: Formulas) -> None:
-        """A table of the pairs."""
+        """Look up each of the two rows in a table that lists every pair."""
         rows = row_formulas(formulas.logic, self.pairs, formulas.word(*self.sources))
         for target, word in zip(self.targets, rows, strict=True):
             formulas.xor(target, word)
@@ -57,7 +62,7 @@ class Decode(Block):
 
     def describe(self) -> tuple[str, str]:
         """The number of pairs."""
-        return "decode", f"{self.pairs.count:,} pair{'s' * (self.pairs.count != 1)}"
+        return "decode", "1 pair" if self.pairs.count == 1 else f"{self.pairs.count:,} pairs"
 
     @property
     def size(self) -> int:
@@ -66,7 +71,7 @@ class Decode(Block):
 
 
 def row_formulas(logic: Logic, pairs: Pairs, index: Word) -> list[Word]:
-    """The two rows of pair number `index`."""
+    """The formulas of the left and the right row of pair number `index`."""
     logic.expect(pairs.count * pairs.row_width)
     return [logic.lookup(index, binary(rows, pairs.row_width)) for rows in pairs.at(np.arange(pairs.count))]
 

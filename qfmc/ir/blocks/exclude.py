@@ -1,4 +1,7 @@
-"""Whether an index is on a list."""
+"""The block `exclude`: whether an index is on a list.
+
+QFM uses it to take the candidates that it has already found out of a search.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -31,7 +34,7 @@ class Exclude(Block):
 
     @property
     def is_classical(self) -> bool:
-        """It is, and its table need not be made to tell."""
+        """Always true. The default would ask the `steps`, and so build a table with a row for every index."""
         return True
 
     def act(self, values: Values) -> None:

@@ -1,4 +1,7 @@
-"""A NOT, or a flip of the sign, with any number of controls."""
+"""The block `flag`: a NOT, or a flip of the sign, with any number of controls.
+
+Every bit of every source is a control, or *condition*. The sign flip is how an oracle marks a state for a search.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -54,7 +57,7 @@ class Flag(Block):
             yield from (ones | {bits: ~(1 << place)} for place in range(len(bits)))
 
     def with_control(self, control: Bits) -> tuple[Block, ...]:
-        """One condition more."""
+        """The same flag with `control` as one more condition."""
         return (replace(self, sources=(control, *self.sources)),)
 
     def describe(self) -> tuple[str, str]:

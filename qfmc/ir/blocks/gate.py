@@ -1,4 +1,8 @@
-"""Plain gates as blocks."""
+"""The block `gate`: a plain gate, so that a program can mix gates with larger blocks.
+
+Its text form starts with the gate's own name, such as `cx` or `h`. Beside the usual gates there are two more: `unand`
+uncomputes an AND by a measurement, and `clean` only claims that a qubit is |0>.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -51,7 +55,7 @@ class Gate(Block):
 
     @property
     def is_classical(self) -> bool:
-        """All but a Hadamard and a measured AND are."""
+        """True for every gate but a Hadamard and the measured `unand`."""
         return self.op not in (Op.H, Op.UNAND)
 
     def act(self, values: Values) -> None:
@@ -103,7 +107,7 @@ class Gate(Block):
 
     @property
     def gated_operand(self) -> Bits | None:
-        """A phase, or a claim to be zero, is idle on zero."""
+        """The target, if the gate is a phase or a claim: either does nothing where its target is zero."""
         return None if self.changes else self.targets[0]
 
     @property
@@ -118,7 +122,7 @@ class Gate(Block):
 
     @property
     def origin(self) -> str:
-        """All plain gates count as one."""
+        """One label for all plain gates, so that a critical path does not list each by itself."""
         return "gates"
 
     def caption(self, inverted: bool = False) -> Caption:

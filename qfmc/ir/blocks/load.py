@@ -1,7 +1,8 @@
-"""A table lookup.
+"""The block `load`: a table lookup, or QROM (quantum read-only memory).
 
-A lowering is called as `(tape, address, table, target)`, with the table as a matrix of 0s and 1s. It XORs row
-`address` into `target`, zero past the last row, and leaves `address` as it is.
+The table is known at compile time, and the source is the *address* of one of its rows. In QFM a row is an itemset's bit
+vector, with a column for each transaction. The block also has the figures of its table that lowerings bound their cost
+by.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ from qfmc.ir.values import Values
 
 @dataclass(frozen=True)
 class Load(Block):
-    """|a, z> -> |a, z xor table[a]>."""
+    """|a, z> -> |a, z xor table[a]>. An address past the last row reads zeros."""
 
     table: Table
 
@@ -37,7 +38,7 @@ class Load(Block):
 
     @property
     def is_tall(self) -> bool:
-        """Whether the table has enough rows for each column that a page of them saves Toffolis."""
+        """Whether the table has so many rows for each column that loading a page of them at once saves Toffolis."""
         return self.table.rows >= 4 * max(1, self.table.columns)
 
     def act(self, values: Values) -> None:
@@ -64,18 +65,17 @@ class Load(Block):
 
     @cached_property
     def used_rows(self) -> int:
-        """How many rows have a 1."""
+        """How many rows have a 1. Only those need a select line."""
         return int(self.table.words.any(axis=1).sum())
 
     @cached_property
     def degrees(self) -> tuple[Numbers, Numbers]:
         """The 1s of each row, and those of each column."""
-        return np.bitwise_count(self.table.words).sum(axis=1, dtype=np.int64), self.table.bits().sum(
-            axis=0, dtype=np.int32
-        )
+        by_row = np.bitwise_count(self.table.words).sum(axis=1, dtype=np.int64)
+        return by_row, self.table.bits().sum(axis=0, dtype=np.int32)
 
     @cached_property
     def changing_rows(self) -> int:
-        """How many rows have a 1 and differ from the row before."""
+        """How many rows have a 1 and differ from the row before. A unary iteration can skip or merge the others."""
         words = self.table.words
         return int(((words[1:] != words[:-1]).any(axis=1) & words[1:].any(axis=1)).sum())

@@ -1,7 +1,8 @@
-"""The weighted count of a register's ones.
+"""The block `popcount`: the number of a register's bits that are 1, or their total weight.
 
-A lowering is called as `(tape, bits, weights, threshold)`. It returns the qubits of the count, low bit first, or
-with a threshold the one qubit of the comparison.
+In QFM the bits are transactions, a weight is how many equal ones were merged, and the count is a support. With a
+threshold the block gives only the comparison, which is cheaper than a count followed by a `Compare`. Its cost goes with
+the *digits* of the weights, their powers of two; see `qfmc.ir.weights`.
 """
 
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from qfmc.ir.weights import counter_for, digit_count, is_settled
 
 
 def any_suffices(weights: Numbers, threshold: int | None) -> bool:
+    """Whether every weight above 0 reaches the threshold by itself, so that the comparison is an OR of the bits."""
     return threshold is not None and bool(threshold <= weights[weights > 0].min())
 
 
@@ -82,7 +84,7 @@ class Popcount(Block):
 
     @cached_property
     def digits(self) -> int:
-        """The binary digits of the weights, or 0 if the result is the same on every input."""
+        """How many binary digits the weights have, or 0 if the result is the same on every input."""
         weights = self.weighting.values
         return 0 if is_settled(int(weights.sum()), self.threshold) else digit_count(weights, signed=False)
 
@@ -93,10 +95,9 @@ class Popcount(Block):
 
     @cached_property
     def tree_bits(self) -> tuple[int | None, int]:
-        """The bits that a tree adds up, or None if an OR will do; and the bits of the source that count."""
+        """How many signed digits a tree adds up, or None if no tree is needed; and how many bits have a weight."""
         weights = self.weighting.values
         if not self.digits:
             return None, 0
-        return None if any_suffices(weights, self.threshold) else digit_count(weights), int(
-            np.count_nonzero(weights)
-        )
+        summands = None if any_suffices(weights, self.threshold) else digit_count(weights)
+        return summands, int(np.count_nonzero(weights))

@@ -1,4 +1,4 @@
-"""The reflection about the uniform superposition."""
+"""The block `reflect`: the reflection about the uniform superposition, which follows the oracle in a search."""
 
 from dataclasses import dataclass, replace
 
@@ -24,11 +24,11 @@ class Reflect(Block):
 
     @property
     def is_classical(self) -> bool:
-        """It is not: it has Hadamards."""
+        """False: its Hadamards take a basis state to a superposition."""
         return False
 
     def with_control(self, control: Bits) -> tuple[Block, ...]:
-        """One control more."""
+        """The same reflection with `control` as one more source."""
         return (replace(self, sources=(control, *self.sources)),)
 
     def steps(self) -> tuple[Block, ...]:

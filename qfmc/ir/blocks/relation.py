@@ -1,4 +1,8 @@
-"""The six comparisons of two registers. Below, n is the wider one's width; the other is filled up with zeros."""
+"""The block `relation`: the six comparisons of two registers, read as unsigned numbers.
+
+The narrower register is filled up with zeros. Each relation is "less than" or "equal" in disguise: a >= b, for one, is
+not(a < b). `RELATIONS` says how, so that the meaning and the lowerings have only those two cases.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -61,16 +65,15 @@ class Relation(Block):
         less = np.zeros(values.lanes, bool)
         for a, b in zip(left.T, right.T, strict=True):
             less = np.where(a == b, less, a < b)
-        values.xor(
-            self.targets[0], ((left == right).all(axis=1) if form.is_equality else less) ^ form.is_negated
-        )
+        holds = (left == right).all(axis=1) if form.is_equality else less
+        values.xor(self.targets[0], ~holds if form.is_negated else holds)
 
     def formula(self, formulas: Formulas) -> None:
-        """The comparison."""
+        """XOR in the formula of "equal" or "less than", with the swap and the negation that the relation has."""
         form, logic = RELATIONS[self.relation], formulas.logic
         left, right = map(formulas.word, self.sources[:: -1 if form.is_swapped else 1])
         holds = logic.equal(left, right) if form.is_equality else logic.at_least(left, right) ^ 1
-        formulas.xor(self.targets[0], [holds ^ form.is_negated])
+        formulas.xor(self.targets[0], [holds ^ 1 if form.is_negated else holds])
 
     def edges(self) -> Iterator[Edge]:
         """Equal sides, and sides that differ in one bit only, either way round."""

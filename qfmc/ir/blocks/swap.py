@@ -1,7 +1,9 @@
-"""The exchange of two registers, with or without controls."""
+"""The block `swap`: the exchange of two registers, with or without controls."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from qfmc.ir.block import Block, Edge
 from qfmc.ir.formulas import Formulas
@@ -23,15 +25,14 @@ class Swap(Block):
         self.require_width(second, len(first), len(first), f"to match '{first}'")
 
     def act(self, values: Values) -> None:
-        """XOR their difference into both."""
-        difference = (values.words(self.targets[0]) ^ values.words(self.targets[1])) * values.all_ones(
-            self.sources
-        )[:, None]
+        """Where the controls hold, XOR a xor b into both targets, which turns each into the other."""
+        first, second = map(values.words, self.targets)
+        difference = np.where(values.all_ones(self.sources)[:, None], first ^ second, 0)
         for target in self.targets:
             values.xor(target, difference)
 
     def formula(self, formulas: Formulas) -> None:
-        """Their difference, where the controls hold."""
+        """As `act`, on formulas."""
         logic, (first, second) = formulas.logic, map(formulas.word, self.targets)
         difference = logic.masked(
             list(map(logic.xor, first, second)), logic.all_of(formulas.word(*self.sources))
@@ -44,5 +45,5 @@ class Swap(Block):
         yield {**dict.fromkeys(self.sources, -1), self.targets[0]: -1, self.targets[1]: 0}
 
     def with_control(self, control: Bits) -> tuple[Block, ...]:
-        """One control more."""
+        """The same swap with `control` as one more source."""
         return (replace(self, sources=(control, *self.sources)),)

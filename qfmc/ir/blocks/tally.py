@@ -1,4 +1,16 @@
-"""Loads, their AND and its popcount as one block."""
+"""The block `tally`: pick one or two rows of a table, and count what they hold. QFM's whole oracle is one tally.
+
+It means the same as any decode, the loads, their AND and its popcount, one after another. But those blocks hand each
+other whole rows, which takes a qubit for every column. As one block it can be lowered a few columns at a time.
+
+The count has three forms, where |x| is the total weight of the columns in which x has a 1:
+
+    one row u                |u|
+    two rows u and w         |u and w|
+    two rows, with biases    bias(u) + bias(w) - |u xor w|
+
+With each row's own weight as its bias, the third is 2 |u and w|, and needs no AND.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
