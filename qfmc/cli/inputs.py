@@ -56,7 +56,7 @@ def compile_data(
     from qfmc.qfm.compilation.options import LOCAL_QUBITS, CompileOptions
 
     ignored.check_circuit(options)
-    budget = f", within {LOCAL_QUBITS} qubits where it fits" * ("max_qubits" not in options)
+    budget = "" if "max_qubits" in options else f", within {LOCAL_QUBITS} qubits where it fits"
     database, support = _data_or_example(data, min_support, reading, options.get("min_utility"), budget)
     chosen = CompileOptions(
         min_support=support, default_data=data is None, progress=console.say_if_slow(), **options

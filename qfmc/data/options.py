@@ -97,7 +97,7 @@ class ReadOptions:
         """Warn of each of these options that is given. `why` ends the sentence."""
         for name in names:
             if (value := getattr(self, name)) is not None:
-                warn(f"--{'no-' * (value is False)}{name.replace('_', '-')} has no effect {why}")
+                warn(f"--{'no-' if value is False else ''}{name.replace('_', '-')} has no effect {why}")
 
 
 def _input_format(given: str) -> str:

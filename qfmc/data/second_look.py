@@ -84,8 +84,7 @@ def _other_readings(database: Database) -> Iterator[dict[str, Any]]:
 def _flags(changes: dict[str, Any]) -> str:
     words = []
     for name, value in changes.items():
-        words += [
-            f"--{name.replace('_', '-')}",
-            *[str(SEPARATOR_NAMES.get(value, value))] * (value is not True),
-        ]
+        words.append(f"--{name.replace('_', '-')}")
+        if value is not True:
+            words.append(str(SEPARATOR_NAMES.get(value, value)))
     return shlex.join(words)

@@ -97,7 +97,7 @@ def _follow(
 
 
 def _add(gates: GateList, name: str, qubits: list[int], sign: int) -> None:
-    if len(qubits) < 1 + (name in ("swap", "f")):
+    if len(qubits) < (2 if name in ("swap", "f") else 1):
         raise Unheld("it has too few qubits")
     *controls, target = qubits
     if name in _FLIPS or name == f"t{len(qubits)}":

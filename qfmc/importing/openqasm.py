@@ -60,9 +60,8 @@ def read_openqasm(given: str) -> GateList:
         circuit = parse(text)
     except MemoryError:
         raise
-    except (
-        BaseException
-    ) as error:  # the parsers raise many kinds, and their Rust a panic that is no Exception
+    except BaseException as error:
+        # The parsers raise many kinds, and their Rust a panic that is no Exception.
         if isinstance(error, KeyboardInterrupt | SystemExit):
             raise
         raise InputError(
@@ -70,10 +69,8 @@ def read_openqasm(given: str) -> GateList:
         ) from None
     try:
         return from_qiskit(circuit, place)
-    except (
-        ArithmeticError,
-        require("qiskit", "qiskit").QiskitError,
-    ) as error:  # definitions are made on demand
+    except (ArithmeticError, require("qiskit", "qiskit").QiskitError) as error:
+        # Definitions are made on demand, so the parser has not met their faults.
         raise InputError(f"a gate's definition cannot be evaluated: {_cause(error)}") from None
 
 
@@ -106,8 +103,10 @@ def _statements(text: str) -> Iterator[tuple[int, int]]:
     """Where each outermost statement starts and ends."""
     start = braces = brackets = 0
     for mark in re.finditer(r"[;{}()\[\]]", text):
-        braces += (mark[0] == "{") - (mark[0] == "}")
-        brackets += (mark[0] in "([") - (mark[0] in ")]")
+        if mark[0] in "{}":
+            braces += 1 if mark[0] == "{" else -1
+        elif mark[0] != ";":
+            brackets += 1 if mark[0] in "([" else -1
         if braces + brackets > limits.NESTING:
             raise LimitError(
                 f"{_line(text, mark.start())}: brackets nest more than {limits.NESTING} deep; simplify it"
@@ -150,7 +149,8 @@ def _look_over(text: str, spans: list[tuple[int, int]]) -> set[str]:
             elif declaration := _DECLARATION.match(statement):
                 width, is_quantum = _whole(declaration[1] or "1"), statement.startswith("q")
                 declared[is_quantum] += width
-                widest = max(widest, width * is_quantum)
+                if is_quantum:
+                    widest = max(widest, width)
                 require_within(
                     "the number of bits", declared[is_quantum], limits.QUBITS, "import a smaller circuit"
                 )

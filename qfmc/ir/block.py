@@ -165,7 +165,7 @@ class Block:
         """What a picture shows of the block, or of its inverse."""
         label, detail = self.describe()
         word, space, rest = label.partition(" ")
-        return Caption(f"{word}{'†' * inverted}{space}{rest}", detail)
+        return Caption(f"{word}{'†' if inverted else ''}{space}{rest}", detail)
 
     def describe(self) -> tuple[str, str]:
         """A short label for the block's box, and a detail for where there is room."""

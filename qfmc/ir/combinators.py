@@ -55,13 +55,14 @@ def against_constant(value: Bits, relation: str, constant: int, target: Bits, ne
     """Statements that flip `target` where `value` is in `relation` to `constant`."""
     form, flip = RELATIONS[relation], (Gate((), (target,), Op.X),)
     if constant >> len(value):  # every value is less
-        return flip * (relation in ("<", "<=", "!="))
+        return flip if relation in ("<", "<=", "!=") else ()
     if form.is_equality:
         zeros = [bit for position, bit in enumerate(value) if not constant >> position & 1]
-        return (where_zero(zeros, Flag((value,), (target,))), *flip * form.is_negated)
+        return (where_zero(zeros, Flag((value,), (target,))), *(flip if form.is_negated else ()))
     if len(value) < limits.NUMBER_WIDTH:  # as a `Compare`, it can be fused with a count
         is_at_least = relation in (">", ">=")
-        return (Compare((value,), (target,), constant + form.is_swapped), *flip * (not is_at_least))
+        compare = Compare((value,), (target,), constant + 1 if form.is_swapped else constant)
+        return (compare,) if is_at_least else (compare, *flip)
     held = new("constant", len(value))
     ones = (Gate((), (bit,), Op.X) for position, bit in enumerate(held.bits) if constant >> position & 1)
     return (Within((Allocate(held), *ones), (Relation((value, held.bits), (target,), relation),)),)
@@ -90,9 +91,8 @@ def _controlled_block(block: Block, control: Bits, new: NewRegister) -> Body:
         return own
     if steps := block.steps():
         return controlled(steps, control, new)
-    if (
-        gated := block.gated_operand
-    ) is not None:  # it does nothing where that is zero, so it gets an ANDed copy
+    # The block does nothing where that operand is zero, so it gets an ANDed copy.
+    if (gated := block.gated_operand) is not None:
         copy = new("gated", len(gated))
         sources, targets = (
             tuple(copy.bits if bits == gated else bits for bits in side)

@@ -41,11 +41,8 @@ class Cost:
     def least_depth(self) -> int:
         """The least depth that so many gates could have on so many qubits, if no gate waited for another."""
         triples = self.toffolis + self.measured_ands
-        needs = (
-            (self._qubit_layers, 1),
-            (self.cx + triples, 2),
-            (triples, 3),
-        )  # so many gates, on at least so many qubits
+        # So many gates, on at least so many qubits.
+        needs = ((self._qubit_layers, 1), (self.cx + triples, 2), (triples, 3))
         return max(-(-count // max(1, self.qubits // size)) for count, size in needs)
 
     @property
@@ -60,9 +57,8 @@ class Cost:
         text = f"{self.qubits:,} qubits, depth {self.depth:,}, {self.gates:,} gates"
         if self.toffolis or not (self.t_gates or self.rotations):
             return f"{text}, {self.toffolis:,} Toffolis"
-        return f"{text}, {self.cx:,} CX, {self.t_gates:,} T" + f", {self.rotations:,} rotations" * bool(
-            self.rotations
-        )
+        text = f"{text}, {self.cx:,} CX, {self.t_gates:,} T"
+        return f"{text}, {self.rotations:,} rotations" if self.rotations else text
 
     def _repr_html_(self) -> str:
         rows = "".join(

@@ -52,7 +52,7 @@ class Pairs:
         run = np.searchsorted(starts, indices, side="right") - 1
         valid = indices < self.count
         left = rows[run]
-        return left * valid, (left + 1 + indices - starts[run]) * valid
+        return np.where(valid, left, 0), np.where(valid, left + 1 + indices - starts[run], 0)
 
     def index_of(self, left: int, right: int) -> int:
         """The index of a pair of rows of one class, `left` < `right`."""

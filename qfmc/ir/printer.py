@@ -75,5 +75,6 @@ class _Printer:
             return self.tables.setdefault(value, f"t{len(self.tables)}")
         if isinstance(value, tuple):
             shown = value[:_BRIEF] if self.brief else value
-            return f"[{', '.join([*map(self.value, shown), *['...'] * (len(shown) < len(value))])}]"
+            more = ["..."] if len(shown) < len(value) else []
+            return f"[{', '.join([*map(self.value, shown), *more])}]"
         return str(value).lower()

@@ -55,8 +55,8 @@ def dependency_graph(circuit: Code) -> Any:
             block=circuit.origins[gates.origins[i]],
             layer=int(layers[i]),
         )
-    later, slots = np.nonzero(before != NONE)
-    graph.add_edges_from(zip(before[later, slots].tolist(), later.tolist(), strict=True))
+    later, operands = np.nonzero(before != NONE)
+    graph.add_edges_from(zip(before[later, operands].tolist(), later.tolist(), strict=True))
     return graph
 
 

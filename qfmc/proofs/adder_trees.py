@@ -93,7 +93,8 @@ class GuidedLogic(Logic):
         def written(tree: _Tree) -> Bit:
             if not tree.parts:
                 return column[tree.covers.bit_length() - 1]
-            bits = [*map(written, tree.parts), *[FALSE] * (len(tree.parts) == 1), tree.ones][:3]
+            padding = [FALSE] if len(tree.parts) == 1 else []
+            bits = [*map(written, tree.parts), *padding, tree.ones][:3]
             carries.append(self.majority(*bits))
             return self.parity(bits)
 
@@ -111,9 +112,8 @@ class GuidedLogic(Logic):
         # A bit to which 1 is added is its own carry, so only a later adder can show that.
         waiting += [_Tree(leaf.values ^ _ALL, leaf.covers, (leaf,), True, 1) for leaf in waiting]
         trees: list[_Tree] = []
-        pairs: list[
-            tuple[_Tree, _Tree]
-        ] = []  # those whose XOR is known, as it is for some two inputs of any adder
+        # Those whose XOR is known, as it is for some two inputs of any adder.
+        pairs: list[tuple[_Tree, _Tree]] = []
         seen = set()
         while waiting and len(trees) < _TREES_A_BIT * len(column):
             self._clock.tick("finding adders")

@@ -33,7 +33,7 @@ def values_on(logic: Logic, bits: Sequence[Bit], ones: Container[int]) -> list[b
     for node in cone(logic, bits):
         kind, left, right, negated = logic.nodes[node]
         if kind == INPUT:
-            values[node] = int(node in ones)
+            values[node] = 1 if node in ones else 0
         elif kind == AND:
             values[node] = (value(left) & value(right)) ^ negated
         else:

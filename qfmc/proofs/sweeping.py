@@ -103,7 +103,7 @@ class Sweep:
     def _refine_near(self, witness: Witness) -> None:
         """Try `witness`, and its neighbours, which often tell apart other nodes that are seldom 1."""
         flips = {node: 2 << self._random.randrange(_LANES - 1) for node in self._inputs}
-        self._refine({node: -(node in witness) ^ flips[node] for node in self._inputs})
+        self._refine({node: ~flips[node] if node in witness else flips[node] for node in self._inputs})
 
     def _refine(self, inputs: dict[int, int]) -> None:
         values, classes, nodes, lanes = {0: 0}, self._classes, self._old.nodes, (1 << _LANES) - 1

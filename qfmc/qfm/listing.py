@@ -132,8 +132,11 @@ def list_by_search(
             shortfall = 1 - hits / shots / _AIM if shots else 0
             reach = max(1.0, reach * 2 ** (min(1, _GAIN * shots) * max(-1, shortfall)))
         if new:
-            calls.estimation += since_hit * first
-            calls.listing += since_hit * (not first) + spent
+            if first:
+                calls.estimation += since_hit
+            else:
+                calls.listing += since_hit
+            calls.listing += spent
             since_hit = 0
         else:
             since_hit += spent

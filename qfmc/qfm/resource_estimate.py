@@ -149,7 +149,7 @@ def estimate(
         corrected,
         ideal,
         scan.seconds,
-        f"a classical scan of bit vectors, in NumPy{' and Numba' * scan.packs}, "
+        f"a classical scan of bit vectors, in NumPy{' and Numba' if scan.packs else ''}, "
         f"finds {task} up to size {size} in the same data",
         tuple(assumptions),
         _break_even(subject, scan, layer_seconds, corrected.seconds / max(1, _toffolis(cost))),

@@ -66,9 +66,8 @@ class _State:
     def get(self, qubits: Qubits) -> Words:
         bits = unpack(self.words[qubits] * self.busy[qubits, None], len(self.inputs))
         by_lane = np.zeros((len(self.inputs), 64 * word_count(len(qubits))), np.uint8)
-        by_lane[:, : len(qubits)] = (
-            bits.T
-        )  # whole words pack as one long row, far faster than many short ones
+        # Whole words pack as one long row, far faster than many short ones.
+        by_lane[:, : len(qubits)] = bits.T
         return np.packbits(by_lane, bitorder="little").view(np.uint64).reshape(-1, word_count(len(qubits)))
 
     def run(self, circuit: Circuit, gates: Gates, inverted: bool) -> None:

@@ -72,7 +72,8 @@ class Amplifier:
         states, marked = len(self._order), self._marked
         hit = (self._random.random(len(rounds)) < success_chance(marked, states, rounds)) | (marked == states)
         draws = self._random.random(len(rounds))  # far faster than integers between bounds that vary
-        places = np.where(hit, draws * marked, draws * (states - marked)).astype(np.int64) + marked * ~hit
+        places = np.where(hit, draws * marked, draws * (states - marked)).astype(np.int64)
+        places += np.where(hit, 0, marked)
         outcomes: Indices = self._order[places]
         return outcomes
 

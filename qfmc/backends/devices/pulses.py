@@ -76,7 +76,7 @@ def to_pulses(gates: Iterable[Gate], native: tuple[str, ...], measured: bool) ->
             angle = round(angles[0] - halves * pi, _DIGITS)
             waiting[a], waiting[b] = _rz(halves * pi) @ waiting[a], _rz(halves * pi) @ waiting[b]
             if abs(angle) > _SAME_ANGLE:
-                flip = _ry(pi * (angle < 0))
+                flip = _ry(pi if angle < 0 else 0.0)
                 waiting[a] = flip @ waiting[a]
                 yield from flush(a)
                 yield from flush(b)

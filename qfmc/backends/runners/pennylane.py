@@ -35,9 +35,8 @@ def engine(device: Any) -> Engine:
         return task
 
     if device is None:
-        require(
-            "pennylane_lightning.lightning_qubit", "pennylane"
-        )  # a package of its own, which can break alone
+        # Lightning is a package of its own, which can break alone.
+        require("pennylane_lightning.lightning_qubit", "pennylane")
         return Engine("pennylane", prepare)
     if not isinstance(device, qml.devices.Device):
         raise InputError(f"{type(device).__name__} cannot run circuits; pass a device from qml.device")

@@ -61,9 +61,8 @@ class Database:
         if self.weights is None:
             return np.diff(self._starts)
         running = np.zeros(len(self._members) + 1, np.int64)
-        np.cumsum(
-            self.weights[self._members], out=running[1:]
-        )  # if it wraps, the differences are still right
+        # If the sum wraps, the differences are still right.
+        np.cumsum(self.weights[self._members], out=running[1:])
         return np.diff(running[self._starts])
 
     def transaction_utilities(self) -> Numbers:

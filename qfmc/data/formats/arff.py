@@ -68,10 +68,13 @@ def read_arff(text: bytes, options: ReadOptions) -> Entries:
         owners.append(np.setdiff1d(np.arange(len(grid)), owners[0][places == place]))
         codes.append(np.full(len(owners[-1]), len(cells)))
         cells.append((place, value))
-    labels = [
-        names[place] * (truth(value) > 0) if place in flags else f"{names[place]}={value}" * (value != "?")
-        for place, value in cells
-    ]
+
+    def label(place: int, value: str) -> str:
+        if place in flags:
+            return names[place] if truth(value) > 0 else ""
+        return "" if value == "?" else f"{names[place]}={value}"
+
+    labels = [label(place, value) for place, value in cells]
     layout = (
         f"ARFF, {counted(len(flags), 'attribute')} as items and {len(names) - len(flags):,} as name=value"
     )

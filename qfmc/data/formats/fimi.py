@@ -59,7 +59,7 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
     else:
         grid = Grid.of(_rows(text, skipped, names, tails, bool(options.utilities)))
     grid, comments = _without_comments(grid.keep_rows(grid.filled > 0))
-    notes = [f"{counted(comments, 'comment line')} skipped"] * bool(comments)
+    notes = [f"{counted(comments, 'comment line')} skipped"] if comments else []
     if not len(grid):
         raise InputError("the data is empty")
 
@@ -183,7 +183,7 @@ def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
         return False
     shape = measure(body)
     words = not all(map(is_number, grid.vocabulary()))
-    if shape.repeating and are_flags(body.keep_cells(body.places >= words).vocabulary()):
+    if shape.repeating and are_flags(body.keep_cells(body.places >= (1 if words else 0)).vocabulary()):
         return True
     if (
         shape.rows >= ENOUGH_ROWS
@@ -195,9 +195,8 @@ def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
         return False
     verdict = judge(grid, options)
     if verdict is Verdict.CERTAIN:
-        return body.width == 2 or not ascends(
-            body, strictly=False
-        )  # or else a title that has as many words as the lines
+        # Above lines that ascend, it is a title that has as many words as they do.
+        return body.width == 2 or not ascends(body, strictly=False)
     if (verdict is Verdict.LIKELY or options.header) and shape.rows >= ENOUGH_ROWS and not shape.mixed:
         return True
     ids, items = (grid.spell(np.unique(grid.column(place))) for place in (0, 1))

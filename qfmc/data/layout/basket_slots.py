@@ -15,7 +15,8 @@ def only_slots(sheet: Sheet) -> Sheet:
     """Leave out the columns, such as a date or a count, that stand beside `Item 1, Item 2`."""
     slots = _slots(sheet)
     others = [place for place, name in enumerate(sheet.names) if slots and name and place not in slots]
-    return sheet.without(others).noting(*[f"{counted(len(others), 'other column')} ignored"] * bool(others))
+    notes = [f"{counted(len(others), 'other column')} ignored"] if others else []
+    return sheet.without(others).noting(*notes)
 
 
 def _slots(sheet: Sheet) -> list[int]:

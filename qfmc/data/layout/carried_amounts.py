@@ -48,7 +48,7 @@ def without_amounts(grid: Grid, options: ReadOptions) -> Grid:
         return grid
     parts = [split_amount(text) for text in grid.texts]
     names = [
-        text if part is None else part[0] * bool(part[1])
+        text if part is None else (part[0] if part[1] else "")
         for text, part in zip(grid.texts, parts, strict=True)
     ]
     bare = Grid.coded(grid.cells, grid.lengths, grid.lines, names, grid.unit)

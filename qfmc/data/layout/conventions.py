@@ -128,7 +128,7 @@ def truth(text: str) -> int:
     if not text or text in MISSING or flag_word(text) in ABSENT or is_negative(text):
         return 0
     if is_number(text):
-        return int(float(text.replace(",", ".")) > 0)
+        return 1 if float(text.replace(",", ".")) > 0 else 0
     return 1 if flag_word(text) in PRESENT else -1
 
 

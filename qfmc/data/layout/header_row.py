@@ -134,8 +134,10 @@ def _words_above_numbers(names: list[str], body: Grid) -> bool:
         cells = [text for text in top.spell(top.column(place)) if text]
         ticks = set(cells) == {"t", "?"}
         if name and 2 * len(cells) > len(top) and (ticks or all(map(is_number, cells))):
-            numbers += is_number(name)
-            words += not is_number(name)
+            if is_number(name):
+                numbers += 1
+            else:
+                words += 1
     return words > 0 and words >= numbers and (len(top) > 2 or words == len(names))
 
 

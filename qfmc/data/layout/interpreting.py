@@ -42,7 +42,8 @@ def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
     one_more = len(labels) > 2 and np.all(body.filled == len(labels) + 1)
     if one_more and len(np.unique(body.column(0))) == len(body) > 2:
         labels.insert(0, "")  # R writes no header cell above its row names
-    notes = (*notes, *trimmed, *[f"{counted(copies, 'repeated header')} skipped"] * bool(copies), *totals)
+    repeated = [f"{counted(copies, 'repeated header')} skipped"] if copies else []
+    notes = (*notes, *trimmed, *repeated, *totals)
     return _read(Sheet(body, _headings(labels, body), True, notes, empty_lines), options)
 
 

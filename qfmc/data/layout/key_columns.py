@@ -158,7 +158,8 @@ def unnamed_list_column(sheet: Sheet) -> int | None:
                 lists = [[piece.strip() for piece in text.split(mark)] for text in texts]
                 moving = {first for first, *_ in lists} & {piece for _, *rest in lists for piece in rest}
                 amounts = all(map(is_number, texts))  # with a decimal comma
-                found += [place] * bool(moving and not amounts)
+                if moving and not amounts:
+                    found.append(place)
     return found[0] if len(found) == 1 and not measure(sheet.body).mixed else None
 
 
@@ -195,14 +196,14 @@ def likely_long_form(sheet: Sheet) -> tuple[int, int] | None:
         placed = (
             not is_usual_name(sheet.names[0]) if key == 0 else not sheet.headed and len(body) >= ENOUGH_ROWS
         )
-        if not (is_id[key] or (placed and _has_digits(sheet, key))) or ids < 3 - is_id[key]:
+        if not (is_id[key] or (placed and _has_digits(sheet, key))) or ids < (2 if is_id[key] else 3):
             continue
         for item in recurring if len(body) >= _LEAST_MEAN_BASKET * ids else ():
             repeats = len(body) - len(np.unique(columns[key].astype(np.int64) << 32 | columns[item]))
             allowed = 1 - _DISTINCT_ROWS if len(body) <= _MOST_MEAN_BASKET * ids else _HARDLY_EVER
             if key == item or repeats > allowed * len(body):
                 continue
-            beside = np.concatenate([columns[item], *columns[1:2] * (key == 0)])
+            beside = np.concatenate([columns[item], *columns[1:2]]) if key == 0 else columns[item]
             apart = sheet.headed or jumbled or np.mean(np.isin(columns[key], beside)) < _OVERLAP
             by_chance = np.sum(uses[key] * (uses[key] - 1)) / 2 * np.sum((uses[item] / len(body)) ** 2)
             if (
@@ -220,13 +221,9 @@ def long_form_advice(sheet: Sheet, key: int, item: int) -> str:
     key_name, item_name = (
         printable(sheet.names[place]) or str(sheet.headings[place].number) for place in (key, item)
     )
-    flags = [
-        "--transaction-column",
-        key_name,
-        "--item-column",
-        item_name,
-        *["--no-header"] * (not sheet.headed),
-    ]
+    flags = ["--transaction-column", key_name, "--item-column", item_name]
+    if not sheet.headed:
+        flags.append("--no-header")
     return shlex.join(flags)
 
 

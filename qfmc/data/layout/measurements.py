@@ -98,7 +98,7 @@ def measure(grid: Grid) -> Shape:
         rows=len(grid),
         width=width,
         even=float(np.bincount(grid.lengths).max() / len(grid)),
-        short=float(np.mean(spans < width - (width > 3))),
+        short=float(np.mean(spans < (width - 1 if width > 3 else width))),
         holed=float(np.mean(grid.filled < spans)),
         repeating=float(np.mean(surplus > 0)),
         surplus=float(np.mean(surplus)),

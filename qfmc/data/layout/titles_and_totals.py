@@ -74,13 +74,14 @@ def without_inner_titles(grid: Grid, options: ReadOptions, spaced: bool = False)
         titles = (shared == 0) & (wordy.lengths > 0) & (spaced | (grid.filled == 1))
         for row in np.flatnonzero(titles).tolist():
             text = " ".join(filter(None, grid.spell(grid.row(row))))
-            phrase = text.count(" ") > (not text[0].isupper()) or text.endswith(":")  # unlike `gift baskets`
+            least_spaces = 1 if text[0].isupper() else 2  # so that `gift baskets` is no phrase
+            phrase = text.count(" ") >= least_spaces or text.endswith(":")
             titles[row] = bool(_SECTION.search(text) or (phrase and _TITLE.search(text)))
         titles[-1] &= grid.filled[:-1].min(initial=1) == 1  # below a table it is a total or a remark
     if not titles[1:].any() or titles.mean() > _MOST_TITLES:
         return grid
     row = int(titles.argmax())
-    more = f", like {counted(int(titles.sum()) - 1, 'other')}" * bool(titles.sum() > 1)
+    more = f", like {counted(int(titles.sum()) - 1, 'other')}" if titles.sum() > 1 else ""
     warn(
         f"{grid.where(row)} ({quoted(' '.join(filter(None, grid.spell(grid.row(row)))))}) is taken for a title and "
         f"left out{more}; if it is data, give --skip-rows 0"

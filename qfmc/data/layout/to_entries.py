@@ -122,9 +122,11 @@ def table(sheet: Sheet, ticked: Collection[int] = ()) -> Entries:
     )
     cells = [(pair >> 32, body.texts[pair & 0xFFFFFFFF]) for pair in pairs.tolist()]
     labels = [
-        names[place] * truth(text) if place in ticked else f"{names[place]}={text}" for place, text in cells
+        (names[place] if truth(text) > 0 else "") if place in ticked else f"{names[place]}={text}"
+        for place, text in cells
     ]
-    sheet = sheet.noting(*[f"{counted(len(ticked), 'column')} of t and ? as items"] * bool(ticked))
+    if ticked:
+        sheet = sheet.noting(f"{counted(len(ticked), 'column')} of t and ? as items")
     return sheet.entries("categorical table", body.owners[filled], codes, labels)
 
 

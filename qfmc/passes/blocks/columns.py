@@ -35,7 +35,7 @@ class MergeColumns(BlockPass):
 
 @dataclass(frozen=True)
 class ProjectClasses(BlockPass):
-    """Let each prefix class pack its own distinct columns into slots that all classes share."""
+    """Let each prefix class pack its own distinct columns into fewer columns that all classes share."""
 
     name = "project_classes"
 
@@ -67,12 +67,12 @@ def merge(tally: Tally) -> Tally:
 
 
 def project(tally: Tally) -> Tally:
-    """`tally` with each panel's own distinct columns in shared slots, if that leaves fewer digits."""
+    """`tally` with each panel's own distinct columns packed into shared ones, if that leaves fewer digits."""
     bounds = panels.panel_bounds(tally.classes or ())
     if len(bounds) <= 2:
         return tally
     table, weights = tally.tables[0], tally.weighting.values
-    # Panels weigh their columns differently, so a slot stands for one binary digit of one column's weight.
+    # Panels weigh their columns differently, so a shared column stands for one digit of one column's weight.
     least_ones, most = 2 if tally.biases is None else 1, int(weights.sum()).bit_length()
     needed, chunks = np.zeros(most, np.int64), []
     for bits, local in panels.in_chunks(table, bounds):
@@ -84,17 +84,17 @@ def project(tally: Tally) -> Tally:
         chunks.append((panel[which], exponents, positions, columns[which]))
     if needed.sum() >= digit_count(weights):
         return tally
-    slot_weights = np.repeat(1 << np.arange(most), needed)
-    if tally.threshold is None and int(slot_weights.sum()) >> len(tally.targets[0]):
-        return tally  # the slots together outweigh any one class, and the count's register must hold them
+    shared_weights = np.repeat(1 << np.arange(most), needed)
+    if tally.threshold is None and int(shared_weights.sum()) >> len(tally.targets[0]):
+        return tally  # the shared columns outweigh any one class, and the count's register must hold them
     starts = np.cumsum(needed) - needed
-    words = [pack(np.zeros((1, len(slot_weights)), np.uint8))]
+    words = [pack(np.zeros((1, len(shared_weights)), np.uint8))]
     for (bits, local), (panel, exponents, positions, columns) in zip(
         panels.in_chunks(table, bounds), chunks, strict=True
     ):
-        sources = np.full((len(local) - 1, len(slot_weights)), NONE, np.int32)
+        sources = np.full((len(local) - 1, len(shared_weights)), NONE, np.int32)
         sources[panel, starts[exponents] + positions] = columns
         by_row = np.repeat(sources, np.diff(local), axis=0)
         words.append(pack(np.take_along_axis(bits, by_row, axis=1) & (by_row != NONE)))
-    projected = Table(np.vstack(words), len(slot_weights))
-    return replace(tally, tables=(projected,), weights=tuple(slot_weights.tolist()))
+    projected = Table(np.vstack(words), len(shared_weights))
+    return replace(tally, tables=(projected,), weights=tuple(shared_weights.tolist()))

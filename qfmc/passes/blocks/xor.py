@@ -50,9 +50,8 @@ def _lightened(table: Table, classes: tuple[int, ...]) -> Table:
     words = [table.words[:1]]
     for bits, bounds in panels.in_chunks(table, panels.panel_bounds(classes)):
         sizes = np.diff(bounds)
-        votes = bits[bounds[:-1]].astype(
-            np.int32
-        )  # the first row breaks ties, so a column and its inverse agree
+        # The first row breaks ties, so a column and its inverse agree.
+        votes = bits[bounds[:-1]].astype(np.int32)
         for reached, rows in panels.row_by_row(bounds):
             votes[reached] += bits[rows] << 1
         words.append(pack(bits) ^ np.repeat(pack(votes > sizes[:, None]), sizes, axis=0))

@@ -121,7 +121,9 @@ def _merge_rotations(gates: Gates, angles: dict[int, float], reach: int) -> floa
         elif op == Op.CLEAN:
             axes.append(frame.z[target])
         elif op in (Op.CCX, Op.UNAND):
-            axes += [frame.z[first], frame.z[second], frame.x[target], *[frame.z[target]] * (op == Op.UNAND)]
+            axes += [frame.z[first], frame.z[second], frame.x[target]]
+            if op == Op.UNAND:
+                axes.append(frame.z[target])
         elif row in angles:
             x, z, sign = frame.z[target]
             if not _is_clifford(angles[row]) and (x, z) in latest:
@@ -132,7 +134,7 @@ def _merge_rotations(gates: Gates, angles: dict[int, float], reach: int) -> floa
                 ):
                     angle, is_opposite = angles.pop(earlier), axes[position][2] != sign
                     angles[row] = _tidy(angles[row] + (-angle if is_opposite else angle))
-                    phase, axes[position] = _tidy(phase + angle * is_opposite), (0, 0, 0)
+                    phase, axes[position] = _tidy(phase + angle if is_opposite else phase), (0, 0, 0)
             if _is_clifford(angles[row]):
                 frame.turn(target, (_eighths(angles[row]) or 0) // 2)
             else:
@@ -161,7 +163,7 @@ def _written(gates: Gates, angles: dict[int, float], phase: float) -> Gates:
         eighths = _eighths(angle)
         ops = [Op.P] if eighths is None else _SPELLINGS[eighths]
         ops = [Op.X, *ops, Op.X] if negated and ops else ops
-        return [(op, NONE, NONE, targets[row], origins[row], angle * (op == Op.P)) for op in ops]
+        return [(op, NONE, NONE, targets[row], origins[row], angle if op == Op.P else 0.0) for op in ops]
 
     # A turn where a qubit is 0 is the opposite turn where it is 1, and a global phase. So one that is there
     # anyway can carry a global phase that Clifford gates cannot.

@@ -96,7 +96,8 @@ def _groups(ops: list[int], rows: list[list[int]], width: int) -> list[list[int]
     stages: defaultdict[int, list[int]] = defaultdict(list)  # even ones hold CXs, and odd ones all else
     for row, (op, qubits) in enumerate(zip(ops, rows, strict=True)):
         stage = max(reached[qubit] for qubit in qubits)
-        stage += stage % 2 == (op == Op.CX)
+        if (stage % 2 == 0) != (op == Op.CX):
+            stage += 1
         stages[stage].append(row)
         for qubit in qubits:
             reached[qubit] = stage

@@ -44,9 +44,8 @@ def _merged(gates: Gates) -> Gates:
 def _merge(ops: list[int], qubits: list[list[int]], keep: Mask) -> None:
     logic = Logic()
     values = {qubit: logic.input() for qubit in sorted({q for row in qubits for q in row} - {NONE})}
-    unread: dict[
-        int, dict[Bit, int]
-    ] = {}  # for each qubit, what was XORed in since it was last read, and by which row
+    # For each qubit, what was XORed in since it was last read, and by which row.
+    unread: dict[int, dict[Bit, int]] = {}
     for row, (op, (first, second, target)) in enumerate(zip(ops, qubits, strict=True)):
         controls = [qubit for qubit in (first, second) if qubit != NONE]
         if op > Op.CCX:

@@ -40,9 +40,8 @@ class RebalanceCx(GatePass):
         positions: list[Indices] = []
         for length in np.unique(lengths[long]).tolist():
             rows = starts[long & (lengths == length), None] + np.arange(length)
-            rows = rows[
-                np.diff(np.sort(gates.qubits[rows, leaf]), axis=1).all(axis=1)
-            ]  # distinct leaves only
+            # Keep only the chains whose leaves are distinct.
+            rows = rows[np.diff(np.sort(gates.qubits[rows, leaf]), axis=1).all(axis=1)]
             keep[rows[:, 1:]] = False
             children = np.arange(1, length)
             for order, side in (children[::-1], -1), (children, 1):

@@ -64,7 +64,7 @@ class SpendQubits(GatePass):
         for copies in filter(any, dict.fromkeys(shares)):
             attempt(list(copies))
         for position in range(min(self.trials, len(stretches))):
-            attempt([count + (place == position) * (count + 1) for place, count in enumerate(chosen)])
+            attempt([2 * count + 1 if place == position else count for place, count in enumerate(chosen)])
         return best
 
 

@@ -65,12 +65,13 @@ def packed(ones: Ones, weights: Numbers, bounds: Indices, cut: int = 0) -> tuple
     runs = np.diff(firsts, append=len(keys))
     needed = np.zeros(int(exponents.max(initial=0)) + 1, np.int64)
     np.maximum.at(needed, exponents[firsts], runs)
-    needed[0] += not len(keys)  # a register has at least one qubit
-    slots = (np.cumsum(needed) - needed)[exponents] + np.arange(len(keys)) - np.repeat(firsts, runs)
+    if not len(keys):  # a register has at least one qubit
+        needed[0] += 1
+    columns = (np.cumsum(needed) - needed)[exponents] + np.arange(len(keys)) - np.repeat(firsts, runs)
 
     words = np.zeros((len(ones.starts) - 1, word_count(int(needed.sum()))), np.uint64)
-    slot_starts = np.append(0, np.cumsum(np.bitwise_count(totals), dtype=np.int64))
-    _set_bits(ones.starts, groups, slot_starts, slots[np.argsort(which, kind="stable")], words)
+    column_starts = np.append(0, np.cumsum(np.bitwise_count(totals), dtype=np.int64))
+    _set_bits(ones.starts, groups, column_starts, columns[np.argsort(which, kind="stable")], words)
     return words, np.repeat(1 << np.arange(len(needed)), needed)
 
 
@@ -99,7 +100,7 @@ def _find_ones(
             filled = 0
             for w in range(len(within)):
                 prefix[filled], places[filled] = prefix[w], w
-                filled += prefix[filled] != 0
+                filled += 1 if prefix[filled] else 0
         vector = vectors[rows[i, last]]
         for k in range(filled):
             word = prefix[k] & vector[places[k]]
@@ -162,9 +163,11 @@ def _group_columns(
 
 
 @kernel
-def _set_bits(starts: Indices, groups: Indices, slot_starts: Indices, slots: Indices, words: Words) -> None:
+def _set_bits(
+    starts: Indices, groups: Indices, column_starts: Indices, columns: Indices, words: Words
+) -> None:
     for i in range(len(words)):
         for k in range(starts[i], starts[i + 1]):
             if groups[k] >= 0:
-                for at in range(slot_starts[groups[k]], slot_starts[groups[k] + 1]):
-                    words[i, slots[at] >> 6] |= np.uint64(1) << np.uint64(slots[at] & 63)
+                for at in range(column_starts[groups[k]], column_starts[groups[k] + 1]):
+                    words[i, columns[at] >> 6] |= np.uint64(1) << np.uint64(columns[at] & 63)

@@ -62,9 +62,8 @@ class Split:
     ) -> "Split":
         """Arrange `parents`, which come in sorted order with their `supports`."""
         columns, weights = encoding.table.columns, database.weights
-        typical = (
-            1 if weights is None else np.median(weights[weights > 0])
-        )  # a few huge weights must not mislead
+        # A few huge weights must not mislead.
+        typical = 1 if weights is None else np.median(weights[weights > 0])
         shares = np.minimum(1, supports / (typical * database.transactions))
         if not may_pack or len(parents) * columns <= _LEAST_SPARSE_CELLS or shares.mean() >= SPARSE_SHARE:
             return Split(encoding, parents, shares * columns, threshold, False)
@@ -94,9 +93,8 @@ class Split:
             while (end := firsts[-1] + self._lefts(firsts[-1], stop)) < stop:
                 pieces += self._strips(firsts[-1], end, stop)
                 firsts.append(end)
-            runs.append(
-                (np.array(firsts), np.diff(firsts, append=stop))
-            )  # the pairs among each strip's lefts
+            # The pairs among each strip's lefts.
+            runs.append((np.array(firsts), np.diff(firsts, append=stop)))
         starts, sizes = map(np.concatenate, zip(*runs, strict=True))
         return [*pieces, *self._classes(starts[sizes > 1], sizes[sizes > 1])]
 

@@ -151,7 +151,7 @@ def _level(database: Database, sigma: int, size: int, options: CircuitOptions) -
         )
         raise InputError(
             f"level {size} has no candidates at threshold {sigma:,}: {why}; "
-            f"lower --min-support{' or --level' * (size > 2)}"
+            f"lower --min-support{' or --level' if size > 2 else ''}"
         )
     require_room(level, max_candidates)
     return level

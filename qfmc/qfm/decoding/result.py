@@ -133,5 +133,5 @@ class Decoded:
         yield "\n]}\n"
 
     def __repr__(self) -> str:
-        more = [f"... and {len(self) - _SHOWN:,} more\n"] * (len(self) > _SHOWN)
+        more = [f"... and {len(self) - _SHOWN:,} more\n"] if len(self) > _SHOWN else []
         return "".join([f"{self.summary()[0]}\n", *islice(self.lines(), _SHOWN + 1), *more]).rstrip()

@@ -115,9 +115,8 @@ def _identity(database: Database, threshold: int, options: MiningOptions) -> dic
         str(options.passes),
         str(options.lowering),
     ]
-    if (
-        options.effort is not None
-    ):  # only if it is given, so that a checkpoint without the field still resumes
+    # Only if it is given, so that a checkpoint without the field still resumes.
+    if options.effort is not None:
         tuning.append(int(options.effort))
     return {
         "data": database.fingerprint(),

@@ -73,7 +73,7 @@ def _table(listing: Listing) -> Iterator[str]:
     width, utility_width = (
         max(len("support"), len(str(most))) for most in (listing.total, listing.total_utility)
     )
-    lead = f"{'utility':>{utility_width}}  " * (listing.total_utility is not None)
+    lead = "" if listing.total_utility is None else f"{'utility':>{utility_width}}  "
     yield f"{lead}{'support':>{width}}   share  itemset\n"
     for items, support, utility in listing.rows([quoted_if(name, ",") for name in listing.names]):
         lead = "" if utility is None else f"{utility:>{utility_width}}  "
@@ -89,7 +89,9 @@ def csv_cell(name: str) -> str:
 
 
 def _csv(listing: Listing) -> Iterator[str]:
-    figures = ["utility"] * (listing.total_utility is not None) + ["support", "share", "size"]
+    figures = ["support", "share", "size"]
+    if listing.total_utility is not None:
+        figures.insert(0, "utility")
     yield ",".join([*figures, *(f"item_{n + 1}" for n in range(listing.largest))]) + "\n"
     for items, support, utility in listing.rows(list(map(csv_cell, listing.names))):
         lead, padding = "" if utility is None else f"{utility},", "," * (listing.largest - len(items))

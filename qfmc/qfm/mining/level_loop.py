@@ -102,9 +102,8 @@ class Miner:
         size, pieces = len(below) + 1, split.pieces()
         stage, engine = self._stage(size, len(pieces)), self.engine
         spread: cluster.Mapper = cluster.serially
-        if isinstance(
-            engine, Embedded
-        ):  # the workers share out a level's parts, or else its one part's indices
+        # The workers share out a level's parts, or else its one part's indices.
+        if isinstance(engine, Embedded):
             spread = cluster.on_threads if engine.mapper is cluster.serially else engine.mapper
             inner, spread = (spread, cluster.serially) if len(pieces) == 1 else (cluster.serially, spread)
             stage = replace(stage, engine=replace(engine, mapper=inner))

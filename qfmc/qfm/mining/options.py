@@ -99,7 +99,7 @@ class MiningOptions:
         """The last level to mine. Whether an itemset is closed or maximal shows only in larger ones."""
         if self.max_size is None or (self.maximal and self.min_utility is not None):
             return None
-        return self.max_size + bool(self.closed or self.maximal)
+        return self.max_size + 1 if self.closed or self.maximal else self.max_size
 
     @property
     def compacts(self) -> bool:

@@ -30,7 +30,9 @@ class Wanted:
     def kind(self) -> str:
         """Such as `frequent` or `closed high-utility`."""
         base = "frequent" if self.min_utility is None else "high-utility"
-        return "closed " * self.closed + "maximal " * self.maximal + base
+        if self.maximal:
+            base = f"maximal {base}"
+        return f"closed {base}" if self.closed else base
 
 
 @dataclass(frozen=True, eq=False)

@@ -165,9 +165,9 @@ class Itemsets:
             lines.append(
                 "under noise every listed itemset is still checked and exact, but the completeness bound "
                 "no longer holds: some may be missing"
-                + ", and one may be listed whose superset was missed"
-                * (self.wanted.closed or self.wanted.maximal)
             )
+            if self.wanted.closed or self.wanted.maximal:
+                lines[-1] += ", and one may be listed whose superset was missed"
         return lines
 
     def report(self) -> dict[str, Any]:
@@ -207,7 +207,7 @@ class Itemsets:
                 )
 
     def __repr__(self) -> str:
-        more = [f"... and {len(self) - _SHOWN:,} more\n"] * (len(self) > _SHOWN)
+        more = [f"... and {len(self) - _SHOWN:,} more\n"] if len(self) > _SHOWN else []
         return "".join([f"{self.summary()[0]}\n", *islice(self.lines(), _SHOWN + 1), *more]).rstrip()
 
     def _repr_html_(self) -> str:
@@ -218,5 +218,6 @@ class Itemsets:
             for items, support, utility in islice(self._rows(self.database.names), _SHOWN)
         )
         more = f"<p>... and {len(self) - _SHOWN:,} more</p>" if len(self) > _SHOWN else ""
-        head = f"<tr>{'<th>utility</th>' * self.has_utilities}<th>support</th><th>share</th><th>itemset</th></tr>"
+        utility = "<th>utility</th>" if self.has_utilities else ""
+        head = f"<tr>{utility}<th>support</th><th>share</th><th>itemset</th></tr>"
         return f"<p>{escape(self.summary()[0])}</p><table>{head}{rows}</table>{more}"

@@ -177,7 +177,7 @@ class Rules:
             yield from zip(*sides, *figures, strict=True)
 
     def __repr__(self) -> str:
-        more = [f"... and {len(self) - _SHOWN:,} more\n"] * (len(self) > _SHOWN)
+        more = [f"... and {len(self) - _SHOWN:,} more\n"] if len(self) > _SHOWN else []
         return "".join([f"{self.summary()}\n", *islice(self.lines(), _SHOWN + 1), *more]).rstrip()
 
 

@@ -149,7 +149,7 @@ def _change(before: int | None, after: int | None) -> Child:
         return [f"{after:,}", element("small")]
     ratio = after / before
     if ratio >= 2:
-        text = f"\N{MULTIPLICATION SIGN}{ratio:,.{int(ratio < 10)}f}"
+        text = f"\N{MULTIPLICATION SIGN}{ratio:,.{1 if ratio < 10 else 0}f}"
     else:
         text = f"{after - before:+,}" if abs(after - before) < _SHOWN_AS_DIFFERENCE else f"{ratio - 1:+.1%}"
         text = text.replace("-", "\N{MINUS SIGN}")

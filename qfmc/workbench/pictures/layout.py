@@ -144,8 +144,9 @@ def lay_out(program: Program) -> Layout:
         mark = Mark("box", rows[register], rows[register], clipped(f"measure{_slices(parts)}"))
         columns.append(Column((mark,), "", f"measure {', '.join(map(str, parts))}", False))
     wires = (Wire(each, used[each] if each.role == "work" else range(len(columns) + 1)) for each in registers)
-    omitted = [f"only the first {MOST_COLUMNS} blocks are drawn"] * unfolding.cut
-    omitted += [f"{len(hidden):,} more registers that no drawn block uses are left out"] * bool(hidden)
+    omitted = [f"only the first {MOST_COLUMNS} blocks are drawn"] if unfolding.cut else []
+    if hidden:
+        omitted.append(f"{len(hidden):,} more registers that no drawn block uses are left out")
     return Layout(tuple(wires), tuple(columns), tuple(unfolding.brackets), "; ".join(omitted))
 
 
@@ -203,5 +204,5 @@ def _marks(block: Block, label: str, sides: dict[int, tuple[list[Bits], list[Bit
         elif block.caption().is_flip and not read:
             yield Mark("plus", row, row, clipped(_slices(written)))
         else:
-            arrow = "→" * bool(read and block.targets)
+            arrow = "→" if read and block.targets else ""
             yield Mark("box", row, row, clipped(f"{label} {_slices(read)}{arrow}{_slices(written)}".strip()))

@@ -36,7 +36,7 @@ def mining_page(result: Itemsets) -> str:
         section(
             "summary",
             "Summary",
-            stopped * bool(result.stopped),
+            stopped if result.stopped else [],
             (element("p", f"{line[:1].upper()}{line[1:]}.") for line in result.summary()),
         ),
         section("levels", "Accounting by level", _levels(result)),
@@ -46,14 +46,16 @@ def mining_page(result: Itemsets) -> str:
 
 
 def _levels(result: Itemsets) -> Iterator[Markup]:
-    yield element(
-        "p",
+    text = (
         "A classical scan checks each of the C candidates once. Search helps where its oracle calls and "
         "classical checks together are fewer. The paper's bound for L frequent candidates is √(CL). "
         "Level 1 tests each item's support, and searches nothing."
-        + " Here a candidate counts as frequent if its transaction-weighted utility reaches the threshold."
-        * result.has_utilities,
     )
+    if result.has_utilities:
+        text += (
+            " Here a candidate counts as frequent if its transaction-weighted utility reaches the threshold."
+        )
+    yield element("p", text)
     headings = [
         "level", "parents", "candidates", "frequent", "calls to estimate", "calls to list", "calls to end",
         "all oracle calls", "√(CL)", "shots", "classical checks", "search helps",
@@ -85,17 +87,16 @@ def _itemsets(result: Itemsets) -> Iterator[Markup]:
     # Single items would fill the list, so they are shown only if there is nothing else.
     levels = [level for level in result.patterns[1:] if len(level.chosen)] or result.patterns[:1]
     top = nlargest(_LISTED_ITEMSETS, chain.from_iterable(map(_leaders, levels)), key=lambda leader: leader[0])
-    names, total, shown = result.database.names, result.database.total_weight, int(result.has_utilities)
-    rows: list[Sequence[Child | int]] = [
-        (itemset(names, items), *[figure] * shown, support, f"{support / total:.1%}", bar(figure / top[0][0]))
-        for figure, support, items in top
-    ]
+    names, total = result.database.names, result.database.total_weight
+    rows: list[Sequence[Child | int]] = []
+    for figure, support, items in top:
+        counts = (figure, support) if result.has_utilities else (support,)
+        rows.append((itemset(names, items), *counts, f"{support / total:.1%}", bar(figure / top[0][0])))
     if rows:
         what = "itemsets of two or more items" if len(result.by_size) > 1 else "items"
-        title = f"The {what} of most utility" if shown else f"The most frequent {what}"
-        yield section(
-            "itemsets", title, table(["itemset", *["utility"] * shown, "support", "share", ""], rows)
-        )
+        title = f"The {what} of most utility" if result.has_utilities else f"The most frequent {what}"
+        headings = ("utility", "support") if result.has_utilities else ("support",)
+        yield section("itemsets", title, table(["itemset", *headings, "share", ""], rows))
 
 
 def _leaders(level: Patterns) -> Iterator[tuple[int, int, list[int]]]:

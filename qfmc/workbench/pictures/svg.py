@@ -28,12 +28,12 @@ def as_svg(layout: Layout, title: str, standalone: bool = True) -> Markup:
     left = names + 26 + max(_span(f"{wire.register.width:,}", _SMALL) for wire in layout.wires)
     edges = list(accumulate([left, *(_width(layout, position) for position in range(len(layout.columns)))]))
     heading = title if standalone else ""
-    brackets_top = _BORDER + 30 * bool(heading)
+    brackets_top = _BORDER + 30 if heading else _BORDER
     top = brackets_top + _BRACKET * max((bracket.depth + 1 for bracket in layout.brackets), default=0)
     heights = [top + _ROW * (row + 0.5) for row in range(len(layout.wires))]
     bottom = top + _ROW * len(layout.wires)
     width = max(edges[-1] + _GAP, _BORDER + _span(heading), _BORDER + _span(layout.omission)) + _BORDER
-    height = bottom + _BORDER + 20 * bool(layout.omission)
+    height = bottom + _BORDER + (20 if layout.omission else 0)
     notes = [(heading, _BORDER + 12, INK), (layout.omission, bottom + 16, MUTED)]
     return picture(
         width,
@@ -104,7 +104,7 @@ def _bracket(bracket: Bracket, edges: list[float], top: float, bottom: float) ->
 def _column(column: Column, x: float, heights: list[float]) -> Markup:
     stroke = _STROKES[column.undoes]
     parts = [
-        element("title", "undo " * column.undoes + column.statement),
+        element("title", f"undo {column.statement}" if column.undoes else column.statement),
         _line(x, heights[column.marks[0].first], x, heights[column.marks[-1].last], stroke),
     ]
     for mark in column.marks:

@@ -63,7 +63,7 @@ def _fold(layout: Layout, margin: list[str], widths: list[int], fold: range) -> 
     live = [
         row
         for row, wire in enumerate(layout.wires)
-        if wire.used.start <= fold.stop - bool(fold) and wire.used.stop > fold.start
+        if wire.used.start <= (fold.stop - 1 if fold else fold.stop) and wire.used.stop > fold.start
     ]
     lines = {row: 2 * place + 1 for place, row in enumerate(live)}
     canvas = [[" "] * (end + 1) for _ in range(2 * len(live) + 1)]
@@ -77,10 +77,8 @@ def _fold(layout: Layout, margin: list[str], widths: list[int], fold: range) -> 
     for position in fold:
         _draw_column(canvas, lines, layout.columns[position], edges[position], widths[position] - 1)
     drawn = ["".join(line) for line in canvas]
-    return [
-        *_brackets(layout, edges, fold),
-        *drawn[not drawn[0].strip() : len(drawn) - (not drawn[-1].strip())],
-    ]
+    start, stop = 0 if drawn[0].strip() else 1, None if drawn[-1].strip() else -1
+    return [*_brackets(layout, edges, fold), *drawn[start:stop]]
 
 
 def _put(line: list[str], start: int, text: str) -> None:

@@ -82,9 +82,8 @@ class Checkpoint:
 
     def add(self, setting: Setting, result: Result) -> None:
         """Save `result` in place of any stale point of its setting."""
-        if (
-            self.path is None or result.status == "failed"
-        ):  # the next run may have the memory that this lacked
+        # A failure is not saved: the next run may have the memory that this one lacked.
+        if self.path is None or result.status == "failed":
             return
         key = self._key(setting)
         for old in self._replaced_by(key):

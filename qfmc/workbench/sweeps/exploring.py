@@ -106,7 +106,7 @@ def explore(
     asked = grid.with_budgets(bases, objectives, max_qubits)
     ends = []
     if max_qubits is None:
-        ends = grid.with_budgets(bases, ["qubits"] + ["toffoli"] * (objective is None), None)
+        ends = grid.with_budgets(bases, ["qubits", "toffoli"] if objective is None else ["qubits"], None)
     for setting in asked:  # a misspelt name should stop the sweep now, and not fail point by point
         Options(**setting.tuning(), gate_set=gate_set, uncompute=uncompute, effort=effort)
 

@@ -23,7 +23,7 @@ class Problem:
     """What the threshold is a part of, if the transactions have weights."""
 
     def __str__(self) -> str:
-        ratio = f" (ratio {self.transaction_ratio:g})" * (self.transaction_ratio != 1)
+        ratio = f" (ratio {self.transaction_ratio:g})" if self.transaction_ratio != 1 else ""
         weight = "" if self.total_weight is None else f"a weight of {self.total_weight:,} in "
         return f"threshold {self.threshold:,} of {weight}{self.transactions:,} transactions{ratio}"
 

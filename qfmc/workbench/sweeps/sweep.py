@@ -89,12 +89,15 @@ class Sweep:
     def _table(self) -> Iterator[str]:
         row = "{:5}  {:>9}  {:>11}  {:>11}  {:8}  {}\n".format
         for position, (problem, points) in enumerate(groupby(self, lambda point: point.setting.problem)):
-            yield "\n" * bool(position) + f"{problem}\n" * (problem is not None)
+            if position:
+                yield "\n"
+            if problem is not None:
+                yield f"{problem}\n"
             yield row("front", "qubits", "depth", costly_gates(self.points), "status", "command")
             for point in points:
                 figures = [f"{figure:,}" for figure in point.figures] or ["-"] * 3
                 command = point.command if point.verified else f"{point.command}  # {point.note}"
-                yield row("  *" * point.on_front, *figures, point.standing, printable(command))
+                yield row("  *" if point.on_front else "", *figures, point.standing, printable(command))
 
     def _csv(self) -> Iterator[str]:
         records = [{"format_version": FORMAT_VERSION, **record} for record in self.records()]
