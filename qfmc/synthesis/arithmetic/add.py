@@ -72,10 +72,10 @@ class _OnAddend(Lowering):
 class Lookahead(_OnAddend):
     """All carries at once, by a prefix tree (Draper, Kutin, Rains and Svore, quant-ph/0406142).
 
-    `add_by_lookahead` computes the carries in 5n Toffolis and uncomputes them in as many. The carries and the tree's
-    nodes take under n clean qubits each. The tree is climbed and descended twice, at two layers a level, so the depth
-    is about 8 log2(n) as written; the gate passes take off up to a seventh. Of the 10n Toffolis, 3n clear their target
-    and can be measured away: the tree's nodes in each half, and the carries at the end.
+    `add_by_lookahead` computes the carries in under 5n Toffolis and uncomputes them in as many. The carries and the
+    tree's nodes take under n clean qubits each. The tree is climbed and descended twice, at two layers a level, so the
+    depth is about 8 log2(n) as written, and 6.5 log2(n) after the gate passes. Of the 10n Toffolis, 3n clear their
+    target and can be measured away: the tree's nodes in each half, and the carries at the end.
     """
 
     name = "lookahead"

@@ -128,8 +128,8 @@ def count_cost(terms: Terms, qubits: int, width: int, even: int = 0) -> int:
 def write_count(tape: Tape, qubits: Qubits, terms: Terms, width: int, even: int = 0) -> Qubits:
     """New qubits that hold `terms` modulo 2^`width`, lowest first, each by `write_bit`.
 
-    That is an adder in the Fourier basis, merged with the inverse transform. If the terms are n single qubits, bit k
-    has at most n + k + 1 stops, at most two CXs apart. So w bits take under 2w (n + w) CXs.
+    That is an adder in the Fourier basis, merged with the inverse transform. If the terms are n single qubits, the path
+    of bit k XORs each of those and of the k lower bits in and out again. So w bits take under 2w (n + w) CXs.
     """
     known = qubits.tolist()
     for bit in _count_bits(terms, len(qubits), width):

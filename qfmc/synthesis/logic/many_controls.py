@@ -14,7 +14,7 @@ from qfmc.synthesis.tape import Row, Tape, claim, row
 
 
 def _and_onto_one(first: int, second: int, holder: int) -> list[Row]:
-    """The gates that leave `first` and `second` on `holder`, provided that it was 1."""
+    """The gates that leave the AND of `first` and `second` on `holder`, provided that it was 1."""
     return [row(holder), row(first, second, holder)]
 
 

@@ -8,10 +8,10 @@ is a qubit that is 1 where one certain row, or value, is selected.
     decoder     gives      Toffolis            qubits
     by_table    lines      C + 2 sqrt(C)       C + 2S, and copies
     by_ranges   lines      2S + 2 sqrt(C)      3S + 2 sqrt(C), and copies
-    by_walk     numbers    S log2(C)           2 log2(S), and scratch
-    in_index    numbers    S log2(C)           log2(S) that stay, since the index becomes the right row
+    by_walk     numbers    2S log2(C)          2 log2(S), and scratch
+    in_index    numbers    2S log2(C)          log2(S) that stay, since the index becomes the right row
 
-They belong in the first half of a mirror, which uncomputes their garbage. The costs do not include that.
+They belong in the first half of a mirror, which uncomputes their garbage. The costs are leading terms, without that.
 """
 
 import numpy as np
