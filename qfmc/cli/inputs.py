@@ -103,7 +103,7 @@ def mine_data(data: str, min_support: str | None, reading: Chosen, **options: An
         chosen = MiningOptions(
             min_support=support,
             progress=console.say,
-            headway=lambda now: show(str(now) if now.done < now.parts else ""),
+            after_part=lambda now: show(str(now) if now.done < now.parts else ""),
             **options,
         )
         return mine_database(database, chosen)

@@ -18,8 +18,8 @@ from qfmc.passes.blocks.fusion import FuseLoads
 from qfmc.qfm.circuits import packing, splitting
 from qfmc.qfm.circuits.level import Part
 from qfmc.qfm.mining import level_loop
-from qfmc.qfm.mining.headway import Pace
 from qfmc.qfm.mining.options import VARIANTS
+from qfmc.qfm.mining.progress import Pace
 from qfmc.sim import tallies
 from tests.strategies import brute_force, random_rows
 

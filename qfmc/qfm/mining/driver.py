@@ -9,11 +9,11 @@ from qfmc.data import Database
 from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.qfm.arguments import by_utility, one_of, required_threshold, sampled
 from qfmc.qfm.mining import checkpoint
+from qfmc.qfm.mining.dry_run import quote_by_dry_runs
 from qfmc.qfm.mining.engines import EMBEDDED, Embedded, Engine, OnSdk
 from qfmc.qfm.mining.level_loop import Miner
 from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.mining.patterns import Wanted
-from qfmc.qfm.mining.rehearsal import rehearse
 from qfmc.qfm.mining.result import Itemsets
 
 
@@ -38,7 +38,7 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
         if found:
             say(f"resuming after level {len(found)}, from {path}")
         if isinstance(engine, OnSdk) and not (engine.runner.local and engine.runner.device is None):
-            quote = rehearse(database, threshold, engine, options, found)
+            quote = quote_by_dry_runs(database, threshold, engine, options, found)
             if options.progress is None and quote.is_billed:
                 warn(str(quote), QfmcWarning, stacklevel=3)
             say(str(quote))

@@ -16,8 +16,8 @@ from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.level import Level, Part
 from qfmc.qfm.circuits.splitting import Piece, Split
 from qfmc.qfm.mining.engines import Counting, Embedded, Engine
-from qfmc.qfm.mining.headway import Pace
 from qfmc.qfm.mining.options import MAX_CANDIDATES, MiningOptions
+from qfmc.qfm.mining.progress import Pace
 from qfmc.qfm.mining.stage import Found, Stage
 
 _BYTES_PER_CANDIDATE = 1000
@@ -111,7 +111,7 @@ class Miner:
             parts = self._qarm(stage, split, pieces)
         else:
             parts = iter(spread(_search, (stage, split), list(enumerate(pieces))))
-        pace = Pace(size, [piece.work for piece in pieces], self.options.progress, self.options.headway)
+        pace = Pace(size, [piece.work for piece in pieces], self.options.progress, self.options.after_part)
         done, held = [], sum(map(_bytes_of, below))
         for part in parts:
             done.append(part)

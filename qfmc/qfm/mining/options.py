@@ -11,7 +11,7 @@ from qfmc.files import PathLike
 from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm.arguments import MinSupport, Progress, one_of, whole
 from qfmc.qfm.listing import BOUNDARIES
-from qfmc.qfm.mining.headway import Headway
+from qfmc.qfm.mining.progress import LevelProgress
 
 VARIANTS = ("qfm", "no-qpr", "no-qsv", "no-qil", "qarm")
 """QFM, QFM without each of its three stages, and the earlier qARM that the paper compares it with."""
@@ -55,7 +55,7 @@ class MiningOptions:
     allow_noise: bool = False
     scheduler: Any = None
     progress: Progress | None = None
-    headway: Callable[[Headway], None] | None = None
+    after_part: Callable[[LevelProgress], None] | None = None
     """Called after each part of a split level, for a progress bar."""
 
     def __post_init__(self) -> None:

@@ -1,7 +1,7 @@
 """Before a device gets its first task: what the run is likely to take, and whether its circuits will fit.
 
-What a run submits depends on what it measures. So the job is first mined on qfmc's own simulator, with the
-tasks counted and not sent. The run itself takes nothing from that but this quote, or a refusal.
+What a run submits depends on what it measures. So the job first has several *dry runs*: it is mined on qfmc's own
+simulator, with the tasks counted and not sent. The run itself takes nothing from them but this quote, or a refusal.
 """
 
 from collections.abc import Callable, Sequence
@@ -27,20 +27,20 @@ from qfmc.qfm.mining.spare_shots import SpareShots
 from qfmc.qfm.mining.stage import Found
 from qfmc.qfm.pruning import Estimator, Sampler
 
-_REHEARSALS = 9
+_DRY_RUNS = 9
 """Enough for a steady median and an idea of the spread. Only the first compiles any circuit."""
 
 
 @dataclass(frozen=True)
 class Quote:
-    """What a run is expected to submit: the median of the rehearsals. All of it is an estimate."""
+    """What a run is expected to submit: the median of the dry runs. All of it is an estimate."""
 
     engine: str
     tasks: int
     shots: int
     price_usd: float | None
     most_tasks: int
-    """Of the longest rehearsal."""
+    """Of the longest dry run."""
     is_billed: bool
     """False on a simulator that only imitates the device."""
 
@@ -51,23 +51,22 @@ class Quote:
         return (
             f"expected on {self.engine}: about {counted(self.tasks, 'task')} and {counted(self.shots, 'shot')}, "
             f"{price}{'' if self.is_billed else ' on the real device'} "
-            f"(the longest of {_REHEARSALS} simulated runs took {counted(self.most_tasks, 'task')})"
+            f"(the longest of {_DRY_RUNS} simulated runs took {counted(self.most_tasks, 'task')})"
         )
 
 
-def rehearse(
+def quote_by_dry_runs(
     database: Database, threshold: int, engine: OnSdk, options: MiningOptions, done: Sequence[Found]
 ) -> Quote:
     """The quote for the levels after those that are `done`, or an error if the run would be cut short."""
     runner, runs = engine.runner, []
-    for number in range(_REHEARSALS):
+    for number in range(_DRY_RUNS):
         stand_in = _StandIn(engine, checks=number == 0)
-        for _ in Miner(database, threshold, stand_in, replace(options, seed=options.seed + number)).levels(
-            done
-        ):
+        miner = Miner(database, threshold, stand_in, replace(options, seed=options.seed + number))
+        for _ in miner.levels(done):
             pass
         runs.append((stand_in.tasks, stand_in.shots))
-    tasks, shots = sorted(runs)[_REHEARSALS // 2]
+    tasks, shots = sorted(runs)[_DRY_RUNS // 2]
     price = None if runner.device is None else runner.device.price(tasks, shots)
     quote = Quote(runner.name, tasks, shots, price, max(runs)[0], not runner.local)
     if runner.max_tasks is not None and runner.tasks + tasks > runner.max_tasks:

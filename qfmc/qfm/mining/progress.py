@@ -1,4 +1,4 @@
-"""How far a split level has come, and how long the rest is likely to take."""
+"""The progress of a split level: how far it has come, and how long the rest is likely to take."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _BAR = 10
 
 
 @dataclass(frozen=True)
-class Headway:
+class LevelProgress:
     """The state of a level after one of its parts."""
 
     size: int
@@ -46,14 +46,14 @@ class Headway:
 
 
 class Pace:
-    """Tells of a level's headway: `watch` after every part, `say` now and then, and a warning if it is slow."""
+    """Tells of a level's progress: `watch` after every part, `say` now and then, and a warning if it is slow."""
 
     def __init__(
         self,
         size: int,
         works: Sequence[float],
         say: Progress | None,
-        watch: Callable[[Headway], None] | None,
+        watch: Callable[[LevelProgress], None] | None,
         clock: Callable[[], float] = monotonic,
     ) -> None:
         self._size, self._totals, self._say, self._watch = size, list(accumulate(works)), say, watch
@@ -64,7 +64,7 @@ class Pace:
         """Note that the next part is done."""
         self._done += 1
         share = self._totals[self._done - 1] / self._totals[-1]
-        now = Headway(self._size, self._done, len(self._totals), share, self._clock() - self._start)
+        now = LevelProgress(self._size, self._done, len(self._totals), share, self._clock() - self._start)
         if self._watch is not None:
             self._watch(now)
         if now.seconds < self._next_line or now.done == now.parts:
