@@ -10,7 +10,8 @@ from warnings import warn
 
 from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.ir import Block, Circuit, Cost, Program
-from qfmc.passes.base import BlockPass, GatePass, Pass
+from qfmc.ir.forms import Code, as_program
+from qfmc.passes.base import BlockPass, GatePass, Pass, run_checked
 from qfmc.passes.blocks.columns import DropDeadColumns, MergeColumns, ProjectClasses
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
 from qfmc.passes.blocks.ranges import DecodeByRanges
@@ -124,7 +125,7 @@ class Pipeline:
 
     def run(
         self,
-        program: Program,
+        program: Code,
         *,
         measure: bool = False,
         verify_each: bool = False,
@@ -136,7 +137,8 @@ class Pipeline:
         A pin of `lower` that has no effect gives a `QfmcWarning`, unless `quiet` is set. Of the circuits that are
         nearly the best, the one that `judge` gives the least figure is taken.
         """
-        original, steps = program, []
+        original = program = as_program(program)
+        steps: list[Step] = []
 
         def record(
             name: str, seconds: float, result: Program | Circuit, verdict: Verdict | None = None
@@ -167,7 +169,9 @@ class Pipeline:
             record(str(lowering), seconds, circuit, verdict)
             for gate_pass in gate_passes:
                 start = perf_counter()
-                circuit = circuit if chosen.variant and gate_pass.is_trade else gate_pass.run(circuit)
+                circuit = (
+                    circuit if chosen.variant and gate_pass.is_trade else run_checked(gate_pass, circuit)
+                )
                 record(str(gate_pass), perf_counter() - start, circuit)
         else:
             steps.append(Step(str(lowering), seconds))
@@ -182,11 +186,11 @@ def _variants(gate_passes: Sequence[GatePass], circuit: Circuit) -> list[Circuit
     """The circuit after all the passes and then, if a trade changed it, after all but the trades."""
     circuits = [circuit]
     for step in gate_passes:
-        first = step.run(circuits[0])
+        first = run_checked(step, circuits[0])
         if step.is_trade:
             circuits = [first, circuits[-1]] if first is not circuits[-1] else circuits
         else:
-            circuits = [first, *map(step.run, circuits[1:])]
+            circuits = [first, *(run_checked(step, each) for each in circuits[1:])]
     return circuits
 
 

@@ -148,7 +148,12 @@ class Candidates:
         uses: dict[Block, _Use] = {}
         for block, use in _uses_in(self.program.body, 1):
             before = uses.get(block, _Use())
-            uses[block] = _Use(*map(max, before, use))._replace(times=before.times + use.times)
+            uses[block] = _Use(
+                before.times + use.times,
+                max(before.needed_later, use.needed_later),
+                max(before.new_targets, use.new_targets),
+                before.is_mirrored or use.is_mirrored,
+            )
         return uses
 
     @cached_property
@@ -182,9 +187,8 @@ class Candidates:
             is_narrow = any(one.plan.reuse for _, one in offers)
             if not is_narrow:
                 joined.append(Candidate(offers, False, each.bound))
-            if (
-                is_narrow or self._has_rival
-            ):  # wide blocks can each have their own qubits, or wait for the last one's
+            # Wide blocks can each have their own qubits, or wait for the last one's.
+            if is_narrow or self._has_rival:
                 joined.append(Candidate(offers, True, each.bound))
         return joined
 

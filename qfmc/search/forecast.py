@@ -6,7 +6,7 @@ an amount that depends on its construction. So where a candidate's *kin* has bee
 better guide, and only the difference between the two estimates is added.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from math import ceil
 from typing import NamedTuple
@@ -34,8 +34,8 @@ class _Trust(NamedTuple):
     """The share by which the other's cost may be lower all the same, since scheduling is greedy."""
 
 
-_KIN = _Trust(rise=1.0, scatter=0.004), _Trust(rise=0.5, scatter=0.04)
-"""In the same series, and in the same construction."""
+_SAME_SERIES, _SAME_CONSTRUCTION = _Trust(rise=1.0, scatter=0.005), _Trust(rise=0.5, scatter=0.05)
+"""Fitted on oracles of public and random data: larger ones build more circuits, and seldom find a better one."""
 _STRANGERS_SCATTER = 0.05
 """The share by which another construction may beat its estimate further than any circuit so far has."""
 CHEAP_GATES = 1500
@@ -60,7 +60,7 @@ class Forecast:
 
     def learn(self, kinship: Kinship, estimate: Bound, cost: Cost) -> None:
         """Take note of what a candidate's circuit costs."""
-        for key in enumerate(kinship):
+        for key in kinship:
             self._kin.setdefault(key, (estimate, cost))
         if expected := measure(self.objective, estimate):
             ratio = measure(self.objective, cost) / expected
@@ -73,14 +73,16 @@ class Forecast:
     def qubits(self, kinship: Kinship, estimate: Bound) -> int:
         """The estimate's own; fewer if the gate passes have been seen to take some away, and more if kin took more."""
         least = self.ports + int(self._work_ratio * (estimate.qubits - self.ports))
-        for _, known, cost in self._guides(kinship):
-            return max(least, least + int((cost.qubits - known.qubits) * _KIN[-1].rise))
+        if guide := self._guide(kinship):
+            _, known, cost = guide
+            return least + max(0, int((cost.qubits - known.qubits) * _SAME_CONSTRUCTION.rise))
         return least
 
     def score(self, kinship: Kinship, estimate: Bound) -> tuple[float, float]:
         """The objective's measure, and the depth, which breaks its ties."""
         expected = measure(self.objective, estimate)
-        for trust, known, cost in self._guides(kinship):
+        if guide := self._guide(kinship):
+            trust, known, cost = guide
             room, rise = self._room(trust.scatter, cost), expected - measure(self.objective, known)
             depth = ceil((cost.depth + estimate.depth - known.depth) / room)
             if not rise and self.objective != "depth":  # depths scatter, but equal counts of gates do not
@@ -89,11 +91,13 @@ class Forecast:
             return ceil(max(hoped, self._ratio * expected)), depth
         return ceil(self._ratio * expected), estimate.depth
 
-    def _guides(self, kinship: Kinship) -> Iterator[tuple[_Trust, Bound, Cost]]:
-        """The estimate and the cost of the first circuit among each degree of kin, the nearest first."""
-        for key, trust in zip(enumerate(kinship), _KIN, strict=True):
-            if key in self._kin:
-                yield trust, *self._kin[key]
+    def _guide(self, kinship: Kinship) -> tuple[_Trust, Bound, Cost] | None:
+        """The estimate and the cost of the first circuit that was built among the nearest kin, if there is one."""
+        if kinship.construction not in self._kin:
+            return None
+        if kinship.series in self._kin:
+            return _SAME_SERIES, *self._kin[kinship.series]
+        return _SAME_CONSTRUCTION, *self._kin[kinship.construction]
 
     def _room(self, scatter: float, cost: Cost) -> float:
         """What to divide a forecast by, if it rests on a circuit of this `cost`."""

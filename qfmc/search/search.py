@@ -69,9 +69,8 @@ class Search:
             return self._first(objective, budget)
         forecast = Forecast(objective, self.candidates.ports, doubt=self._effort / DEFAULT_EFFORT)
         if (first := self.candidates.first).is_cheap:
-            self._try(
-                first, kinship(first, -1), forecast, UNLIMITED
-            )  # wide as it is, it shows what the passes remove
+            # Wide as it is, it shows what the passes remove.
+            self._try(first, kinship(first, -1), forecast, UNLIMITED)
         waiting = Shortlist(self.candidates.series(budget), forecast, budget)
         best, spent = self.built.best(objective, budget), 0.0
         while best is None or spent < self._effort:

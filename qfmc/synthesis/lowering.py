@@ -19,8 +19,9 @@ LOWERINGS: Registry[Callable[..., Any]] = Registry("lowering", "qfmc.lowerings",
 class Bound(NamedTuple):
     """The least that a lowering costs for one block, without uncomputing its garbage.
 
-    The search skips a plan whose bound is already beaten, and ranks a lowering's plans by their bounds. So a
-    low bound costs only time, and one that is too high can hide a good plan.
+    The search builds plans in the order of their bounds, and skips one whose bound is already beaten. So a low bound
+    costs only time, and one that is too high can hide a good plan. A bound need not be proved: the built-in ones leave
+    out what is hard to count, and a table with much structure can beat them.
     """
 
     qubits: float = 0
@@ -95,22 +96,27 @@ class Function(Lowering):
 
 
 def scratches(enough: int) -> list[int]:
-    """Clean qubits to offer a narrow step that can use `enough`. Between 4 and that, little is gained."""
+    """The settings of `scratch` for a narrow step that can use `enough` clean qubits: all of them, then 4, 2, 1 and 0.
+
+    Between 4 and `enough` little is gained, since conditionally clean qubits double with each clean one.
+    """
     return [UNLIMITED, *(count for count in (4, 2, 1, 0) if count < enough)]
 
 
 def steps(first: int, last: int) -> list[int]:
-    """Powers of two and their halfway points from `first`, up to the first that reaches `last`."""
-    sizes = [
-        1,
-        *(
-            size
-            for power in range(last.bit_length() + first.bit_length())
-            for size in (2 << power, 3 << power)
-        ),
-    ]
-    sizes = [size for size in sizes if size >= first]
-    return sizes[: 1 + sum(size < last for size in sizes)]
+    """The sizes 1, 2, 3, 4, 6, 8, 12 and so on, from `first` to the first that reaches `last`."""
+    sizes: list[int] = []
+    size = 1
+    while not sizes or sizes[-1] < last:
+        if size >= first:
+            sizes.append(size)
+        size += 1 << max(0, size.bit_length() - 2)
+    return sizes
+
+
+def is_built_in(entry: Callable[..., Any]) -> bool:
+    """Whether an entry of `LOWERINGS`, or a block's lowering, is qfmc's own code, which the tests hold to the rules."""
+    return not isinstance(entry, Function) and type(entry).__module__.startswith("qfmc.synthesis.")
 
 
 def own_lowerings(kind: type[Block]) -> tuple[Lowering, ...]:

@@ -117,13 +117,13 @@ def edges_of(tape: Tape, matrix: BitMatrix) -> tuple[Indices, Indices]:
     return rows.astype(np.int32), columns.astype(np.int32)
 
 
-_SELECTION_SHARE = 6
+SELECTION_SHARE = 6
 """Decoders are small beside what they drive, so their qubits get this many times as many copies."""
 
 
 def selection_span(plan: Plan) -> int:
     """How many gates one copy of a decoder's qubit serves. With fewer than 2, copying would save nothing."""
-    return max(2, plan.span // _SELECTION_SHARE)
+    return max(2, plan.span // SELECTION_SHARE)
 
 
 def products(tape: Tape, left: Qubits, right: Qubits, pairs: tuple[Indices, Indices]) -> Qubits:

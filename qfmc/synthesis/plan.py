@@ -16,6 +16,8 @@ Choices = Mapping[str, Any]
 UNLIMITED = 1 << 30
 """More qubits, gates or columns than a circuit may have, so that a setting of this size limits nothing."""
 
+PARTS = ("decode", "load", "popcount", "compare")
+"""The kinds of block that other blocks' lowerings are made of, so that every plan names a lowering for each."""
 MEASURED_UNCOMPUTATION: Choices = {"adder": "fresh"}
 """What `--uncompute measure` pins, needed or not. So a pin of these settings rules out no lowering that lacks them."""
 
@@ -56,7 +58,7 @@ class Plan:
         return getattr(self, name) if name in _FIELDS else dict(self.more).get(name, default)
 
     def __str__(self) -> str:
-        names = ("decode", "load", "popcount", "compare", "span", "block", "scratch", "adder")
+        names = (*PARTS, "span", "block", "scratch", "adder")
         choices = [*((name, getattr(self, name)) for name in names), *self.more]
         return " ".join(f"{name}={value}" for name, value in choices if value != UNLIMITED)
 

@@ -1,4 +1,9 @@
-"""Lower a whole program, each block by its own plan."""
+"""Lower a whole program, each block by its own plan.
+
+Most lowerings compute their result on new qubits and leave garbage. Inside the first half of a `within`, that is all
+that is needed: the result becomes the target register, and the second half uncomputes everything. Anywhere else the
+block gets a mirror of its own, whose middle XORs the result into the target.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,8 +18,8 @@ from qfmc.ir import Bits, Block, Circuit, Program, Register
 from qfmc.ir.gates import NONE
 from qfmc.ir.statements import Allocate, Body, Release, Within, changed, inverse, touched
 from qfmc.synthesis import networks
-from qfmc.synthesis.lowering import Lowering
-from qfmc.synthesis.plan import UNLIMITED, Plan
+from qfmc.synthesis.lowering import LOWERINGS, Lowering, is_built_in
+from qfmc.synthesis.plan import PARTS, UNLIMITED, Plan
 from qfmc.synthesis.tape import SharedStages, Tape
 
 
@@ -66,6 +71,15 @@ def spent_registers(within: Within) -> list[set[str]]:
         spent.append(used - later)
         later |= used
     return spent[::-1]
+
+
+def _users_lowerings(block: Block, lowering: Lowering, plan: Plan) -> str | None:
+    """Names the lowerings of `block`, and of any parts of it, that are not built in; None if all are."""
+    used: dict[str, Any] = {f"{block.keyword}.{lowering.name}": lowering}
+    for kind in PARTS if block.is_planned else ():
+        used.setdefault(key := f"{kind}.{plan.get(kind)}", LOWERINGS.get(key, lowering))
+    names = [key.replace(".", "=", 1) for key, entry in used.items() if not is_built_in(entry)]
+    return f"lowering {names[0]}" if names else None
 
 
 @dataclass
@@ -133,7 +147,7 @@ class _Writer:
             for step in steps:
                 plan = self.plans.get(step, self.default) if step.is_planned else self.default
                 lowering = step.lowering(plan)
-                with tape.following(plan):
+                with tape.following(plan), tape.checking(_users_lowerings(step, lowering, plan)):
                     if lowering.in_place:
                         step.write(lowering, tape, [self.qubits(bits) for bits in step.operands])
                     elif spent is None:
@@ -172,11 +186,15 @@ class _Writer:
                 f"the lowering '{block.keyword}.{lowering.name}' returned {written!r:.60}; return the qubits of the "
                 "result for each target, or set `in_place` and change the targets"
             )
-        for result in (
-            results if not lowering.overwrites else ()
-        ):  # a result that is a source must not share its qubit
-            shared = np.isin(result, np.concatenate([[], *sources]))
-            result[shared] = networks.copy(self.tape, result[shared])
+        if any(((result < NONE) | (result >= self.tape.width)).any() for result in results):
+            raise ProgramError(
+                f"the lowering '{block.keyword}.{lowering.name}' returned {written!r:.60}, which are not all qubits "
+                "that it was given or allocated"
+            )
+        if not lowering.overwrites:
+            for result in results:  # one that is a source must not share its qubit
+                shared = np.isin(result, np.concatenate([[], *sources]))
+                result[shared] = networks.copy(self.tape, result[shared])
         return results
 
     def deliver(self, block: Block, results: list[Qubits]) -> None:

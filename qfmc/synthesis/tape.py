@@ -1,4 +1,8 @@
-"""What a lowering writes on: it hands out clean qubits and collects gates."""
+"""What a lowering writes on: it hands out clean qubits and collects gates.
+
+A tape also keeps the layer of the last gate on each qubit, so that a construction can build on what is ready first; and
+it records mirrors and loops as such, so that their repeated gates are stored once.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -12,6 +16,7 @@ from qfmc.ir import limits
 from qfmc.ir.circuit import Loop, Mirror, Node, runs
 from qfmc.ir.cost import advance
 from qfmc.ir.gates import NONE, Gates, Op
+from qfmc.ir.well_formed import require_well_formed_nodes
 from qfmc.synthesis.layers import in_layers
 from qfmc.synthesis.plan import UNLIMITED, Plan
 
@@ -62,6 +67,7 @@ class Tape:
         self._untimed: list[Gates] = []
         self._stored = 0
         self._shared = shared
+        self._suspect: str | None = None
 
     def allocate(self, count: int) -> Qubits:
         """`count` qubits in |0>. If the plan reuses qubits, those that have been free longest come first."""
@@ -152,6 +158,8 @@ class Tape:
     def add(self, gates: Gates, commuting: bool = False) -> None:
         """Append a run. With `commuting`, pack it into as few layers as its gates allow."""
         self._flush()
+        if self._suspect is not None:
+            require_well_formed_nodes([gates], self.width, list(self.origins), self._suspect)
         self.expect(len(gates))
         self._stored += len(gates)
         if commuting:
@@ -195,6 +203,15 @@ class Tape:
         outer, self.plan = self.plan, plan
         yield
         self.plan = outer
+
+    @contextmanager
+    def checking(self, suspect: str | None) -> Iterator[None]:
+        """Check that the rows written inside are gates, and blame `suspect` if not. With None they are trusted."""
+        self._flush()
+        outer, self._suspect = self._suspect, suspect
+        yield
+        self._flush()
+        self._suspect = outer
 
     def labelled(self, label: str) -> AbstractContextManager[None]:
         """Credit the gates written inside to the block called `label`."""

@@ -21,7 +21,7 @@ PACKAGES = [
     *("qfmc", "qfmc.backends", "qfmc.backends.devices", "qfmc.backends.resources", "qfmc.data"),
     *("qfmc.ir", "qfmc.passes", "qfmc.sim", "qfmc.workbench"),
 ]
-STEPS_OF_THE_COMPILER = {"BlockPass.run", "GatePass.run", "Pipeline.run"}
+STEPS_OF_THE_COMPILER = {"BlockPass.run", "GatePass.run"}
 """The compiler calls these with the one form that each works on."""
 
 
@@ -115,6 +115,7 @@ def reported(given):
 
 
 CASES = {
+    "Pipeline.run": lambda given: given.is_oracle(passes.Pipeline.parse("O1").run(given.oracle).circuit),
     "compile": lambda g: g.is_oracle(qfmc.compile(g.oracle, effort=1)),
     "compile_program": lambda g: g.is_oracle(qfmc.compile_program(g.oracle, effort=1)),
     "optimize": lambda g: type(made := passes.optimize(g.oracle, effort=1)) is Circuit and g.is_oracle(made),

@@ -29,7 +29,11 @@ class RebalanceCx(GatePass):
 
     def _trees(self, gates: Gates, shared: int, leaf: int) -> Gates:
         """Replace the chains whose gates agree in column `shared` of their qubits and differ in column `leaf`."""
-        keys = np.where(gates.ops == Op.CX, gates.qubits[:, shared], NONE)
+        keys, reach = np.where(gates.ops == Op.CX, gates.qubits[:, shared], NONE), max(2, self.least) - 1
+        if not (
+            (keys[reach:] == keys[:-reach]) & (keys[reach:] != NONE)
+        ).any():  # a quick way to see that none is long
+            return gates
         starts = np.flatnonzero(np.diff(keys, prepend=NONE - 1))
         lengths = np.diff(starts, append=len(keys))
         long = (lengths >= max(2, self.least)) & (keys[starts] != NONE)

@@ -119,7 +119,8 @@ class Ripple(_OnAddend):
         and two going down. Each bit of the sum takes about a CX or more.
         """
         n = block.changed_bits
-        return Bound(max(0, n - 2), max(0, 3 * n - 4), max(0, 2 * n - 3), n, max(0, n - 2))
+        layers = 2 if plan.adder == "fast" else 3
+        return Bound(max(0, n - 2), max(0, layers * n - 4), max(0, 2 * n - 3), n, max(0, n - 2))
 
     def add(self, tape: Tape, addend: Qubits, total: Qubits) -> None:
         """The addend's zeros need no qubits here: such a position only passes the carry on."""

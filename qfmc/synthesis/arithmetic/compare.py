@@ -24,6 +24,11 @@ from qfmc.synthesis.plan import Choices, Plan
 from qfmc.synthesis.tape import Tape, row
 
 
+def _zeros(block: Compare) -> int:
+    """The 0s of the threshold among the bits that have a say."""
+    return max(0, block.deciding_bits - block.threshold.bit_count())
+
+
 class Prefix(Lowering):
     """A tree over the bits, in logarithmic depth (Draper et al., quant-ph/0406142).
 
@@ -41,14 +46,12 @@ class Prefix(Lowering):
     name = "prefix"
 
     def bound(self, block: Compare, plan: Plan) -> Bound:
-        """Low figures for a usual threshold, since the cost depends on its bits.
+        """The tree has log2(n) levels above its leaves, and a Toffoli and a qubit for each of its n - 1 joins.
 
-        The tree has log2(n) levels above its leaves. Its n - 1 joins take one or two Toffolis, counted as 1.2, and the
-        leaves and joins together at least a qubit for each bit, counted as 1.5. Only a threshold of nearly all 1s costs
-        less.
+        A 0 of the threshold adds a qubit for "greater", and most add a Toffoli where that is joined.
         """
-        bits = block.deciding_bits
-        return Bound(1.5 * bits - 0.5, log2(bits) + 1, 1.2 * (bits - 1)) if bits else Bound()
+        bits, zeros = block.deciding_bits, _zeros(block)
+        return Bound(bits + zeros, log2(bits) + 1, bits - 1 + zeros // 2) if bits else Bound()
 
     def __call__(self, tape: Tape, value: Qubits, threshold: int) -> int:
         def joined(*controls: int) -> int:
@@ -89,9 +92,9 @@ class Ripple(Lowering):
     name = "ripple"
 
     def bound(self, block: Compare, plan: Plan) -> Bound:
-        """The n qubits and n - 1 Toffolis are exact. A position takes one layer, or three for an OR, counted as 1.2."""
+        """The n qubits and n - 1 Toffolis are exact. A position takes one layer, and an OR at least one more."""
         bits = block.deciding_bits
-        return Bound(bits, 1.2 * bits, max(0, bits - 1))
+        return Bound(bits, bits + _zeros(block) / 2, max(0, bits - 1))
 
     def __call__(self, tape: Tape, value: Qubits, threshold: int) -> int:
         lowest = lowest_one(threshold)

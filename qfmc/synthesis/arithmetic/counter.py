@@ -39,7 +39,7 @@ def total_of(exponents: Numbers | list[int]) -> int:
     return int((1 << exponents).sum())
 
 
-def block_qubits(exponents: list[int], reach: int) -> int:
+def batch_qubits(exponents: list[int], reach: int) -> int:
     """The clean qubits that `add_batch` takes to add bits of these `exponents` to a counter of `reach` bits.
 
     The tree takes one for each carry. The adder then spans the counter from the batch's lowest exponent up, and takes
@@ -121,7 +121,7 @@ def like_rounds(gates: list[Gates]) -> list[tuple[Indices, Gates]]:
     return [(np.array(positions), each) for each, positions in rounds.items()]
 
 
-def in_blocks(columns: Indices, size: int) -> Indices:
+def in_batches(columns: Indices, size: int) -> Indices:
     """Cut `columns` into batches of at most `size`, one to a row. The last row is filled up with NONE."""
     size = min(size, len(columns))
     return np.append(columns, np.full(-len(columns) % size, NONE)).reshape(-1, size)
@@ -140,7 +140,7 @@ def count_fed(
         return constant(tape, threshold is not None and threshold <= 0)
     counter = Counter(tape, *counter_for(total, threshold))
     columns, exponents, _ = digits(weights)
-    columns, exponents = in_blocks(columns, size), in_blocks(exponents, size)
+    columns, exponents = in_batches(columns, size), in_batches(exponents, size)
     buffers = [tape.allocate(columns.shape[1]) for _ in range(factors)]
     rounds = Rounds(tape)
     feed(rounds, columns, buffers)
@@ -165,7 +165,7 @@ def count_register(tape: Tape, bits: Qubits, weights: Numbers, threshold: int | 
     columns, exponents, _ = digits(weights)
     batches, adds = [], []
     for exponent in np.unique(exponents):  # a batch has one exponent, so that no bit is in it twice
-        for batch in in_blocks(columns[exponents == exponent], size):
+        for batch in in_batches(columns[exponents == exponent], size):
             batches.append(bits[batch[batch != NONE]])
             adds.append(counter.adding([batches[-1]], np.full(len(batches[-1]), exponent)))
     rounds = Rounds(tape)

@@ -1,7 +1,8 @@
-"""The weighted count of a register's ones.
+"""The lowerings of a popcount: the weighted count of a register's 1s.
 
-A lowering is called as `(tape, bits, weights, threshold)`. It returns the qubits of the count, low bit first, or
-with a threshold the one qubit of the comparison.
+A lowering is called as `(tape, bits, weights, threshold)`. It returns the qubits of the count, low bit first, or with a
+threshold the one qubit of the comparison. Below, n is the number of *digits*, the powers of two in all the weights, and
+k the width of the count. `tree` adds them all at once, `blocked` a batch at a time, and `sequential` one by one.
 """
 
 from collections.abc import Iterable, Iterator
@@ -27,11 +28,17 @@ from qfmc.synthesis.tape import Tape
 
 
 def tree_bound(bits: float, plan: Plan) -> Bound:
-    """A tree on so many bits of one weight. Each halving takes 3.3 layers or more, and `fast` saves 4 or more."""
+    """The bound of a carry-save tree on so many bits of one weight.
+
+    A full adder takes three bits and leaves two, so there is one for each bit but the log2 that remain, each with a
+    qubit, a Toffoli and three CXs. Measured, each halving of the bits takes 3.3 layers or more, and the `fast` adder
+    saves up to four at the end for a few more Toffolis.
+    """
     adders, halvings = max(0, bits - 1 - log2(max(1, bits))), log2(max(1, bits / 2))
-    if plan.adder == "fast":
-        return Bound(adders, 3.3 * halvings, adders + 1.5 * halvings * (bits > 64), 3 * adders)
-    return Bound(adders, 3.45 * halvings + min(4, halvings), adders, 3 * adders)
+    if plan.adder != "fast":
+        return Bound(adders, 3.45 * halvings + min(4, halvings), adders, 3 * adders)
+    late_inputs = 1.5 * halvings if bits > 64 else 0
+    return Bound(adders, 3.3 * halvings, adders + late_inputs, 3 * adders)
 
 
 def batch_tree_bound(bits: int, plan: Plan) -> Bound:
@@ -40,13 +47,13 @@ def batch_tree_bound(bits: int, plan: Plan) -> Bound:
     return Bound(tree.qubits, tree.depth, tree.toffolis - tree.qubits + adders, 2.5 * adders)
 
 
-def blocks_bound(bits: int, width: int, plan: Plan) -> Bound:
-    """`bits` added to a counter of `width` bits, `plan.block` at a time."""
+def batches_bound(bits: int, width: int, plan: Plan) -> Bound:
+    """The bound of adding `bits` to a counter of `width` bits, `plan.block` at a time: two trees and an add each."""
     size = max(1, min(bits, plan.block))
     tree, carries = batch_tree_bound(size, plan), max(0, width - 2)
-    # An add takes two Toffolis and some three layers for each bit that the sum so far can reach, which is most of them.
+    # An add takes up to two Toffolis for each bit that the sum so far can reach, which is most of them.
     add = max(1, width - 3)
-    each = Bound(0, 2 * tree.depth + add, 2 * tree.toffolis + 1.5 * add, 2 * tree.cx + add / 2)
+    each = Bound(0, 2 * tree.depth + add, 2 * tree.toffolis + 1.25 * add, 2 * tree.cx + add / 2)
     scratch = tree.qubits + min(plan.scratch, carries // 2)
     return each.times(bits / size)._replace(qubits=width + scratch, scratch=scratch)
 
@@ -54,21 +61,21 @@ def blocks_bound(bits: int, width: int, plan: Plan) -> Bound:
 class Tree(Lowering):
     """A carry-save tree that always adds the three earliest bits of a weight.
 
-    n bits of weight 1 take n - popcount(n) Toffolis and as many qubits, in depth about 4 log2(n). A weight counts
-    once for each of its signed binary digits. Adding 2^k - threshold in the same tree makes the comparison its last
-    carry.
+    Each adder sends one carry on, and n bits of weight 1 have floor(n / 2) + floor(n / 4) + ... = n - popcount(n)
+    carries: so many Toffolis and qubits, in depth about 4 log2(n). A weight counts once for each of its signed binary
+    digits. Adding 2^k - threshold in the same tree makes the comparison its last carry.
     """
 
     name = "tree"
     overwrites = True
 
     def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
-        """Each full adder."""
+        """The adder that is shallower, and the one with fewer Toffolis."""
         yield [{"adder": "fast"}]
         yield [{"adder": "lean"}]
 
     def bound(self, block: Popcount, plan: Plan) -> Bound:
-        """A copy for each further digit of a weight, and the adders."""
+        """A copy for each further digit of a weight, and the adders; or a tree of ORs, if any one bit suffices."""
         bits, columns = block.tree_bits
         if bits is None:
             return Bound(max(0, columns - 1), log2(max(1, columns)), max(0, columns - 1))
@@ -92,30 +99,27 @@ class Tree(Lowering):
 
 
 class Blocked(Lowering):
-    """A tree for each `block` digits, where they lie, which is added to a counter and uncomputed.
+    """A tree for each batch of `block` digits, where they lie, which is added to a counter and uncomputed.
 
-    A full block of b bits takes 2(b - popcount(b)) Toffolis and an add of the k bits that the count can have
-    reached, 2k - 3 more. It needs b + 2k qubits at most.
+    A full batch of b bits takes b - popcount(b) Toffolis each way, and an add of the k bits that the count can have
+    reached, 2k - 3 more. The tree's carries, the counter and the add's carries are b + 2k qubits at most.
     """
 
     name = "blocked"
 
     def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
-        """The largest block for each room."""
-        spare = (
-            2 * block.counter_width - 3
-        )  # the counter and its carries, less an adder that a tree never needs
+        """For either adder, the largest batch that fits each room; and the least batch, whatever the room."""
+        # The counter and its carries, less an adder that a tree never needs.
+        spare = 2 * block.counter_width - 3
         for adder in ("fast", "lean"):
             sizes = (min(room - spare, -(-block.digits // 2)) for room in menu.rooms)
             yield ({"block": size, "adder": adder, "reuse": True} for size in sizes if size > 1)
             yield [{"block": 2, "adder": adder, "reuse": True}]
 
     def bound(self, block: Popcount, plan: Plan) -> Bound:
-        """Twice a tree and an add, for each block."""
-        most = int(
-            np.bincount(digits(block.weighting.values)[1], minlength=1).max()
-        )  # a block has one weight
-        return blocks_bound(block.digits, block.counter_width, replace(plan, block=min(most, plan.block)))
+        """Twice a tree and an add for each batch. A batch has digits of one exponent, perhaps fewer than `block`."""
+        most = int(np.bincount(digits(block.weighting.values)[1], minlength=1).max())
+        return batches_bound(block.digits, block.counter_width, replace(plan, block=min(most, plan.block)))
 
     def __call__(self, tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
         return count_register(tape, bits, weights, threshold, tape.plan.block)
@@ -131,7 +135,7 @@ class Sequential(Lowering):
     name = "sequential"
 
     def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
-        """Ever fewer clean qubits."""
+        """A clean qubit for every carry, and then four, two, one and none."""
         yield [{"scratch": scratch, "reuse": True} for scratch in scratches(block.counter_width - 2)]
 
     def bound(self, block: Popcount, plan: Plan) -> Bound:
@@ -157,7 +161,7 @@ class ByPhases(Lowering):
             yield [{}]
 
     def bound(self, block: Popcount, plan: Plan) -> Bound:
-        """The top qubit alone goes to each bit and back."""
+        """The counter's top qubit alone takes a CX to add each bit to its parity, and one to take that out again."""
         steps = max(0, 2 * block.tree_bits[1] - 3)
         return Bound(block.counter_width, steps, 0, steps)
 
@@ -171,7 +175,10 @@ class ByPhases(Lowering):
 
 
 def increments_bound(count: int, width: int, scratch: int) -> Bound:
-    """`count` increments of a counter of `width` bits, with `scratch` clean qubits."""
+    """The bound of `count` increments of a counter of `width` bits, with `scratch` clean qubits.
+
+    On average a digit reaches half the counter, at a Toffoli a bit or more, and at twice that with no clean qubit.
+    """
     clean = min(scratch, max(0, width - 2) // 2)
     each = width / 2 * (1 + 1 / (1 + scratch))
     return Bound(width + clean, count * each, count * each, 0, clean)
@@ -188,4 +195,4 @@ class _Popcounts(Family):
 
 
 FAMILY = _Popcounts(Tree(), Blocked(), Sequential(), ByPhases())
-"""The default first."""
+"""The lowerings of `Popcount`, the default first."""

@@ -1,4 +1,9 @@
-"""From the index of a pair to its two rows. Below, C is the number of pairs and S the number of rows."""
+"""The lowerings of a decode: from the index of a pair to its two rows. `decoders` has most of their gates.
+
+Below, C is the number of pairs and S the number of rows. The pairs that have one left row have consecutive indices, a
+*range*. A lowering is called as `(tape, block, index)` and returns the two rows' numbers. The first three make a select
+line for each row on the way, and a tally takes those in place of the numbers.
+"""
 
 from collections.abc import Iterator
 from math import log2, sqrt
@@ -36,16 +41,15 @@ class ToLines(Lowering):
         return not block.by_ranges
 
     def settings(self, block: Decode, menu: Menu) -> Iterator[Series]:
-        """Ever fewer copies."""
+        """Spans from the least up. A decode takes a sixth of its span, so many would give the same gates and are left
+        out.
+        """
         if self.is_worth_trying(block) or menu.names("decode", self.name):
-            yield [
-                {"span": span}
-                for span in menu.spans(6 * block.pairs.rows)
-                if span in (4, 32) or span % 6 == 0 < span - 12
-            ]
+            spans = menu.spans(networks.SELECTION_SHARE * block.pairs.rows)
+            yield [{"span": span} for span in spans if span in (4, 32) or (span > 12 and span % 3 == 0)]
 
     def bound(self, block: Decode, plan: Plan) -> Bound:
-        """The lines, and then their numbers in binary."""
+        """The lines, and then a CX from each line to every 1 of its row's number, which is half of the bits."""
         lines, width = len(block.pairs.runs[0]), block.pairs.row_width
         encoding = map_bound(2 * lines, 2 * width, lines * (width - 1), networks.selection_span(plan))
         return self.lines_bound(block.pairs, plan).then(Bound(2 * width)).then(encoding)
@@ -65,17 +69,21 @@ def _selection(pairs: Pairs, plan: Plan) -> tuple[float, float]:
 class ByTable(ToLines):
     """One line for each pair, XORed into the lines of its two rows: the shallowest.
 
-    The Toffolis of a `fan_out` load of C rows, about C + 2 sqrt(C), and 2C CXs before any copies.
+    It is a `fan_out` load of C rows with two 1s in each: C Toffolis for the lines, 2 sqrt(C) for those of the index's
+    halves, and 2C CXs before any copies.
     """
 
     name = "table"
 
     def lines(self, tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-        """See `decoders.by_table`."""
+        """Decode the index to a line for each pair, and add those up by row."""
         return decoders.by_table(tape, index, pairs)
 
     def lines_bound(self, pairs: Pairs, plan: Plan) -> Bound:
-        """Each of a pair's two Toffoli controls and two CXs has a share in a copy."""
+        """A qubit for each pair and each row's line, and the copies: a pair uses two half lines and two rows' lines.
+
+        The depth is two trees over C lines, one that decodes and one that adds up, and what larger spans add.
+        """
         (span, slower), count, lines = _selection(pairs, plan), pairs.count, 2 * len(pairs.runs[0])
         copies = max(0, 2 * count / span - 2 * sqrt(count)) + max(0, count / span - lines)
         return Bound(
@@ -89,7 +97,8 @@ class ByTable(ToLines):
 class Grid(ToLines):
     """A line for each value of each half of the index, and a Toffoli for each pair straight onto its right row.
 
-    The left rows take at most two Toffolis each. About C + 2S + 4 sqrt(C) Toffolis in depth S, and no garbage.
+    The left rows are ranges, and take a Toffoli at either end. With the halves' lines there and back, that is about C +
+    2S + 4 sqrt(C) Toffolis. No pair has a qubit of its own, so a row's Toffolis go in turn: depth S, and no garbage.
     """
 
     name = "grid"
@@ -99,12 +108,12 @@ class Grid(ToLines):
         return not block.by_ranges and block.pairs.count > 3 * block.pairs.rows
 
     def settings(self, block: Decode, menu: Menu) -> Iterator[Series]:
-        """No copies."""
+        """One setting, since it makes no copies."""
         if self.is_worth_trying(block) or menu.names("decode", self.name):
             yield [{}]
 
     def lines(self, tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-        """See `select_lines.xor_pair`."""
+        """New lines for both sides, into which the grid XORs the pair."""
         lines = [tape.allocate(len(rows)) for rows in decoders.sides(pairs)]
         left, right = decoders.by_row(pairs, lines)
         select_lines.xor_pair(tape, index, pairs, left, right, UNLIMITED)
@@ -118,7 +127,11 @@ class Grid(ToLines):
 
 
 class ByRanges(ToLines):
-    """Find the run of indices that holds the index, then add the run's offset: about 2S + 2 sqrt(C) Toffolis."""
+    """Find the range that holds the index, which gives the left row, then add the range's offset to get the right.
+
+    The halves of the index take 2 sqrt(C) Toffolis, the ranges' ends S, and the right row's lines S more, so that the
+    cost follows the rows and not the pairs.
+    """
 
     name = "ranges"
 
@@ -127,11 +140,11 @@ class ByRanges(ToLines):
         return block.by_ranges or block.pairs.count > 2 * block.pairs.rows
 
     def lines(self, tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
-        """See `decoders.by_ranges`."""
+        """The ranges' lines, and then those of the sum of the index and its range's offset."""
         return decoders.by_ranges(tape, index, pairs)
 
     def lines_bound(self, pairs: Pairs, plan: Plan) -> Bound:
-        """Two decodes, a load and an adder in turn."""
+        """The halves and the ranges take 2 log2(C) layers; the offsets, the adder and the last lines 3.5 log2(2S)."""
         (span, slower), count, lines = _selection(pairs, plan), pairs.count, 2 * len(pairs.runs[0])
         halves, copies = 2 * sqrt(count), 2 * lines / span
         depth = 2 * log2(count) + 3.5 * log2(lines) + slower / 2
@@ -139,19 +152,20 @@ class ByRanges(ToLines):
 
 
 class Narrow(Lowering):
-    """The runs of `ranges` by unary iteration, and an adder in place: no qubits beyond the two rows.
+    """As `ranges`, by unary iteration and an adder in place: no qubits beyond the two rows.
 
-    The walk visits both ends of each run: at most 2S log2(C) Toffolis with clean qubits for it.
+    The walk writes a range's left row and offset once for each whole subtree in it. Those lie along the paths to its
+    two ends: at most 2S log2(C) Toffolis, if there are clean qubits for it.
     """
 
     name = "narrow"
 
     def settings(self, block: Decode, menu: Menu) -> Iterator[Series]:
-        """Ever fewer clean qubits."""
+        """A clean qubit for every level of the walk, and then four, two, one and none."""
         yield [{"scratch": scratch, "reuse": True} for scratch in scratches(len(block.sources[0]) - 1)]
 
     def bound(self, block: Decode, plan: Plan) -> Bound:
-        """A walk down to both ends of each run, which writes half the bits of two rows there; and the adder."""
+        """A walk down to both ends of each range, which writes half the bits of two rows there; and the adder."""
         pairs, bits = block.pairs, len(block.sources[0])
         runs, width = len(pairs.runs[0]), pairs.row_width
         steps = runs * log2(pairs.count / runs + 1)
@@ -165,18 +179,20 @@ class Narrow(Lowering):
 
 
 class Direct(Lowering):
-    """Walk the pairs one by one, at 2C - 4 Toffolis at most. Where two loaded rows are ANDed there is then no
-    decode at all: each load walks the index itself."""
+    """A unary iteration over all C pairs, at 2C - 4 Toffolis at most.
+
+    Where two loaded rows are ANDed there is then no decode at all: each load walks the index itself.
+    """
 
     name = "direct"
 
     def settings(self, block: Decode, menu: Menu) -> Iterator[Series]:
-        """Ever fewer clean qubits, if the pairs are few."""
+        """Those of a walk, if the pairs are so few that finding their ranges would save nothing."""
         if block.pairs.count <= 4 * block.pairs.rows or menu.names("decode", self.name):
             yield [{"scratch": scratch, "reuse": True} for scratch in scratches(len(block.sources[0]) - 1)]
 
     def bound(self, block: Decode, plan: Plan) -> Bound:
-        """A walk with a step for each pair."""
+        """A walk over the pairs. It writes half the bits of a right row for each; the left rows mostly repeat."""
         pairs = block.pairs
         walk = Walk(
             len(block.sources[0]),
@@ -211,4 +227,4 @@ def rows_as_lines(tape: Tape, block: Decode, index: Qubits) -> list[Qubits]:
 
 
 FAMILY = Family(ByTable(), Grid(), ByRanges(), Narrow(), Direct())
-"""The default first."""
+"""The lowerings of `Decode`, the default first."""

@@ -1,7 +1,14 @@
-"""A table lookup.
+"""The lowerings of a table lookup, which the field calls a QROM: quantum read-only memory.
 
-A lowering is called as `(tape, address, table, target)`, with the table as a matrix of 0s and 1s. It XORs row
-`address` into `target`, zero past the last row, and leaves `address` as it is.
+A lowering is called as `(tape, address, table, target)`, with the table as a matrix of 0s and 1s. It XORs row `address`
+into `target`, zero past the last row, and leaves `address` as it is. Below, the table has R rows of n columns.
+
+Every QROM has a gate for each 1, or for each 1 of some difference. They differ in how many rows have a select line at
+once:
+
+    fan_out, shared       all R, so the 1s are CXs that can run side by side: shallow and wide
+    select_swap, stream   those of one *page*, some sqrt(R) neighbouring rows
+    unary                 one, so that the 1s go in turn: deep and narrow
 """
 
 from collections.abc import Iterable, Iterator
@@ -31,18 +38,21 @@ _LAYERS_IN_TURN = 0.7
 
 
 def map_bound(lines: int, targets: int, ones: float, span: int) -> Bound:
-    """A linear map of `ones` CXs, with a copy of a line or of a target for every `span` of them."""
+    """The bound of `networks.linear_map` for so many CXs, if they are spread evenly over `lines` and `targets`.
+
+    A line gets a copy, and a target a part of its own, for every `span` of its CXs beyond the first `span`. The CXs
+    then take `span` layers, or fewer if no qubit has that many, between the tree that makes the copies and the tree
+    that adds up the parts.
+    """
     per_line, per_target = ones / max(1, lines), ones / max(1, targets)
-    copies, parts = (
-        max(0.0, ones / span - lines),
-        max(0.0, ones / span - 0.55 * targets) * (per_target > span),
-    )
+    copies = max(0.0, ones / span - lines)
+    parts = max(0.0, ones / span - 0.55 * targets) if per_target > span else 0.0
     trees = log2(max(1, per_line / span)) + log2(max(1, per_target / span))
     return Bound(copies + parts, min(span, 0.8 * max(per_line, per_target)) + trees, 0, ones + copies + parts)
 
 
 def one_hot_bound(lines: int) -> Bound:
-    """A select line for each of so many rows."""
+    """The bound of `networks.one_hot`: a qubit and a Toffoli for each line, in a tree over the address bits."""
     return Bound(lines, log2(max(1, lines)), max(0, lines - 3))
 
 
@@ -58,7 +68,7 @@ class FromLines(Lowering):
         raise NotImplementedError
 
     def bound(self, block: Load, plan: Plan) -> Bound:
-        """The target, the lines and the map."""
+        """The target's qubits, a line for each row that has a 1, and the map from those."""
         return (
             Bound(block.table.columns)
             .then(one_hot_bound(block.used_rows))
@@ -71,16 +81,17 @@ class FromLines(Lowering):
 
 
 class FanOut(FromLines):
-    """Decode the address to one line a row, then apply the table as a linear map.
+    """Decode the address to one line a row, then apply the table as a linear map: the shallowest QROM.
 
-    For R = 4^k rows: R + T(k) Toffolis, where T(1) = -3 and T(k) = 2(2^k + T(k / 2)). One CX for each 1, and one
-    for each copy, of which a line or a column gets one for every `span` of its 1s.
+    A line is the AND of a line for each half of the address, and those are decoded the same way. So R = 4^k rows take R
+    + T(k) Toffolis, where T(k) = 2(2^k + T(k / 2)) is for the halves and T(1) = -3. The map is one CX for each 1. A
+    line or a column gets a copy for every `span` of its 1s, so the depth is `span` and a few logarithms.
     """
 
     name = "fan_out"
 
     def settings(self, block: Load, menu: Menu) -> Iterator[Series]:
-        """Ever fewer copies."""
+        """Spans from the least to the size of the table. Each doubling about halves the copies."""
         yield [{"span": span} for span in menu.spans(max(block.table.rows, block.table.columns))]
 
     def lines_bound(self, block: Load, plan: Plan) -> Bound:
@@ -108,12 +119,15 @@ class Shared(FromLines):
     name = "shared"
 
     def settings(self, block: Load, menu: Menu) -> Iterator[Series]:
-        """No copies. One column has nothing to share."""
+        """One setting, with no copies, and none for a single column, which has nothing to share."""
         if block.table.columns > 1 or menu.names("load", self.name):
             yield [{"span": UNLIMITED}]
 
     def lines_bound(self, block: Load, plan: Plan) -> Bound:
-        """A column takes a CX from its parent and, unless the two are equal, one from a line."""
+        """A column takes a CX from its parent and, unless the two are equal, one from a line.
+
+        How alike the columns are is known only once the tree is made. One on n random points is some sqrt(n) deep.
+        """
         columns = min(block.table.columns, block.table.ones)
         lines = map_bound(block.used_rows, columns, columns, plan.span)
         return Bound(lines.qubits, lines.depth + sqrt(columns) / 2, 0, columns)
@@ -125,9 +139,8 @@ class Shared(FromLines):
         columns = np.ascontiguousarray(table.T)
         order, parents = parities.spanning_tree(pack(columns))
         children = order[parents[order] != NONE]
-        tape.cx(
-            target[parents[children]][::-1], target[children][::-1]
-        )  # so that what they hold is not passed on
+        # Undo the last step first, so that what a target holds already is not passed on to its children.
+        tape.cx(target[parents[children]][::-1], target[children][::-1])
         changes = columns.copy()
         changes[children] ^= columns[parents[children]]
         lines, changes = parities.share(tape, lines, changes)
@@ -136,21 +149,22 @@ class Shared(FromLines):
 
 
 class Unary(Lowering):
-    """Unary iteration, a tree walk over the address bits (Babbush et al., arXiv 1805.03662).
+    """Unary iteration, a tree walk over the address bits (Babbush et al., arXiv 1805.03662): the narrowest QROM.
 
-    For R = 2^k rows: at most 2R - 4 Toffolis, half of them measured away, k - 1 clean qubits and no garbage. Empty
-    subtrees are skipped. Short of clean qubits, the last address bits are read as a polynomial.
+    The tree over R = 2^k rows has R - 2 nodes below its top bit. Each has a Toffoli that makes its line and one that
+    clears it, which a measurement can replace: at most 2R - 4 Toffolis, on a clean qubit for each of k - 1 levels, and
+    no garbage. Empty subtrees are skipped. Short of clean qubits, the last address bits are read as a polynomial.
     """
 
     name = "unary"
     in_place = True
 
     def settings(self, block: Load, menu: Menu) -> Iterator[Series]:
-        """Ever fewer clean qubits."""
+        """A clean qubit for every level of the walk, and then four, two, one and none."""
         yield [{"scratch": count, "reuse": True} for count in scratches(len(block.sources[0]) - 1)]
 
     def bound(self, block: Load, plan: Plan) -> Bound:
-        """A row's 1s all wait for its one line."""
+        """That of one walk over the table; `walk_cost` derives it."""
         return _walk(block).bound(plan.scratch)
 
     def __call__(self, tape: Tape, address: Qubits, table: BitMatrix, target: Qubits) -> None:
@@ -176,9 +190,10 @@ def _pages(table: BitMatrix, rows: int) -> BitMatrix:
 class SelectSwap(Lowering):
     """Load a page of rows by the high address bits, then pick one by the low bits (Low et al., arXiv 1812.00954).
 
-    With a `page` of p rows of n columns, the pages are walked by unary iteration: 2R / p - 4 + (p - 1) n Toffolis
-    at most, of which R / p - 2 can be measured away, and p n qubits for the page (Berry et al., arXiv 1902.02134).
-    Without it, the page is about sqrt(R / n) rows and is loaded as by `fan_out`.
+    With a `page` of p rows, the R / p pages are walked by unary iteration, at 2R / p - 4 Toffolis, of which half can be
+    measured away. Each low bit then halves what is left of the page, by a Toffoli for each bit of the half that it may
+    drop: (p - 1) n in all, on p n qubits. The sum is least near p = sqrt(R / n) (Berry et al., arXiv 1902.02134).
+    Without a `page`, it has about that size and is loaded as by `fan_out`.
     """
 
     name = "select_swap"
@@ -193,7 +208,7 @@ class SelectSwap(Lowering):
             yield [{"page": 1 << bits, "span": UNLIMITED, "reuse": True} for bits in range(largest, 0, -1)]
 
     def bound(self, block: Load, plan: Plan) -> Bound:
-        """The load of a page, and a multiplexer for each of its bits but the last row's."""
+        """The load of a page, and a Toffoli and a CX for each bit of it that is not the row which is kept."""
         table = block.table
         page = 1 << _page_bits(table.rows, table.columns, len(block.sources[0]), plan)
         pages, cells = block.changing_rows // page, page * table.columns
@@ -278,9 +293,8 @@ class Stream(Lowering):
         tape.expect(2 * int(np.count_nonzero(table)))
         rounds = Rounds(tape)
         when, lane, line, column = np.nonzero(differences(turns))
-        order = np.argsort(
-            (line - lane * len(target) - column) % len(rows), kind="stable"
-        )  # diagonal by diagonal
+        # Diagonal by diagonal.
+        order = np.argsort((line - lane * len(target) - column) % len(rows), kind="stable")
         order = order[when[order] * lanes + lane[order] < len(used)]
         rounds.add(when[order], [rows[line[order]]], buffers[lane[order], column[order]])
         page, column = np.nonzero(pages[used].any(axis=1))
@@ -305,4 +319,4 @@ class _Loads(Family):
 
 
 FAMILY = _Loads(FanOut(), Shared(), SelectSwap(), Stream(), Unary())
-"""The default first."""
+"""The lowerings of `Load`, the default first."""

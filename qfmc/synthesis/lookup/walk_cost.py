@@ -44,8 +44,7 @@ class Walk(NamedTuple):
                 depth += min(count, 2 * self.visited * log2(2 + count / max(1, self.visited))) / 2
                 cx += count * each / 2
             else:
-                gates = (
-                    count if each == 2 else count * (2.5 * each - 5)
-                )  # 4k - 8, less what cancels with the next
+                # 4k - 8, less what cancels with the next.
+                gates = count if each == 2 else count * (2.5 * each - 5)
                 depth, toffolis = depth + gates, toffolis + gates
         return Bound(lines, depth, toffolis, cx, lines).times(_SPARED)

@@ -149,9 +149,10 @@ def _rotations(block: Tally) -> _Rotations:
 class ByPhases(Lowering):
     """Add the columns into a counter in the Fourier basis: no Toffolis, and a qubit for each row and counter bit.
 
-    Each of the counter's k qubits walks the n distinct columns and rows: at least k (n - 1) CXs, and seldom twice
-    that. With `basis`, all lines but one are decoded the same way from their Walsh spectra, at most 2^bits - 1 CXs
-    each, and the number says which set of lines to take. It needs rotations, so `--gate-set cx`.
+    Each of the counter's k qubits takes a path through the n distinct columns and rows, with a CX for each line in
+    which one differs from the next: at least k (n - 1) CXs, and seldom twice that. With `basis`, all lines but one are
+    decoded the same way from their Walsh spectra, at most 2^bits - 1 CXs each, and the number says which set of lines
+    to take. It needs rotations, so `--gate-set cx`.
     """
 
     name = "phases"

@@ -203,10 +203,11 @@ class Sum:
         pairs, whole = self.tally.pairs, int(self.tally.weighting.values.sum())
         if not self.tally.is_pair:
             return 0, whole
+        # The last is for an address past its table.
         own, biases = (
             np.append(self.own, 0),
             np.append(self._biases, 0),
-        )  # the last is for an address past its table
+        )
         if pairs is None:
             split = len(self.rows[0])
             left, right = np.meshgrid([*range(split), -1], [*range(split, len(self.own)), -1])

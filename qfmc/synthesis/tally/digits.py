@@ -15,7 +15,7 @@ from qfmc.arrays import BitMatrix, Indices, Numbers, Words
 from qfmc.ir.table import pack, unpack
 from qfmc.ir.weights import digits
 from qfmc.synthesis.arithmetic.carry_save import adders_needed
-from qfmc.synthesis.arithmetic.counter import block_qubits, total_of
+from qfmc.synthesis.arithmetic.counter import batch_qubits, total_of
 from qfmc.synthesis.lookup import parities
 from qfmc.synthesis.plan import UNLIMITED
 from qfmc.synthesis.tally.count import Sum
@@ -173,7 +173,7 @@ class Digits:
         done, most = 0, 0 if leaves_last else self.start
         while done < len(results) - last:
             exponents = results[done : min(done + units, len(results) - last)].tolist()
-            while len(exponents) > 1 and block_qubits(exponents, self._reach(most, exponents)) > clean:
+            while len(exponents) > 1 and batch_qubits(exponents, self._reach(most, exponents)) > clean:
                 exponents.pop()
             sizes.append(len(exponents))
             done, most = done + len(exponents), most + total_of(exponents)

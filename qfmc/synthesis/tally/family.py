@@ -19,4 +19,4 @@ class _Tallies(Family):
 
 
 FAMILY = _Tallies(Whole(), Streamed(), InIndex(), InRounds(), ByPhases())
-"""The default first."""
+"""The lowerings of `Tally`, the default first."""

@@ -1,4 +1,4 @@
-"""A tally whose columns are loaded and counted a block at a time, as they are."""
+"""The tally for a tiny table in the fewest qubits: its columns are loaded and counted in batches, as they are."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,7 +8,7 @@ from qfmc.ir import Tally
 from qfmc.ir.blocks.popcount import Popcount
 from qfmc.synthesis import parts
 from qfmc.synthesis.arithmetic.counter import count_fed
-from qfmc.synthesis.arithmetic.popcount import blocks_bound, increments_bound
+from qfmc.synthesis.arithmetic.popcount import batches_bound, increments_bound
 from qfmc.synthesis.lookup.decode import ToLines
 from qfmc.synthesis.lookup.load import one_hot_bound
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches, steps
@@ -26,10 +26,11 @@ _MOST_STEPS = 20_000
 
 
 class InRounds(Lowering):
-    """Load `block` columns into a buffer, and count them by the `blocked` or the `sequential` popcount.
+    """Load `block` columns into slots, and count them by the `blocked` or the `sequential` popcount.
 
-    It costs that popcount, a Toffoli for each digit of two ANDed rows, and a load of each round's differences.
-    With `sequential` and `unary` it is the narrowest oracle: the rows' numbers, a counter and one or two bits.
+    It costs that popcount, two Toffolis for each digit of two ANDed rows, and a load of each round's differences. With
+    `sequential` and `unary` it needs only the rows' numbers, a counter, and a slot for each factor. With `direct` it
+    walks the pair's index, and needs no rows' numbers either.
     """
 
     name = "rounds"
@@ -79,7 +80,7 @@ class InRounds(Lowering):
             return selecting.then(Bound(1))
         size = 1 if plan.popcount == "sequential" else min(digits, plan.block)
         counting = (
-            increments_bound(digits, width, plan.scratch) if size == 1 else blocks_bound(digits, width, plan)
+            increments_bound(digits, width, plan.scratch) if size == 1 else batches_bound(digits, width, plan)
         )
         if block.is_product:
             counting = Bound(size if size > 1 else 0, 2 * digits / size, 2 * digits).then(counting)

@@ -65,9 +65,8 @@ def columns_bound(tally: Tally, plan: Plan, slots: int, rounds: float) -> Bound:
     if form_for_rounds(plan) == "lines":
         depth = max(1, changing * rows, min(plan.span, changing * slots))
         return Bound(depth=depth, cx=sides * changing * rows * slots).times(rounds)
-    if pairs is not None and is_direct(
-        tally.stages.columns, plan
-    ):  # the left side's rows come in runs, which is cheap
+    # The left side's rows repeat, which is cheap.
+    if pairs is not None and is_direct(tally.stages.columns, plan):
         rows, bits, sides = pairs.count, len(tally.sources[0]), 1.5
     walk = Walk(bits, rows, rows * min(1, 2 * changing * slots), slots, changing * rows * slots)
     return walk.bound(plan.scratch).times(sides * rounds)
@@ -129,9 +128,8 @@ def _by_walk(
 ) -> None:
     """A table lookup in every round. Unary iteration is written for all rounds at once, and any other load for each."""
     slots, slot = np.unique(targets, return_inverse=True)
-    tables = np.zeros(
-        (int(when.max(initial=0)) + 1, uses.shape[1], len(slots)), np.uint8
-    )  # [round, position, slot]
+    # [round, position, slot].
+    tables = np.zeros((int(when.max(initial=0)) + 1, uses.shape[1], len(slots)), np.uint8)
     tables[when, :, slot] = uses
     if is_unary:
         iterate(tape, rounds, selector.qubits, tables, slots, tape.scratch, selector.exact)

@@ -96,13 +96,12 @@ def kept_qubits(total: Sum, plan: Plan, form: Form) -> int:
 
 
 def least_room(total: Sum, plan: Plan, form: Form) -> int:
-    """The room without which the plan's decode would not fit, or would take too many batches to be of use."""
+    """The room without which the plan's decode would not fit, or would take too many sections to be of use."""
     pairs = total.tally.pairs
     if pairs is None or form != "lines":
         return 0
-    if (
-        plan.decode == "table"
-    ):  # a line for each pair and 0.75 copies, both sides' lines, and the two halves' lines
+    # A line for each pair and 0.75 copies, both sides' lines, and the two halves' lines.
+    if plan.decode == "table":
         return int(1.75 * pairs.count + 2 * pairs.rows + 2 * sqrt(pairs.count))
     if plan.decode in ("grid", "ranges"):  # the low half's lines, and a third as many for the high half
         return int(1.3 * sqrt(pairs.count))

@@ -34,6 +34,8 @@ _WORTH_BITS = 0.9
 """Biases as bits take further lines, so beside lines they are tried only if they leave this share of the work."""
 _ROOM_PER_LINE = 8
 """With this many qubits for each row and each bit of the counter, no selector can beat a line for each row."""
+_OVERLAP = 0.2
+"""The share of the first round's load that runs while the decode ends or the first adders begin."""
 
 
 class _Counted(NamedTuple):
@@ -56,18 +58,16 @@ def _counted(block: Tally, biases: Biases, is_fused: bool) -> _Counted:
         total = total.in_columns(biases)
         if threshold is None and not block.is_pair:
             return _Counted(total, Digits.of(total, 0, max(1, high.bit_length()), 0), False)
-        if (
-            threshold is None
-        ):  # minus a number is the complement of one less; twice a number starts one bit higher
+        # Minus a number is the complement of one less; twice a number starts one bit higher.
+        if threshold is None:
             doubled = 1 if block.is_product else 0
             width = max(doubled + 1, (_lift(block) - low).bit_length())
             return _Counted(total, Digits.of(total, -1 - _lift(block), width, doubled), True)
         least = total.least(threshold)
         if not low < least <= high:
             return _Counted(total, None, (least <= low) != block.is_pair)
-        top = max(
-            least - low - 1, high - least
-        ).bit_length()  # 2^top + sum - least has this bit where sum >= least
+        # 2^top + sum - least has this bit where sum >= least.
+        top = max(least - low - 1, high - least).bit_length()
         return _Counted(total, Digits.of(total, (1 << top) - least, top + 1, top), block.is_pair)
 
     return block.stages.once(("counted", biases, threshold), work_out)
@@ -137,9 +137,8 @@ class Streamed(Lowering):
                         yield self._filling(block, menu, {**usual, **decode, "adder": "lean"}, 0)
                 if not is_roomy:
                     narrow = {} if block.pairs is None else {"decode": "narrow"}
-                    for (
-                        count
-                    ) in _ONE_UNIT_SCRATCHES:  # each on its own: a walk with fewer can be the shallower
+                    # Each on its own: a walk with fewer can be the shallower.
+                    for count in _ONE_UNIT_SCRATCHES:
                         yield [{**usual, **narrow, "adder": "lean", "block": 2, "scratch": count}]
 
     def _filling(self, block: Tally, menu: Menu, choices: Choices, share: float) -> Iterator[Choices]:
@@ -162,9 +161,8 @@ class Streamed(Lowering):
             if not units or room < least:
                 return
             spare = room - digits.qubits(units)
-            if (
-                form != "lines" or choices["adder"] != "fast"
-            ):  # no copies, but those that make up the decode's room
+            # No copies, but those that make up the decode's room.
+            if form != "lines" or choices["adder"] != "fast":
                 spare = max(0, spare + least - room)
             yield {**choices, "block": 2 * units, "copies": spare}
 
@@ -190,9 +188,8 @@ class Streamed(Lowering):
         toffolis = (
             jobs + tree.toffolis * jobs / units + (rounds - 1) * (0.9 * (units + tree.toffolis) + 2 * add)
         )
-        if (
-            plan.adder == "fast"
-        ):  # in each level of a tree, and in each add, a late input costs a second Toffoli
+        # In each level of a tree, and in each add, a late input costs a second Toffoli.
+        if plan.adder == "fast":
             toffolis += rounds * log2(1 + units) / 2
         cx = tree.cx * (2 * rounds - 1) + (rounds - 1) * (2 * units + add)
         loading = _load_bound(block, digits, units, plan)
@@ -326,10 +323,10 @@ def _load_bound(block: Tally, digits: Digits, units: int, plan: Plan) -> Bound:
         # A round waits for its busiest line, which has 1.5 times its share, and for its busiest slot. Parities that the
         # slots share save up to half of the CXs.
         by_line, by_slot = 1.5 * loads / (digits.lines + plan.get("copies", 0)), loads / (2 * units)
-        return Bound(depth=hypot(by_line, by_slot), cx=loads / 2)
-    if (
-        _form(plan) == "grid"
-    ):  # a Toffoli on either side, and those of different slots and half lines run together
+        depth = hypot(by_line, by_slot)
+        return Bound(depth=depth * (1 - _OVERLAP / rounds), cx=loads / 2)
+    # A Toffoli on either side, and those of different slots and half lines run together.
+    if _form(plan) == "grid":
         return Bound(depth=loads / sqrt(min(units, digits.lines)), toffolis=1.5 * loads)
     # Each side has its own walk, with the adders' qubits, which are clean meanwhile.
     rows = max(table.rows for table in block.tables)
@@ -337,10 +334,11 @@ def _load_bound(block: Tally, digits: Digits, units: int, plan: Plan) -> Bound:
     ones = loads / rounds / len(block.tables)
     walk = Walk(bits, rows, min(rows, ones), SLOTS * units, ones)
     scratch = min(plan.scratch, digits.adder_qubits(units))
-    each = min(
-        walk.bound(scratch), walk.bound(scratch + 1), key=attrgetter("depth")
-    )  # the decode may leave one more
-    return each.times(rounds * len(block.sides))._replace(qubits=0, scratch=0)
+    # The decode may leave one more.
+    each = min(walk.bound(scratch), walk.bound(scratch + 1), key=attrgetter("depth"))
+    return Bound(0, each.depth, each.toffolis, each.cx / 2).times(
+        rounds * len(block.sides)
+    )  # many CXs cancel
 
 
 def _decode_bound(block: Tally, plan: Plan) -> Bound:

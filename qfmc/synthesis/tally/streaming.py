@@ -60,9 +60,8 @@ def stream(tape: Tape, digits: Digits, units: int, selectors: list[Selector], co
     for other in second, third:
         rounds.add(when[undone], [other[undone]], first[undone])
     tape.align()
-    rounds.write(
-        overlap=tape.plan.adder != "fresh"
-    )  # a CX must not get ahead of a Toffoli that is measured away
+    # A CX must not get ahead of a Toffoli that is measured away.
+    rounds.write(overlap=tape.plan.adder != "fresh")
 
     last = when == added
     bits = counter.plus(first[last], jobs.result[last], start) if leaves_last else counter.qubits

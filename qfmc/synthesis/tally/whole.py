@@ -1,4 +1,4 @@
-"""A tally with all its columns there at once."""
+"""The tally for a few qubits a column: every column has a qubit at once, and one tree counts them all."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -12,7 +12,7 @@ from qfmc.ir.blocks.load import Load
 from qfmc.ir.blocks.popcount import Popcount
 from qfmc.ir.gates import NONE
 from qfmc.synthesis import parts
-from qfmc.synthesis.arithmetic.counter import in_blocks
+from qfmc.synthesis.arithmetic.counter import in_batches
 from qfmc.synthesis.lookup.decode import ToLines
 from qfmc.synthesis.lookup.load import FromLines
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series
@@ -26,13 +26,15 @@ from qfmc.synthesis.tally.stages import Stages
 from qfmc.synthesis.tape import Tape
 
 _PARTS_OF_A_ROW = (2, 4, 8)
-"""Into how many blocks to cut two rows that are ANDed. Past 8, their buffers are small beside the ANDs."""
+"""Into how many batches to cut two rows that are ANDed. Past 8, their buffers are small beside the ANDs."""
 
 
 class Whole(Lowering):
     """The plan's `decode`, `load` and `popcount` in turn, at the sum of their costs: the logarithmic-depth oracle.
 
-    Two rows that are ANDed take a Toffoli a column, and may pass through buffers of `block` columns on the way.
+    An XOR of two rows is loaded into one buffer. Two rows that are ANDed take a buffer each, and a Toffoli and a qubit
+    for each column's AND. With `block`, they pass through buffers of only so many columns, which saves up to two qubits
+    in three.
     """
 
     name = "whole"
@@ -46,20 +48,13 @@ class Whole(Lowering):
             if _is_for_whole(name, menu)
             for series in lowering.settings(stages.count, menu)
         ]
+        # A narrow load takes far more layers than a faster popcount could save, so it gets the leanest of each.
+        leanest = [*{series[0]["popcount"]: series for series in counts if series}.values()]
         for loading, is_wide in _loadings(stages, menu):
-            # A narrow load takes far more layers than a faster popcount could save, so it gets the leanest of each.
-            for count in (
-                counts if is_wide else {series[0]["popcount"]: series for series in counts if series}.values()
-            ):
+            for count in counts if is_wide else leanest:
                 yield _together(loading, count)
-                if block.is_product and loading[0]["load"] in ("fan_out", "unary"):
-                    sizes = [-(-len(block.weights) // n) or 1 for n in _PARTS_OF_A_ROW] if is_wide else [1]
-                    ends = loading[len(loading) // 2 :][:1] if is_wide else [loading[0], loading[-1]]
-                    if count is counts[-1] or "block" in menu.pins:
-                        yield [
-                            {**count[0], **end, "block": size, "reuse": True}
-                            for end, size in product(ends, sizes)
-                        ]
+                if block.is_product and count and loading and (count is counts[-1] or "block" in menu.pins):
+                    yield _in_batches(block, loading, count[0])
 
     def bound(self, block: Tally, plan: Plan) -> Bound:
         """The three stages' bounds, one after another, and the ANDs between the last two."""
@@ -123,17 +118,30 @@ def _loadings(stages: Stages, menu: Menu) -> Iterator[tuple[list[Choices], bool]
                 )
                 if decode is None or isinstance(decode, ToLines) == isinstance(load, FromLines) or is_named:
                     # The decode takes the load's span. Without a load's span to follow, it goes through its own.
-                    yield _together(decoding[: 1 if "span" in loads[0] else None], loads), not load.in_place
+                    follows = any("span" in each for each in loads)
+                    yield _together(decoding[:1] if follows else decoding, loads), not load.in_place
+
+
+def _in_batches(block: Tally, loading: list[Choices], count: Choices) -> list[Choices]:
+    """The series in which two ANDed rows pass through small buffers, if the load of `loading` can work in rounds."""
+    if loading[0]["load"] == "fan_out":  # with middling copies, since the rounds take layers anyway
+        ends, sizes = (
+            [loading[len(loading) // 2]],
+            [max(1, -(-len(block.weights) // n)) for n in _PARTS_OF_A_ROW],
+        )
+    elif loading[0]["load"] == "unary":
+        ends, sizes = [loading[0], loading[-1]], [1]
+    else:
+        return []
+    return [{**count, **end, "block": size, "reuse": True} for end, size in product(ends, sizes)]
 
 
 def _together(first: list[Choices], second: list[Choices]) -> list[Choices]:
     """Step through two series at once; the shorter stays at its last. Where they differ, the longer has its way."""
     shorter, longer = sorted([first, second], key=len)
-    return (
-        [{**shorter[min(step, len(shorter) - 1)], **each} for step, each in enumerate(longer)]
-        if shorter
-        else []
-    )
+    if not shorter:
+        return []
+    return [{**shorter[min(step, len(shorter) - 1)], **each} for step, each in enumerate(longer)]
 
 
 def _all_columns(tape: Tape, total: Sum, addresses: tuple[Qubits, ...]) -> Qubits:
@@ -152,7 +160,7 @@ def _products_in_rounds(tape: Tape, total: Sum, addresses: tuple[Qubits, ...]) -
     """A qubit for each column's AND, with the two rows passing through `block` slots that are free again afterwards."""
     selectors, count = select(tape, total, addresses, form_for_rounds(tape.plan)), len(total.weights)
     with tape.stage("and"):
-        chosen = in_blocks(np.arange(count), tape.plan.block)
+        chosen = in_batches(np.arange(count), tape.plan.block)
         chosen = np.vstack([chosen, np.full_like(chosen[:1], NONE)])  # a last, empty round clears the slots
         bits, buffers = tape.allocate(count), [tape.allocate(chosen.shape[1]) for _ in range(2)]
         rounds = Rounds(tape)
