@@ -16,6 +16,9 @@ from qfmc.synthesis.plan import UNLIMITED, Plan
 from qfmc.synthesis.program import lower
 from qfmc.synthesis.tape import SharedStages, TooWide
 
+_SPARE_QUBITS = 6
+"""What the gate passes can take from a circuit of any width, such as the lines of a decode that prove constant."""
+
 Finish = Callable[[Circuit], Sequence[Circuit]]
 """The gate passes: gives the circuit after all of them, and perhaps without those that trade one cost for another."""
 
@@ -52,17 +55,21 @@ class Workshop:
         return (built for variants in self._by_plans.values() for built in variants)
 
     @property
-    def finished(self) -> int:
-        """How many circuits have been through the gate passes."""
-        return len(self._by_gates)
+    def work(self) -> float:
+        """How many circuits have been built. One that was spared the gate passes counts as half."""
+        return (self.started + len(self._by_gates)) / 2
 
     def best(self, objective: str, budget: int) -> Built | None:
         """The best circuit so far that fits `budget`."""
         fitting = (built for built in self if built.circuit.width <= budget)
         return min(fitting, key=lambda built: score(objective, built.circuit.cost), default=None)
 
-    def build(self, candidate: Candidate, most_qubits: int = UNLIMITED) -> list[Built]:
-        """The candidate's circuits; none if it passes a limit, or takes over `most_qubits` before the gate passes."""
+    def build(self, candidate: Candidate, budget: int = UNLIMITED) -> list[Built]:
+        """The candidate's circuits; none if it passes a limit, or is found far too wide for `budget` on the way.
+
+        One that is only half as wide again is finished: the gate passes may narrow it, and its cost guides the search.
+        """
+        most_qubits = budget + budget // 2 + _SPARE_QUBITS
         default, plans = self.menu.plan({"reuse": candidate.shares}), candidate.plans
         key = default, *plans.values()
         if key not in self._by_plans:

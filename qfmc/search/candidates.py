@@ -14,7 +14,6 @@ from qfmc.errors import InputError
 from qfmc.ir import Block, Program
 from qfmc.ir.statements import Body, Repeat, Within, blocks_of
 from qfmc.search.combining import Combination, combine, pareto_set, undoing
-from qfmc.search.forecast import CHEAP_GATES
 from qfmc.synthesis.family import Offer
 from qfmc.synthesis.lowering import Bound, Menu, steps
 from qfmc.synthesis.plan import UNLIMITED, Plan
@@ -22,8 +21,12 @@ from qfmc.synthesis.program import alone, lower, simplest, spent_registers
 
 _WIDTH_PER_BIT = 16
 """The default budget for each bit, row and column of a block: enough for the shallowest plans to pay off."""
+_CHEAP_GATES = 3000
+"""A circuit of so many gates takes under ten milliseconds, so that dozens can be built in a blink."""
+_MOSTLY = 0.8
+"""With this share of the gates in one block, the choices for the others hardly change which of its offers is best."""
 _DRY_RUN_GATES = 300
-"""Up to this many gates, a block is lowered alone in well under a millisecond, and its bound says little."""
+"""Up to this many gates, a block is lowered alone in a millisecond or two, and its bound says little."""
 
 
 class Candidate(NamedTuple):
@@ -35,11 +38,6 @@ class Candidate(NamedTuple):
     estimate: Bound = Bound()
     """The sum of the blocks' bounds, with the qubits of the inputs and outputs. Blocks that run side by side, and
     gates that the passes remove, can make the circuit cheaper; mostly it is dearer."""
-
-    @property
-    def is_cheap(self) -> bool:
-        """Whether its circuit takes only a few milliseconds to build."""
-        return self.estimate.toffolis + self.estimate.cx <= CHEAP_GATES
 
     @property
     def plans(self) -> Mapping[Block, Plan]:
@@ -95,6 +93,22 @@ class Candidates:
         estimate = beside.beside(self._share(lead, firsts[lead]), self.ports)
         firsts[lead] = firsts.pop(lead)
         return Candidate(tuple(firsts.items()), firsts[lead].plan.reuse, estimate)
+
+    @cached_property
+    def is_cheap(self) -> bool:
+        """Whether a circuit takes only a few milliseconds to build, plain gates included."""
+        plain = sum(
+            len(block.targets[0])
+            for block in blocks_of(self.program.body)
+            if not block.is_planned and block.targets
+        )
+        return plain + 2 * sum(_gates(offer) for _, offer in self.first.offers) <= _CHEAP_GATES
+
+    @cached_property
+    def is_mostly_lead(self) -> bool:
+        """Whether the lead has most of the blocks' gates, as the tally of an oracle has."""
+        gates = [_gates(offer) for _, offer in self.first.offers]
+        return sum(gates[-1:]) >= _MOSTLY * sum(gates)
 
     def series(self, budget: int) -> Iterator[Iterator[list[Candidate]]]:
         """For each series of the lead, and each offer in it, the candidates that have that offer.

@@ -38,9 +38,8 @@ _SAME_SERIES, _SAME_CONSTRUCTION = _Trust(rise=1.0, scatter=0.005), _Trust(rise=
 """Fitted on oracles of public and random data: larger ones build more circuits, and seldom find a better one."""
 _STRANGERS_SCATTER = 0.05
 """The share by which another construction may beat its estimate further than any circuit so far has."""
-CHEAP_GATES = 1500
-"""Scatter is doubled for a circuit of so many gates, and more for smaller ones. Such a circuit takes a few milliseconds
-to build, and the gate passes can change much of it."""
+_UNCOUNTED_GATES = 60
+"""About so many gates of a circuit are in no estimate, or fall to the passes. Their share adds to each scatter."""
 
 
 @dataclass
@@ -58,9 +57,9 @@ class Forecast:
     """The same for the work qubits."""
     _kin: dict[Hashable, tuple[Bound, Cost]] = field(default_factory=dict)
 
-    def learn(self, kinship: Kinship, estimate: Bound, cost: Cost) -> None:
-        """Take note of what a candidate's circuit costs."""
-        for key in kinship:
+    def learn(self, estimate: Bound, cost: Cost, kinship: Kinship | None = None) -> None:
+        """Take note of what a candidate's circuit costs. With its `kinship`, it becomes a guide to its kin."""
+        for key in kinship or ():
             self._kin.setdefault(key, (estimate, cost))
         if expected := measure(self.objective, estimate):
             ratio = measure(self.objective, cost) / expected
@@ -101,4 +100,4 @@ class Forecast:
 
     def _room(self, scatter: float, cost: Cost) -> float:
         """What to divide a forecast by, if it rests on a circuit of this `cost`."""
-        return 1 + scatter * self.doubt * (1 + CHEAP_GATES / max(1, cost.gates))
+        return 1 + self.doubt * (scatter + _UNCOUNTED_GATES / max(1, cost.gates))

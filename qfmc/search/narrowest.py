@@ -4,8 +4,8 @@ Width is the figure that estimates miss most in a small program: a block may bor
 passes drop what is dead. Yet a budget that can be met must be met. So this goes by circuits that it builds. It starts
 from each block's narrowest offer, and takes any change that makes the circuit narrower until none does.
 
-Blocks that share or borrow qubits depend on each other, which hides dead gates from the passes. So if the widest plan
-turns out narrower than its estimate, the same is done from there too.
+Blocks that share or borrow qubits depend on each other, which hides dead gates from the passes. So where there
+are such gates, the same is done from the widest plan too.
 """
 
 from collections.abc import Iterator, Mapping
@@ -25,37 +25,53 @@ _MOST_TRIES = 40
 """The circuits that are tried from one start. The changes that a pin would make come first, and are seldom so many."""
 
 
+def has_dead_gates(candidates: Candidates, workshop: Workshop) -> bool:
+    """Whether the gate passes make the widest circuit narrower than its estimate. Only a cheap one is built to see."""
+    widest = candidates.first
+    circuits = workshop.build(widest) if candidates.is_cheap else []
+    return any(built.circuit.width < int(widest.estimate.qubits) for built in circuits)
+
+
 def least_width(candidates: Candidates, workshop: Workshop) -> int:
-    """Build the narrowest circuit, and return its qubits. It is the same whatever the budget and the objective."""
+    """Build the narrowest circuit, and return its qubits. It is the same whatever the budget and the objective.
+
+    Unless the program `has_dead_gates`, a change is not tried where its own bound shows that it cannot gain.
+    """
+    is_prunable = has_dead_gates(candidates, workshop)
     options = {block: _ends(candidates, block) for block, _ in candidates.first.offers}
 
-    def width_of(assignment: Assignment, shares: bool) -> int:
-        circuits = workshop.build(Candidate(tuple(assignment.items()), shares))
-        return min((built.circuit.width for built in circuits), default=UNLIMITED)
+    def size_of(assignment: Assignment, shares: bool) -> tuple[int, int]:
+        """The width. Where there are dead gates, also the gates: to drop some is a step towards freeing a qubit."""
+        costs = [built.circuit.cost for built in workshop.build(Candidate(tuple(assignment.items()), shares))]
+        return min(
+            ((cost.qubits, cost.gates if is_prunable else 0) for cost in costs), default=(UNLIMITED, 0)
+        )
 
     def descend(best: Assignment, shares: bool) -> int:
-        width, has_changed, tries = width_of(best, shares), True, set()
+        size, has_changed, tries = size_of(best, shares), True, set()
         while has_changed:
             has_changed = False
             for change in _changes(options):
-                needed = max(offer.bound.qubits for offer in change.values())
-                changed = {**best, **change}
-                if has_dead_gates or candidates.ports + needed <= width:
+                changed, needed = {**best, **change}, max(offer.bound.qubits for offer in change.values())
+                if is_prunable or (candidates.ports + needed <= size[0] and _is_no_wider(change, best)):
                     tries.add(tuple(offer.plan for offer in changed.values()))
                     if len(tries) > _MOST_TRIES:
-                        return width
-                    if (narrower := width_of(changed, shares)) < width:
-                        best, width, has_changed = changed, narrower, True
-        return width
+                        return size[0]
+                    if (smaller := size_of(changed, shares)) < size:
+                        best, size, has_changed = changed, smaller, True
+        return size[0]
 
-    widest = candidates.first
-    has_dead_gates = widest.is_cheap and width_of(dict(widest.offers), False) < int(widest.estimate.qubits)
     width = descend({block: offers[0] for block, offers in options.items()}, shares=True)
-    if has_dead_gates:
-        width = min(width, descend(dict(widest.offers), shares=False))
+    if is_prunable:
+        width = min(width, descend(dict(candidates.first.offers), shares=False))
     if width == UNLIMITED and workshop.refusal is not None:
         raise workshop.refusal
     return width
+
+
+def _is_no_wider(change: Assignment, best: Assignment) -> bool:
+    """Whether some block of `change` may take fewer qubits than it does in `best`. A bound can be one or two short."""
+    return any(offer.bound.qubits <= best[block].bound.qubits + 2 for block, offer in change.items())
 
 
 def _ends(candidates: Candidates, block: Block) -> list[Offer]:

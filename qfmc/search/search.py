@@ -6,19 +6,18 @@ from itertools import chain
 from qfmc.errors import BudgetError
 from qfmc.ir import Circuit, Program
 from qfmc.search.building import Built, Finish, Workshop
-from qfmc.search.candidates import Candidate, Candidates
-from qfmc.search.forecast import Forecast, Kinship
-from qfmc.search.narrowest import least_width
+from qfmc.search.candidates import Candidates
+from qfmc.search.forecast import Forecast
+from qfmc.search.narrowest import has_dead_gates, least_width
 from qfmc.search.objectives import Objective, measure, score
-from qfmc.search.shortlist import Shortlist, kinship
+from qfmc.search.shortlist import Shortlist
 from qfmc.search.statistics import Statistics
-from qfmc.synthesis.lowering import Menu
-from qfmc.synthesis.plan import UNLIMITED
+from qfmc.synthesis.lowering import Menu, steps
 
 DEFAULT_EFFORT = 24
-"""The most circuits that are built once one fits. An oracle seldom takes a third of them."""
-_UNFINISHED = 0.5
-"""The effort spent on a circuit that is spared the gate passes, being far too wide or the same as an earlier one."""
+"""The most circuits that are built for a budget, once one fits it. An oracle seldom takes a third of them."""
+_RUNGS_PER_EFFORT = 8
+"""On a ladder of budgets, so many share one effort. Each also has the circuits of those before it."""
 _RIVALS, _BEHIND = 5, 1.5
 """Routing is slow, so only so many circuits are routed. It multiplies the CXs by 1.5 to 2.5, so one that has this many
 times those of the best stays behind."""
@@ -44,63 +43,67 @@ class Search:
 
         With a `judge`, that chooses among the few best.
         """
-        room = budget or self.candidates.default_budget
-        best = None if objective == "qubits" else self._best(objective, room)
-        if best is None:
-            least = least_width(self.candidates, self.built)
-            if budget is not None and least > budget:
-                pins = " with these --lowering choices" if self.candidates.menu.binding else ""
-                message = (
-                    f"no circuit fits {budget} qubits{pins}; the least that works is --max-qubits {least}"
-                )
-                raise BudgetError(message, least)
+        aim = "depth" if objective == "qubits" else objective
+        room, climbs = budget or self.candidates.default_budget, self._defies_estimates()
+        if objective != "qubits" and not climbs:
+            self._improve(aim, room, self._effort)
+        if not self.built.best(aim, room) or objective == "qubits" or climbs:
+            least = self._least_within(budget)
             room = least if objective == "qubits" else max(room, least)
-            best = self._best("depth" if objective == "qubits" else objective, room)
+            if climbs:
+                # A larger budget climbs the same ladder further, so it has every circuit that a smaller one has.
+                for spare in [0, *steps(1, min(room, self.candidates.default_budget) - least)]:
+                    self._improve(aim, least + spare, self._effort / _RUNGS_PER_EFFORT)
+            else:
+                self._improve(aim, room, self._effort)
+        best = self.built.best(aim, room)
         assert best is not None
-        return (
-            best
-            if judge is None
-            else min(self._rivals(best, objective, room), key=lambda each: judge(each.circuit))
-        )
+        return min(self._rivals(best, aim, room), key=lambda each: judge(each.circuit)) if judge else best
 
-    def _best(self, objective: Objective, budget: int) -> Built | None:
-        """Build candidates until none is forecast to beat the best that fits, or the effort is spent."""
+    def _improve(self, objective: Objective, budget: int, effort: float) -> None:
+        """Build candidates until none is forecast to beat the best that fits, or `effort` circuits have been built."""
         if self._effort == 1:
-            return self._first(objective, budget)
+            self._first_that_fits(budget)
+            return
         forecast = Forecast(objective, self.candidates.ports, doubt=self._effort / DEFAULT_EFFORT)
-        if (first := self.candidates.first).is_cheap:
-            # Wide as it is, it shows what the passes remove.
-            self._try(first, kinship(first, -1), forecast, UNLIMITED)
+        for built in self.built:
+            forecast.learn(built.candidate.estimate, built.circuit.cost)
         waiting = Shortlist(self.candidates.series(budget), forecast, budget)
-        best, spent = self.built.best(objective, budget), 0.0
-        while best is None or spent < self._effort:
-            entry = waiting.take(to_beat=None if best is None else score(objective, best.circuit.cost))
+        best, stop = self.built.best(objective, budget), self.built.work + effort
+        while best is None or self.built.work < stop:
+            entry = waiting.take(to_beat=score(objective, best.circuit.cost) if best else None)
             if entry is None:
                 break
-            finished = self.built.finished
-            self._try(entry.candidate, entry.kinship, forecast, _headroom(budget))
-            spent += 1 if self.built.finished > finished else _UNFINISHED
-            best = self.built.best(objective, budget)
+            if costs := [built.circuit.cost for built in self.built.build(entry.candidate, budget)]:
+                cost = min(costs, key=lambda cost: score(objective, cost))
+                forecast.learn(entry.candidate.estimate, cost, entry.kinship)
+                best = self.built.best(objective, budget)
         self._estimated += waiting.estimated
-        return best
 
-    def _try(self, candidate: Candidate, kin: Kinship, forecast: Forecast, most_qubits: int) -> None:
-        """Build `candidate`, and tell `forecast` what it costs."""
-        if costs := [built.circuit.cost for built in self.built.build(candidate, most_qubits)]:
-            forecast.learn(
-                kin, candidate.estimate, min(costs, key=lambda cost: score(forecast.objective, cost))
-            )
-
-    def _first(self, objective: Objective, budget: int) -> Built | None:
-        """The first candidate that fits, in the order offered, so that hardly anything has to be estimated."""
+    def _first_that_fits(self, budget: int) -> None:
+        """Build candidates in the order offered until one fits, so that hardly any has to be estimated."""
         offered = (each for series in self.candidates.series(budget) for step in series for each in step)
         for candidate in chain([self.candidates.first], offered):
             self._estimated += 1
             if int(candidate.estimate.qubits) <= budget:
-                self.built.build(candidate, _headroom(budget))
-            if best := self.built.best(objective, budget):
-                return best
-        return None
+                self.built.build(candidate, budget)
+            if self.built.best("depth", budget):
+                return
+
+    def _defies_estimates(self) -> bool:
+        """Whether the program is so small that blocks which overlap, or dead gates, outweigh what plans differ by."""
+        if self._effort == 1 or not self.candidates.is_cheap:
+            return False
+        return not self.candidates.is_mostly_lead or has_dead_gates(self.candidates, self.built)
+
+    def _least_within(self, budget: int | None) -> int:
+        """The least budget that works. Raises `BudgetError` if that is more than `budget`."""
+        least = least_width(self.candidates, self.built)
+        if budget is not None and least > budget:
+            pins = " with these --lowering choices" if self.candidates.menu.binding else ""
+            message = f"no circuit fits {budget} qubits{pins}; the least that works is --max-qubits {least}"
+            raise BudgetError(message, least)
+        return least
 
     def _rivals(self, best: Built, objective: Objective, budget: int) -> list[Built]:
         """`best` and the next few within `budget`: one for each plan of the lead and each count of CXs."""
@@ -108,12 +111,6 @@ class Search:
         rivals: dict[Hashable, Built] = {}
         for each in sorted(self.built, key=lambda each: score(objective, each.circuit.cost)):
             if each.circuit.width <= budget and measure(objective, each.circuit.cost) <= most:
-                rivals.setdefault(
-                    (*(offer.plan for _, offer in each.candidate.offers[-1:]), each.circuit.cost.cx), each
-                )
+                lead = [offer.plan for _, offer in each.candidate.offers[-1:]]
+                rivals.setdefault((*lead, each.circuit.cost.cx), each)
         return list(rivals.values())[:_RIVALS]
-
-
-def _headroom(budget: int) -> int:
-    """How wide a circuit may get while it is written. One that is a little too wide still teaches the forecast."""
-    return budget + budget // 2 + 6

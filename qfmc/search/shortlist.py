@@ -56,7 +56,7 @@ class Shortlist:
     def _read(self, number: int) -> None:
         least, rises = None, 0
         for candidates in self._series[number]:
-            entries = [Entry(each, number, kinship(each, number)) for each in candidates]
+            entries = [Entry(each, number, _kinship(each, number)) for each in candidates]
             self._waiting += entries
             self._last_read[number] = candidates
             self.estimated += len(entries)
@@ -68,7 +68,7 @@ class Shortlist:
                     return
 
 
-def kinship(candidate: Candidate, series: int) -> Kinship:
+def _kinship(candidate: Candidate, series: int) -> Kinship:
     """Who is kin to a candidate of the lead's series with this number."""
     construction = candidate.shares, *(offer.construction for _, offer in candidate.offers)
     return Kinship((series, construction), construction)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import qfmc
 from examples.new_block import Palindrome
-from qfmc.ir import BLOCKS, Block, Builder, Flag, Gate, Op, Table, parse
-from qfmc.passes import LOWERINGS, Lowering, optimize, verify
+from qfmc.ir import BLOCKS, Block, Builder, Flag, Gate, Gates, Op, Table, parse
+from qfmc.passes import LOWERINGS, GatePass, Lowering, Pipeline, optimize, verify
 from qfmc.sim import distribution, evaluate
 from qfmc.workbench import draw
 
@@ -176,3 +177,86 @@ def test_it_ships_by_entry_point(tmp_path):
             [sys.executable, "-m", "qfmc", *arguments], env=environment, capture_output=True, text=True
         )
         assert expected in done.stdout, done.stderr
+
+
+def parity(tape, block, bits):
+    result = tape.qubit()
+    tape.cx(bits, result)
+    return result
+
+
+class ByClass(Lowering):
+    def __call__(self, tape, block, bits):
+        return parity(tape, block, bits)
+
+
+def with_lowerings(listed):
+    @dataclass(frozen=True)
+    class Odd(Block):
+        keyword, lowerings = "odd", listed
+
+        def act(self, values):
+            values.xor(self.targets[0], np.bitwise_count(values.numbers(self.sources[0])) % 2)
+
+    b = Builder()
+    b.add(Odd((b.input("x", 4),), (b.output("odd"),)))
+    return b.build()
+
+
+@pytest.mark.parametrize(
+    ("listed", "name"),
+    [
+        ((parity,), "parity"),
+        ([parity], "parity"),
+        (parity, "parity"),
+        ((lambda *given: parity(*given),), "lambda"),
+        ((ByClass,), "byclass"),
+        ((ByClass(), parity), "byclass"),
+    ],
+)
+def test_a_blocks_lowerings_may_be_functions_or_classes(listed, name):
+    compiled = qfmc.compile(with_lowerings(listed))
+    assert compiled.verify().require()
+    assert [plan.get("odd") for plan in compiled.outcome.plans.values()] == [name]
+
+
+def test_a_lowering_that_cannot_be_called_is_refused():
+    with pytest.raises(
+        qfmc.ProgramError, match="a lowering of `odd` must be a function or a `Lowering`, not 'xor'"
+    ):
+        optimize(with_lowerings(("xor",)))
+
+
+@pytest.mark.parametrize(
+    ("write", "fault"),
+    [
+        (lambda tape, bits: tape.cx(bits[0], bits[0]), "must all differ"),
+        (lambda tape, bits: tape.cx(bits[0], 99), "the circuit's qubits are 0 to"),
+        (lambda tape, bits: tape.gate(Op.Z, bits[0], bits[1]), "takes no control"),
+        (lambda tape, bits: tape.gate(Op.CCX, bits[0], bits[1]), "takes two controls"),
+    ],
+)
+def test_rows_of_a_lowering_that_are_no_gates_are_refused(write, fault):
+    def careless(tape, block, bits):
+        write(tape, bits)
+        return parity(tape, block, bits)
+
+    with pytest.raises(qfmc.ProgramError, match=f"{fault}.*at fault: lowering odd=careless"):
+        optimize(with_lowerings((careless,)))
+
+
+def test_a_result_that_is_no_qubit_is_refused():
+    with pytest.raises(qfmc.ProgramError, match="returned 99, which are not all qubits"):
+        optimize(with_lowerings((lambda tape, block, bits: 99,)))
+
+
+def test_rows_of_a_gate_pass_that_are_no_gates_are_refused_without_a_verdict():
+    @dataclass(frozen=True)
+    class Careless(GatePass):
+        name = "careless"
+
+        def run(self, circuit):
+            return circuit.map_runs(lambda run: Gates.join([run, Gates.of(Op.CX, 1, 1)]))
+
+    with pytest.raises(qfmc.ProgramError, match=r"must all differ.*at fault: pass careless"):
+        optimize(with_lowerings((parity,)), passes=Pipeline((Careless(),)))

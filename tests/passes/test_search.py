@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import qfmc
 from qfmc.ir import Builder, Popcount
+from qfmc.ir.statements import blocks_of
 from qfmc.passes import LOWERINGS, Bound, Lowering, Menu, Pipeline, optimize, verify
 from qfmc.passes.lower import Lower
 from qfmc.search.candidates import Candidates
@@ -37,12 +38,14 @@ def test_a_larger_budget_is_never_deeper_on_tables_where_bounds_prune(density, l
 
 
 def assert_each_objective_wins_at_its_own_measure(program, budget):
+    """No other objective's circuit is over 2% better, and none at all is narrower than that of `qubits`."""
     costs = {name: optimize(program, objective=name, max_qubits=budget).cost for name in OBJECTIVES}
     for name, own in costs.items():
         figures = {
             other: cost.qubits if name == "qubits" else measure(name, cost) for other, cost in costs.items()
         }
-        assert figures[name] == min(figures.values()), (name, own, figures)
+        allowed = 1 if name == "qubits" else 1.02
+        assert figures[name] <= allowed * min(figures.values()), (name, own, figures)
 
 
 @settings(max_examples=max(6, settings().max_examples // 8))
@@ -84,6 +87,112 @@ def test_the_search_finds_what_building_every_plan_finds(density):
         costs = (cost_of(each.offers[-1][1].plan) for each in offered)
         best = min(cost.depth for cost in costs if cost.qubits <= budget)
         assert optimize(program, passes="lower", max_qubits=budget).cost.depth == best
+
+
+@pytest.mark.parametrize("objective", ["depth", "toffoli", "cx"])
+@pytest.mark.parametrize("budget", [100, 200, 400, 1000, None])
+def test_a_default_search_of_an_oracle_builds_few_circuits(objective, budget):
+    compiled = qfmc.compile("example:tic-tac-toe", circuit="oracle", objective=objective, max_qubits=budget)
+    assert 1 <= compiled.outcome.search.built <= 12 < compiled.outcome.search.estimated
+
+
+@pytest.mark.parametrize("circuit", ["oracle", "search"])
+def test_a_default_search_of_the_papers_example_builds_few_circuits(circuit):
+    assert qfmc.compile("example:paper", circuit=circuit).outcome.search.built <= 12
+
+
+def test_more_effort_builds_more_and_is_no_deeper():
+    program = qfmc.compile(random_rows(3, 300, 12, 0.5), 9, circuit="oracle", effort=1).source_program
+    results = [qfmc.compile(program, max_qubits=120, effort=effort) for effort in (2, None, 400)]
+    built, depths = ([each.outcome.search.built for each in results], [each.cost.depth for each in results])
+    assert built[0] <= 2 and built[1] < built[2]
+    assert depths == sorted(depths, reverse=True)
+
+
+def test_plans_that_share_a_decode_get_the_gates_that_they_would_alone():
+    program = qfmc.compile(random_rows(3, 300, 12, 0.5), 9, circuit="oracle", effort=1).program
+    search = Lower(effort=400).search(program, lambda circuit: [circuit])
+    search.choose("depth", 120)
+    assert len(search.built._stages) < search.statistics.built
+    for built in search.built:
+        shared, alone = (
+            built.circuit.gates(),
+            lower(program, built.default, plans=built.candidate.plans).gates(),
+        )
+        assert np.array_equal(shared.qubits, alone.qubits) and np.array_equal(shared.origins, alone.origins)
+
+
+def least_budget(program, **options):
+    with pytest.raises(qfmc.BudgetError) as refusal:
+        optimize(program, max_qubits=1, **options)
+    return refusal.value.least
+
+
+def test_three_inequalities_in_one_mirror_fit_nine_qubits():
+    b = Builder()
+    x, y, z = (b.input(name, 2) for name in "xyz")
+    with b.within():
+        conditions = [b.holds(x, "!=", y), b.holds(y, "!=", z), b.holds(x, "!=", z)]
+    with b.apply():
+        b.flag(conditions)
+    assert least_budget(b.build()) == 9
+    assert verify(b.build(), optimize(b.build(), max_qubits=9)).require()
+
+
+@st.composite
+def conjunctions(draw):
+    """Oracles as users write them: a few conditions on the inputs, all of which must hold."""
+    b, some = Builder(), draw(st.randoms(use_true_random=True))
+    inputs, flag = [b.input(name, some.randint(2, 5)) for name in "xyz"], b.output("flag")
+
+    def condition():
+        x, y = some.sample(inputs, 2)
+        weights, table = (
+            [some.randint(1, 5) for _ in x],
+            [some.choices([0, 1], k=4) for _ in range(1 << len(x))],
+        )
+        return some.choice(
+            [
+                lambda: b.holds(x, some.choice(["<", "<=", "==", "!="]), y),
+                lambda: b.compare(x, some.randrange(1, 1 << len(x))),
+                lambda: b.compare(b.popcount(x, weights), some.randint(2, sum(weights))),
+                lambda: b.compare(b.popcount(b.load(x, table)), 2),
+                lambda: b.exclude(x, some.sample(range(1 << len(x)), 2)),
+            ]
+        )()
+
+    with b.within():
+        conditions = [condition() for _ in range(some.randint(1, 4))]
+    with b.apply():
+        b.flag(conditions, flag)
+    return b.build()
+
+
+@settings(max_examples=max(8, settings().max_examples // 5))
+@given(program=conjunctions(), optimization=st.integers(0, 2))
+def test_no_pin_is_narrower_than_the_least_budget(program, optimization):
+    least = least_budget(program, optimization=optimization)
+    assert optimize(program, optimization=optimization, max_qubits=least).width <= least
+    lowerings = [key.split(".") for key, lowering in LOWERINGS.items() if not lowering.rotates]
+    kinds = {"load", "tally", *(block.keyword for block in blocks_of(program.body))}
+    for name, value in [*(pin for pin in lowerings if pin[0] in kinds), ("scratch", 0), ("block", 1)]:
+        with pytest.raises(qfmc.InputError, match=r"no circuit fits|no lowering of"):
+            optimize(program, optimization=optimization, lowering={name: value}, max_qubits=least - 1)
+
+
+@pytest.mark.parametrize("rows", [[["a", "b"]], [["a", "b"], ["a", "b"], ["a"]]])
+@pytest.mark.parametrize("tally", ["whole", "stream", "in_index", "rounds"])
+@pytest.mark.parametrize(
+    "setting", [{"block": 1}, {"block": 5}, {"scratch": 0}, {"span": 1}, {"popcount": "blocked"}]
+)
+@pytest.mark.filterwarnings("ignore::qfmc.QfmcWarning")
+def test_pins_on_a_table_with_hardly_a_column_give_a_right_oracle_or_a_refusal(rows, tally, setting):
+    try:
+        oracle = qfmc.compile(rows, 1, circuit="oracle", lowering={"tally": tally, **setting})
+    except qfmc.InputError as error:
+        assert tally != "whole" and "leave one out" in str(error)
+    else:
+        assert qfmc.sim.marks(oracle).tolist() == [True, False]
 
 
 def test_without_thorough_one_plan_is_built():

@@ -34,7 +34,7 @@ _WORTH_BITS = 0.9
 """Biases as bits take further lines, so beside lines they are tried only if they leave this share of the work."""
 _ROOM_PER_LINE = 8
 """With this many qubits for each row and each bit of the counter, no selector can beat a line for each row."""
-_OVERLAP = 0.2
+_OVERLAP = 0.25
 """The share of the first round's load that runs while the decode ends or the first adders begin."""
 
 
@@ -191,7 +191,7 @@ class Streamed(Lowering):
         # In each level of a tree, and in each add, a late input costs a second Toffoli.
         if plan.adder == "fast":
             toffolis += rounds * log2(1 + units) / 2
-        cx = tree.cx * (2 * rounds - 1) + (rounds - 1) * (2 * units + add)
+        cx = tree.cx * (2 * rounds - 1) + (rounds - 1) * (2 * units + add / 2)
         loading = _load_bound(block, digits, units, plan)
         room = copies + digits.qubits(units, plan.scratch)
         scratch = min(plan.scratch + room, len(block.sources[0]))  # more is of no use to a decode
