@@ -7,10 +7,12 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
-from qfmc import ProgramError
+from qfmc import ProgramError, read
 from qfmc.ir import Add, Builder
 from qfmc.ir.blocks.relation import RELATIONS
 from qfmc.passes import verify
+from qfmc.qfm.compilation.options import CircuitOptions
+from qfmc.qfm.compilation.source_program import build
 
 
 def brute_force(rows, threshold):
@@ -33,6 +35,11 @@ def random_rows(seed, transactions, items, density):
     return [
         [n for n in names if draw.random() < density] or [draw.choice(names)] for _ in range(transactions)
     ]
+
+
+def oracle_program(data, min_support, level=2):
+    """The `source_program` of an oracle, without the search for its circuit."""
+    return build(read(data), CircuitOptions(min_support=min_support, circuit="oracle", level=level)).program
 
 
 @st.composite

@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
-import qfmc
 from qfmc.ir import Tally, parse
 from qfmc.ir.statements import blocks_of
 from qfmc.passes import Pipeline, verify
-from tests.strategies import random_rows
+from tests.strategies import oracle_program, random_rows
 
 ROWS = """\
 qfmc 1
@@ -39,7 +38,7 @@ def after(passes, program):
 
 
 def tally(passes, rows, threshold, level=2):
-    program = qfmc.compile(rows, threshold, circuit="oracle", level=level, optimization=0).source_program
+    program = oracle_program(rows, threshold, level)
     return next(block for block in blocks_of(after(passes, program).body) if isinstance(block, Tally))
 
 
@@ -87,7 +86,7 @@ def test_projection_shrinks_deep_levels():
 def test_projection_never_counts_a_pair_by_itself():
     """Two classes of two: projected apart, each would load its one candidate's support as a weight."""
     rows = [list("abx")] * 3 + [list("aby")] * 2 + [list("abxy")] * 4 + [list("axy")] * 2 + [list("bxy")] * 2
-    program = qfmc.compile(rows, 6, circuit="oracle", level=3, optimization=0).source_program
+    program = oracle_program(rows, 6, level=3)
     (block,) = (
         b for b in blocks_of(after("project_classes,merge_columns", program).body) if isinstance(b, Tally)
     )

@@ -12,7 +12,7 @@ from qfmc.passes import LOWERINGS, PASSES, BlockPass, GatePass, Pipeline, Plan, 
 from qfmc.passes.pipeline import PIPELINES
 from qfmc.synthesis.plan import UNLIMITED
 from qfmc.synthesis.program import lower
-from tests.strategies import databases, programs
+from tests.strategies import databases, oracle_program, programs
 
 BLOCK_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, BlockPass)]
 BLOCK_PASSES += ["trade_and_for_xor{always=true}", "decode_by_ranges{ratio=0}"]
@@ -53,8 +53,7 @@ def oracles(draw):
     """QFM's own programs, at levels 2 to 4."""
     rows, threshold = draw(databases())
     try:
-        options = {"level": draw(st.integers(2, 4)), "passes": "lower{thorough=false}"}
-        return qfmc.compile(rows, threshold, circuit="oracle", **options).source_program
+        return oracle_program(rows, threshold, level=draw(st.integers(2, 4)))
     except qfmc.InputError:
         assume(False)
 
