@@ -11,7 +11,7 @@ from braket.ir.openqasm import Program
 import qfmc
 from qfmc.cli import main
 
-STORED = Path(__file__).parents[1] / "released" / "stored"
+STORED = Path(__file__).parents[1] / "released" / "86d8dbc" / "stored"
 QUICK = "--lowering thorough=false"
 
 
