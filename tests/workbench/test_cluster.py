@@ -1,4 +1,5 @@
 import logging
+import multiprocessing
 import os
 import warnings
 from contextlib import contextmanager
@@ -28,8 +29,11 @@ def local_cluster(workers):
 @pytest.fixture(scope="module")
 def client():
     # Otherwise the cluster gives up for good on a worker that happens to be restarting when it looks.
-    patient = {"distributed.deploy.lost-worker-timeout": "1h"}
-    with pytest.importorskip("dask").config.set(patient), local_cluster(2) as running:
+    settings = {"distributed.deploy.lost-worker-timeout": "1h"}
+    if "forkserver" in multiprocessing.get_all_start_methods():
+        # Many workers are ended here, and the next ones then start with Dask already imported.
+        settings["distributed.worker.multiprocessing-method"] = "forkserver"
+    with pytest.importorskip("dask").config.set(settings), local_cluster(2) as running:
         client = distributed.Client(running, set_as_default=False)
         yield client
         client.close()
