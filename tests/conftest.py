@@ -29,7 +29,14 @@ def pytest_collection():
         return (yield)
     finally:
         gc.freeze()
+        gc.set_threshold(
+            20_000
+        )  # new objects between collections; the usual 700 take a twentieth of the time
         gc.enable()
+
+
+def pytest_unconfigure():
+    gc.unfreeze()  # or extension modules report their objects as leaked at exit
 
 
 @pytest.fixture(scope="session")
