@@ -10,6 +10,8 @@ from qfmc.passes import optimize
 from qfmc.workbench import explore
 
 PAPER = "example:paper"
+MOST_BUILDS = 12
+"""Building circuits takes most of a search's time, so this is its speed in a figure that no machine changes."""
 
 
 def run(command, capsys):
@@ -23,6 +25,16 @@ def test_the_least_effort_builds_fewer_circuits():
     assert quick.outcome.search.built < usual.outcome.search.built
     assert qfmc.compile_program(usual, effort=1).outcome.search == quick.outcome.search
     assert optimize(usual, effort=1).cost == quick.cost
+
+
+@pytest.mark.parametrize("objective", ["depth", "toffoli"])
+@pytest.mark.parametrize(
+    ("data", "budget"),
+    [(PAPER, None), (PAPER, 20), *(("example:tic-tac-toe", budget) for budget in (None, 60, 100, 400))],
+)
+def test_a_default_search_builds_few_circuits(data, budget, objective):
+    compiled = qfmc.compile(data, circuit="oracle", max_qubits=budget, objective=objective)
+    assert 1 <= compiled.outcome.search.built <= MOST_BUILDS
 
 
 @pytest.mark.parametrize("function", [qfmc.compile, qfmc.mine, explore])
