@@ -1,6 +1,7 @@
 """The manual's examples run, show real output, and link to things that exist."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -59,7 +60,6 @@ def test_the_api_page_has_every_public_name(package):
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
-        ("file_to_braket.py", "scones and tea"),
         ("own_oracle.py", "['north', 'south']"),
         ("new_block.py", "verified function"),
         ("subset_sum.py", "[[5, 6, 10], [3, 5, 13], [5, 16]]"),
@@ -70,3 +70,9 @@ def test_example_scripts(script, expected):
     done = subprocess.run([sys.executable, ROOT / "examples" / script], capture_output=True, text=True)
     assert expected in done.stdout, done.stderr
     assert done.returncode == 0
+
+
+def test_the_example_on_braket(capsys):
+    """It registers nothing, so it can run in this process, where Braket is loaded already."""
+    runpy.run_path(str(ROOT / "examples" / "file_to_braket.py"), run_name="__main__")
+    assert "scones and tea" in capsys.readouterr().out

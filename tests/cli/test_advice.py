@@ -71,7 +71,7 @@ COUNTS = {"ten.json": {"10": 5, "1": 2}, "bits.json": {"001": 5}}
 def test_advice_works_when_it_is_followed(run, command, advice, mended):
     Path("u.txt").write_text("1 2:9:4 5\n2:3:3\n")
     if command.startswith("decode"):
-        Path("r.json").write_text(json.dumps(qfmc.compile(PAPER).report()))
+        Path("r.json").write_text(json.dumps(qfmc.compile(PAPER, effort=1).report()))
         whole = {"0" * json.loads(Path("r.json").read_text())["cost"]["qubits"]: 5}
         for name, counts in (COUNTS | {"whole.json": whole}).items():
             Path(name).write_text(json.dumps(counts))

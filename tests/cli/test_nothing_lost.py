@@ -132,8 +132,10 @@ def test_an_estimate_named_json_is_json(run):
     ],
 )
 def test_an_option_without_effect_is_named(run, command, ignored, named):
-    run("compile example:paper --circuit oracle -o a.ir")
-    run("compile example:paper --report a.json")
+    if "a.ir" in command:
+        run("compile example:paper --circuit oracle --effort 1 -o a.ir")
+    if "a.json" in command:
+        run("compile example:paper --effort 1 --report a.json")
     Path("counts.json").write_text('{"001": 5}')
     plain, warned = run(command), run(f"{command} {ignored}")
     assert "warning" not in plain.err

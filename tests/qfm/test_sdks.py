@@ -125,7 +125,7 @@ def test_variants_run_as_real_circuits(options):
 def test_too_wide_is_refused_before_anything_runs():
     runner = backends.runner("qiskit", seed=0)
     with pytest.raises(qfmc.LimitError, match=r"needs .* qubits and qiskit holds 26; use --engine gates"):
-        qfmc.mine(random_rows(0, 5000, 70, 0.5), "10%", engine=runner)
+        qfmc.mine(random_rows(0, 600, 40, 0.5), "10%", engine=runner)
     assert runner.tasks == 0
 
 
