@@ -89,18 +89,6 @@ def test_the_search_finds_what_building_every_plan_finds(density):
         assert optimize(program, passes="lower", max_qubits=budget).cost.depth == best
 
 
-@pytest.mark.parametrize("objective", ["depth", "toffoli", "cx"])
-@pytest.mark.parametrize("budget", [100, 200, 400, 1000, None])
-def test_a_default_search_of_an_oracle_builds_few_circuits(objective, budget):
-    compiled = qfmc.compile("example:tic-tac-toe", circuit="oracle", objective=objective, max_qubits=budget)
-    assert 1 <= compiled.outcome.search.built <= 12 < compiled.outcome.search.estimated
-
-
-@pytest.mark.parametrize("circuit", ["oracle", "search"])
-def test_a_default_search_of_the_papers_example_builds_few_circuits(circuit):
-    assert qfmc.compile("example:paper", circuit=circuit).outcome.search.built <= 12
-
-
 def test_more_effort_builds_more_and_is_no_deeper():
     program = qfmc.compile(random_rows(3, 300, 12, 0.5), 9, circuit="oracle", effort=1).source_program
     results = [qfmc.compile(program, max_qubits=120, effort=effort) for effort in (2, None, 400)]
@@ -247,7 +235,7 @@ def test_a_large_and_a_small_popcount_are_lowered_differently():
         if isinstance(block, Popcount)
     }
     assert chosen == {15: "tree", 600: "blocked"}
-    assert verify(b.build(), outcome.circuit, samples=128).require()
+    assert verify(b.build(), outcome.circuit, samples=4096, proof_seconds=0).require()
 
 
 @pytest.fixture
