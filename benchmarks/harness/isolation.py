@@ -36,8 +36,10 @@ class Stopped:
         return self.reason
 
 
-def isolated(function: str, *arguments: object, seconds: float, python: Path | None = None) -> Any:
-    """What `function`, given as `module:name`, returns for `arguments`; or `Stopped`."""
+def isolated(
+    function: str, *arguments: object, seconds: float, python: Path | None = None, home: Path = ROOT
+) -> Any:
+    """What `function`, given as `module:name`, returns for `arguments`; or `Stopped`. It gets the qfmc in `home`."""
     with TemporaryDirectory() as folder:
         exchange = Path(folder, "exchange")
         exchange.write_bytes(pickle.dumps((function, arguments)))
@@ -46,8 +48,8 @@ def isolated(function: str, *arguments: object, seconds: float, python: Path | N
         try:
             done = subprocess.run(
                 command,
-                cwd=ROOT,
-                env=os.environ | _ENVIRONMENT,
+                cwd=home,
+                env=os.environ | _ENVIRONMENT | {"PYTHONPATH": str(ROOT)},
                 timeout=seconds,
                 capture_output=True,
                 text=True,

@@ -24,12 +24,20 @@ def warm_up(engine: str = "gates") -> None:
     qfmc.mine(independent(20_000, np.full(200, 0.02)), 20, max_size=2, engine=engine)  # those for sparse data
 
 
-def timed_oracle(source: str, case: Case, options: dict[str, Any]) -> Timed[tuple[Cost, Verdict]]:
-    """From a database in memory to the gates. Call it in a process of its own."""
+def timed_oracle(source: str, case: Case, options: dict[str, Any]) -> Timed[tuple[Cost, Verdict, int]]:
+    """From a database in memory to the gates, with the circuits that were built. Call it in a process of its own."""
     warm_up()
     database = qfmc.read(source)
     run: Timed[Any] = timed(lambda: oracle(database, case, **options))
-    return replace(run, result=(run.result.cost, run.result.verify()))
+    return replace(run, result=(run.result.cost, run.result.verify(), run.result.outcome.search.built))
+
+
+def timed_cost(source: str, case: Case, options: dict[str, Any]) -> Timed[dict[str, int]]:
+    """As `timed_oracle`, without a verdict and in plain values, so that any release of qfmc can be timed."""
+    warm_up()
+    database = qfmc.read(source)
+    oracle(database, case, **options)
+    return timed(lambda: oracle(database, case, **options).cost.as_dict())
 
 
 def coverage(*verdicts: Verdict) -> str:

@@ -11,17 +11,27 @@ from qfmc.backends.resources import duration_text
 
 CASES = (Case("tic-tac-toe", "10%"), Case("chess", "80%"), Case("mushroom", "20%"))
 """Dense tables, which the peers are given too."""
-_OTHERS = (Case("chess", "80%", 3), Case("groceries", "2%"))
+OTHERS = (Case("chess", "80%", 3), Case("groceries", "2%"))
 """Many parents in small classes, and sparse baskets."""
-_FRUGAL = (("cx", None), ("toffoli", 200), ("toffoli", 40))
+FRUGAL = (("cx", None), ("toffoli", 200), ("toffoli", 40))
 """The other objectives, each with a budget."""
 
 
 def tables(run: Run) -> Iterator[Table]:
     """The least depth within each budget, and the fewest gates."""
-    columns = ("Qubits", "Depth", "Busy", "Least depth", "Toffolis", "Time", "Peak memory", "Verified on")
+    columns = (
+        "Qubits",
+        "Depth",
+        "Busy",
+        "Least depth",
+        "Toffolis",
+        "Built",
+        "Time",
+        "Peak memory",
+        "Verified on",
+    )
     table = Table("budget-depth", ("Case", "`--max-qubits`", *columns))
-    for case, source in run.cases((*CASES, *_OTHERS)):
+    for case, source in run.cases((*CASES, *OTHERS)):
         for budget in BUDGETS:
             timing = isolated(
                 "benchmarks.probes.qfmc_oracle:timed_oracle",
@@ -33,11 +43,11 @@ def tables(run: Run) -> Iterator[Table]:
             if isinstance(timing, Stopped):
                 table.add(case, budget, run.check(False, f"{case} in {budget} qubits: {timing}", ""))
                 continue
-            cost, verdict = timing.result
+            cost, verdict, built = timing.result
             counts = cost.qubits, cost.depth, f"{cost.busy_share:.0%}", cost.least_depth, cost.toffolis
             spent = duration_text(timing.seconds), megabytes(timing.peak_bytes)
             verified = run.check(verdict, f"{case} in {budget} qubits: {verdict}", coverage(verdict))
-            table.add(case if budget == BUDGETS[0] else "", budget, *counts, *spent, verified)
+            table.add(case if budget == BUDGETS[0] else "", budget, *counts, built, *spent, verified)
     yield table
 
     frugal = Table(
@@ -45,7 +55,7 @@ def tables(run: Run) -> Iterator[Table]:
         ("Case", "`--objective`", "`--max-qubits`", "Qubits", "Depth", "Gates", "Toffolis", "Verified on"),
     )
     for case, source in run.cases(CASES[-1:]):
-        for objective, most in _FRUGAL:
+        for objective, most in FRUGAL:
             compiled = oracle(source, case, objective=objective, max_qubits=most)
             cost, verdict = compiled.cost, compiled.verify()
             verified = run.check(verdict, f"{case}, {objective}: {verdict}", coverage(verdict))

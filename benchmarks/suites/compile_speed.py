@@ -57,7 +57,7 @@ def _time_warm(run: Run, table: Table, case: Case, source: str, folder: Path) ->
         if isinstance(timing, Stopped):
             table.add(name, run.check(False, f"{name}: {timing}", ""))
             return
-        cost, verdict = timing.result
+        cost, verdict, _ = timing.result
         distinct = len(np.unique(np.packbits(bits, axis=1), axis=0))
         verified = run.check(verdict, f"{name}: {verdict}", coverage(verdict))
         seconds, memory = duration_text(timing.seconds), megabytes(timing.peak_bytes)

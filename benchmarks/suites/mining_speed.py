@@ -142,7 +142,7 @@ def _compile(run: Run, table: Table, source: str) -> None:
     if isinstance(timing, Stopped):
         table.add(_LARGE, run.check(False, f"compiling {_LARGE}: {timing}", ""))
         return
-    cost, verdict = timing.result
+    cost, verdict, _ = timing.result
     table.add(
         _LARGE,
         *(cost.qubits, cost.depth, cost.gates, duration_text(timing.seconds), megabytes(timing.peak_bytes)),

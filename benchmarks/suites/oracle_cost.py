@@ -14,7 +14,7 @@ from qfmc.ir import Builder
 from qfmc.ir.pairs import Pairs
 from qfmc.passes import Verdict, optimize, verify
 
-_WIDE = {
+WIDE = {
     Case("tic-tac-toe", "10%"): 7_700,
     Case("chess", "80%"): 3_200,
     Case("chess", "80%", 3): 12_800,
@@ -23,7 +23,7 @@ _WIDE = {
     Case("skin", "10%"): 1_000,
 }
 """Each case with a budget that allows logarithmic depth."""
-_NARROW = (Case("paper", "2"), Case("skin", "10%"), Case("bike", "10%"))
+NARROW = (Case("paper", "2"), Case("skin", "10%"), Case("bike", "10%"))
 """The cases for which the paper gives a width."""
 
 _GROWTH_TRANSACTIONS = (1_000, 10_000, 100_000)
@@ -40,10 +40,10 @@ def tables(run: Run) -> Iterator[Table]:
     """The oracle's cost under each objective, and its growth."""
     columns = ("Qubits", "Depth", "Gates", "Toffolis", "Verified on")
     shallowest = Table("least-depth", ("Case", "`--max-qubits`", *columns))
-    for case, source in run.cases(_WIDE):
-        shallowest.add(case, _WIDE[case], *_cells(run, case, source, max_qubits=_WIDE[case]))
+    for case, source in run.cases(WIDE):
+        shallowest.add(case, WIDE[case], *_cells(run, case, source, max_qubits=WIDE[case]))
     yield shallowest
-    for objective, name, cases in ("toffoli", "toffolis", _WIDE), ("qubits", "qubits", _NARROW):
+    for objective, name, cases in ("toffoli", "toffolis", WIDE), ("qubits", "qubits", NARROW):
         table = Table(f"least-{name}", ("Case", *columns))
         for case, source in run.cases(cases):
             table.add(case, *_cells(run, case, source, objective=objective))

@@ -135,7 +135,7 @@ def _compare(run: Run, case: Case, source: str, gate_set: str, names: list[str])
         if isinstance(timing, Stopped):
             run.check(timing.at_limit, f"{case} in {budget} qubits: {timing}", "")
             return timing
-        cost, verdict = timing.result
+        cost, verdict, _ = timing.result
         checked = run.check(verdict, f"{case} in {budget} qubits: {verdict}", coverage(verdict))
         return _Entry(cost, timing.seconds, timing.peak_bytes, checked)
 

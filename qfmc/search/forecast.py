@@ -8,7 +8,6 @@ better guide, and only the difference between the two estimates is added.
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from math import ceil
 from typing import NamedTuple
 
 from qfmc.ir import Cost
@@ -17,12 +16,12 @@ from qfmc.synthesis.lowering import Bound
 
 
 class Kinship(NamedTuple):
-    """What a candidate has in common with its nearest kin, and with its further kin."""
+    """What a candidate has in common with its kin, as keys: two candidates are kin if they share one."""
 
-    series: Hashable
-    """They are two steps of one series."""
-    construction: Hashable
-    """They have the same lowerings, and differ in numbers only."""
+    near: tuple[Hashable, ...]
+    """For those of its construction that are in its series, or differ from it in at most one size."""
+    far: Hashable
+    """For all of its construction."""
 
 
 class _Trust(NamedTuple):
@@ -31,13 +30,12 @@ class _Trust(NamedTuple):
     rise: float
     """The share of a rise in the estimate that the cost is sure to follow."""
     scatter: float
-    """The share by which the other's cost may be lower all the same, since scheduling is greedy."""
+    """The share by which the other's depth may be lower all the same, since scheduling is greedy."""
 
 
-_SAME_SERIES, _SAME_CONSTRUCTION = _Trust(rise=1.0, scatter=0.005), _Trust(rise=0.5, scatter=0.05)
-"""Fitted on oracles of public and random data: larger ones build more circuits, and seldom find a better one."""
-_STRANGERS_SCATTER = 0.05
-"""The share by which another construction may beat its estimate further than any circuit so far has."""
+_NEAR, _FAR = _Trust(rise=1.0, scatter=0.005), _Trust(rise=0.5, scatter=0.05)
+"""In near kin, and in far kin. They are fitted on oracles of public and random data: with less trust,
+more circuits are built and a better one is seldom found."""
 _UNCOUNTED_GATES = 60
 """About so many gates of a circuit are in no estimate, or fall to the passes. Their share adds to each scatter."""
 
@@ -59,11 +57,11 @@ class Forecast:
 
     def learn(self, estimate: Bound, cost: Cost, kinship: Kinship | None = None) -> None:
         """Take note of what a candidate's circuit costs. With its `kinship`, it becomes a guide to its kin."""
-        for key in kinship or ():
+        for key in (*kinship.near, kinship.far) if kinship else ():
             self._kin.setdefault(key, (estimate, cost))
         if expected := measure(self.objective, estimate):
             ratio = measure(self.objective, cost) / expected
-            self._ratio = min(self._ratio, ratio / self._room(_STRANGERS_SCATTER, cost))
+            self._ratio = min(self._ratio, ratio / self._room(0, cost))
         if estimate.qubits > self.ports:
             self._work_ratio = min(
                 self._work_ratio, (cost.qubits - self.ports) / (estimate.qubits - self.ports)
@@ -74,29 +72,34 @@ class Forecast:
         least = self.ports + int(self._work_ratio * (estimate.qubits - self.ports))
         if guide := self._guide(kinship):
             _, known, cost = guide
-            return least + max(0, int((cost.qubits - known.qubits) * _SAME_CONSTRUCTION.rise))
+            return least + max(0, int((cost.qubits - known.qubits) * _FAR.rise))
         return least
 
     def score(self, kinship: Kinship, estimate: Bound) -> tuple[float, float]:
         """The objective's measure, and the depth, which breaks its ties."""
         expected = measure(self.objective, estimate)
-        if guide := self._guide(kinship):
-            trust, known, cost = guide
-            room, rise = self._room(trust.scatter, cost), expected - measure(self.objective, known)
-            depth = ceil((cost.depth + estimate.depth - known.depth) / room)
-            if not rise and self.objective != "depth":  # depths scatter, but equal counts of gates do not
-                return measure(self.objective, cost), depth
-            hoped = (measure(self.objective, cost) + self._ratio * min(rise, trust.rise * rise)) / room
-            return ceil(max(hoped, self._ratio * expected)), depth
-        return ceil(self._ratio * expected), estimate.depth
+        if not (guide := self._guide(kinship)):
+            return round(self._ratio * expected), estimate.depth
+        trust, known, cost = guide
+        depth = self._beside(cost.depth, estimate.depth - known.depth, trust, cost)
+        if self.objective == "depth":
+            depth = max(depth, round(self._ratio * expected))
+            return depth, depth
+        found, rise = measure(self.objective, cost), expected - measure(self.objective, known)
+        if rise:  # counts of gates do not scatter
+            found = self._beside(found, rise, trust._replace(scatter=0), cost)
+        return found, depth
+
+    def _beside(self, found: float, rise: float, trust: _Trust, cost: Cost) -> int:
+        """The forecast of a figure that was `found` in kin, whose estimate is lower by `rise`."""
+        return round((found + self._ratio * min(rise, trust.rise * rise)) / self._room(trust.scatter, cost))
 
     def _guide(self, kinship: Kinship) -> tuple[_Trust, Bound, Cost] | None:
         """The estimate and the cost of the first circuit that was built among the nearest kin, if there is one."""
-        if kinship.construction not in self._kin:
+        if kinship.far not in self._kin:
             return None
-        if kinship.series in self._kin:
-            return _SAME_SERIES, *self._kin[kinship.series]
-        return _SAME_CONSTRUCTION, *self._kin[kinship.construction]
+        near = next((key for key in kinship.near if key in self._kin), None)
+        return (_FAR, *self._kin[kinship.far]) if near is None else (_NEAR, *self._kin[near])
 
     def _room(self, scatter: float, cost: Cost) -> float:
         """What to divide a forecast by, if it rests on a circuit of this `cost`."""

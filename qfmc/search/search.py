@@ -71,7 +71,7 @@ class Search:
         waiting = Shortlist(self.candidates.series(budget), forecast, budget)
         best, stop = self.built.best(objective, budget), self.built.work + effort
         while best is None or self.built.work < stop:
-            entry = waiting.take(to_beat=score(objective, best.circuit.cost) if best else None)
+            entry = waiting.take(to_beat=best.circuit.cost if best else None)
             if entry is None:
                 break
             if costs := [built.circuit.cost for built in self.built.build(entry.candidate, budget)]:

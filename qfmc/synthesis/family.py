@@ -22,12 +22,20 @@ class Offer(NamedTuple):
 
     @property
     def construction(self) -> tuple[Any, ...]:
-        """The choices that decide the form of the gates. Other numbers, and the adder, change the cost evenly."""
+        """The choices that decide the form of the gates. The `sizes` and the adder only change the cost evenly."""
         return tuple(
-            value
-            for name, value in self.choices.items()
-            if name == "scratch" or (isinstance(value, str) and name != "adder")
+            value for name, value in self.choices.items() if name != "adder" and not _is_size(name, value)
         )
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The numbers that say how large the construction is, such as the columns of a round."""
+        return tuple(value for name, value in self.choices.items() if _is_size(name, value))
+
+
+def _is_size(name: str, value: Any) -> bool:
+    """Whether a choice is a size. `scratch` is none: a step with fewer clean qubits is built in another way."""
+    return type(value) is int and name != "scratch"
 
 
 class Family:

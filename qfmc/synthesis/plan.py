@@ -49,9 +49,9 @@ class Plan:
     @staticmethod
     def of(choices: Choices) -> "Plan":
         """The default plan, but for `choices`."""
-        named = {name: value for name, value in choices.items() if name in _FIELDS}
-        more = sorted((name, value) for name, value in choices.items() if name not in _FIELDS)
-        return Plan(**named, more=tuple(more))
+        named = dict(choices)
+        more = tuple((name, named.pop(name)) for name in sorted(choices.keys() - _FIELDS))
+        return Plan(**named, more=more)
 
     def get(self, name: str, default: Any = None) -> Any:
         """The choice called `name`, whether or not it is a field."""

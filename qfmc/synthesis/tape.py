@@ -108,11 +108,11 @@ class Tape:
         self._free.sort()
 
     @contextmanager
-    def latest_first(self) -> Iterator[None]:
-        """Hand out the free qubits that were released last, for a register whose first gate comes late."""
-        self._free.reverse()
+    def passing_over(self, count: int) -> Iterator[None]:
+        """Keep back the `count` qubits that have been free longest, for a later step whose gates come sooner."""
+        kept, self._free = self._free[:count], self._free[count:]
         yield
-        self._free.reverse()
+        self._free[:0] = kept
 
     def reserve(self, count: int) -> None:
         """Make `count` qubits free now, so that a new one is handed out before one that was just released."""

@@ -37,7 +37,7 @@ def tree_bound(bits: float, plan: Plan) -> Bound:
     adders, halvings = max(0, bits - 1 - log2(max(1, bits))), log2(max(1, bits / 2))
     if plan.adder != "fast":
         return Bound(adders, 3.45 * halvings + min(4, halvings), adders, 3 * adders)
-    late_inputs = 1.5 * halvings if bits > 64 else 0
+    late_inputs = 1.5 * halvings if bits > 64 else halvings / 8
     return Bound(adders, 3.3 * halvings, adders + late_inputs, 3 * adders)
 
 

@@ -48,7 +48,12 @@ def map_bound(lines: int, targets: int, ones: float, span: int) -> Bound:
     copies = max(0.0, ones / span - lines)
     parts = max(0.0, ones / span - 0.55 * targets) if per_target > span else 0.0
     trees = log2(max(1, per_line / span)) + log2(max(1, per_target / span))
-    return Bound(copies + parts, min(span, 0.8 * max(per_line, per_target)) + trees, 0, ones + copies + parts)
+    return Bound(
+        copies + parts,
+        _LAYERS_IN_TURN * min(span, max(per_line, per_target)) + trees,
+        0,
+        ones + copies + parts,
+    )
 
 
 def one_hot_bound(lines: int) -> Bound:

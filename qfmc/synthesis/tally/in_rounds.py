@@ -21,7 +21,7 @@ COUNTS_IN_ROUNDS = ("blocked", "sequential")
 """The popcounts that keep a running counter, and so need only a few columns at a time."""
 _SPAN = 16
 """The uses of a line's copy in one round: about the layers that the round's tree leaves for loading."""
-_MOST_STEPS = 20_000
+_MOST_STEPS = 4000
 """Pairs times columns past which a walk over all pairs for each column is too deep to be worth the qubits it saves."""
 
 

@@ -321,10 +321,11 @@ def _load_bound(block: Tally, digits: Digits, units: int, plan: Plan) -> Bound:
     loads, rounds = digits.least_loads(units), max(1, digits.job_count / units)
     if _form(plan) == "lines":
         # A round waits for its busiest line, which has 1.5 times its share, and for its busiest slot. Parities that the
-        # slots share save up to half of the CXs.
-        by_line, by_slot = 1.5 * loads / (digits.lines + plan.get("copies", 0)), loads / (2 * units)
+        # slots share save some 40% of the CXs, and up to 60% with many spare qubits to hold them.
+        lines = digits.lines + plan.get("copies", 0)
+        by_line, by_slot = 1.5 * loads / lines, loads / (2 * units)
         depth = hypot(by_line, by_slot)
-        return Bound(depth=depth * (1 - _OVERLAP / rounds), cx=loads / 2)
+        return Bound(depth=depth * (1 - _OVERLAP / rounds), cx=loads * (0.42 + 0.16 * digits.lines / lines))
     # A Toffoli on either side, and those of different slots and half lines run together.
     if _form(plan) == "grid":
         return Bound(depth=loads / sqrt(min(units, digits.lines)), toffolis=1.5 * loads)
@@ -336,9 +337,8 @@ def _load_bound(block: Tally, digits: Digits, units: int, plan: Plan) -> Bound:
     scratch = min(plan.scratch, digits.adder_qubits(units))
     # The decode may leave one more.
     each = min(walk.bound(scratch), walk.bound(scratch + 1), key=attrgetter("depth"))
-    return Bound(0, each.depth, each.toffolis, each.cx / 2).times(
-        rounds * len(block.sides)
-    )  # many CXs cancel
+    # The end of one walk cancels against the start of the next.
+    return Bound(0, each.depth, 0.8 * each.toffolis, each.cx / 2).times(rounds * len(block.sides))
 
 
 def _decode_bound(block: Tally, plan: Plan) -> Bound:

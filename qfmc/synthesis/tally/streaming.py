@@ -39,7 +39,7 @@ def stream(tape: Tape, digits: Digits, units: int, selectors: list[Selector], co
 
     slots = tape.allocate(SLOTS * units).reshape(units, SLOTS)
     start = digits.start >> digits.lowest << digits.lowest
-    with tape.latest_first():
+    with tape.passing_over(copies if selectors[0].form == "lines" else 0):
         if leaves_last:
             counter = Counter(tape, digits.width, 0, digits.lowest if added else digits.width)
         else:

@@ -1,0 +1,83 @@
+"""How often the search chooses each lowering. One that never wins costs time, and should not be offered unasked."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import product
+
+import numpy as np
+
+import qfmc
+from benchmarks.harness.run import Run
+from benchmarks.harness.tables import Table
+from benchmarks.inputs.cases import Case
+from benchmarks.inputs.synthetic import independent
+from benchmarks.probes.qfmc_oracle import oracle
+from qfmc.ir import Bits, Builder, Program
+from qfmc.passes import LOWERINGS
+from qfmc.synthesis.plan import PARTS
+
+_ORACLES = (Case("paper", "2"), Case("tic-tac-toe", "10%"), Case("chess", "80%"), Case("chess", "80%", 3))
+"""From four transactions to thousands, and from one class of parents to many."""
+_WIDTHS = (4, 10, 64)
+"""Of a single block's operands: too few for a tree to pay, an address, and a machine word."""
+_SPARE = (0, 3, 12, 50, 400, None)
+"""Qubits above the least that works; None is the default budget."""
+_AIMS = ({"objective": "depth"}, {"objective": "toffoli"}, {"objective": "cx", "gate_set": "cx"})
+
+
+def _single_blocks(width: int) -> Iterator[tuple[str, Program]]:
+    """A program of each kind of block on operands of `width` bits."""
+    random, address = np.random.default_rng(width), min(width, 10)
+    writers: dict[str, Callable[[Builder, Bits, Bits], object]] = {
+        "add": lambda b, x, y: b.add_to(y, x),
+        "increment": lambda b, x, y: b.add_to(y, 1),
+        "relation": lambda b, x, y: b.holds(x, "<", y, b.output("out")),
+        "compare": lambda b, x, y: b.compare(x[:60], (1 << min(width, 60)) // 3, b.output("out")),
+        "popcount": lambda b, x, y: b.popcount(x, into=b.output("out", width.bit_length())),
+        "swap": lambda b, x, y: b.swap(x[3:], y[3:], x[:3]),
+        "flag": lambda b, x, y: b.flag(x, y[0]),
+        "load": lambda b, x, y: b.load(x[:address], random.integers(0, 2, (1 << address, width)), y),
+        "decode": lambda b, x, y: b.decode(
+            b.input("index", 2 * width.bit_length()), [width], (b.output("u", 7), b.output("w", 7))
+        ),
+    }
+    for name, write in writers.items():
+        b = Builder()
+        write(b, b.input("x", width), b.input("y", width))
+        yield f"{name} of {width} bits", b.build()
+
+
+def _programs(run: Run) -> Iterator[Program]:
+    for case, source in run.cases(_ORACLES):
+        yield oracle(source, case, effort=1).source_program
+    for rows in 12, 100:
+        if run.wants(f"random {rows}"):
+            yield oracle(independent(rows, np.full(6, 0.6)), Case("random", "20%"), effort=1).source_program
+    yield from (program for width in _WIDTHS for name, program in _single_blocks(width) if run.wants(name))
+
+
+def tables(run: Run) -> Iterator[Table]:
+    """For each kind of block, its lowerings and the searches that each won."""
+    wins, searches = Counter[str](), 0
+    for program in _programs(run):
+        least = qfmc.compile(program, objective="qubits").cost.qubits
+        for aim, spare in product(_AIMS, _SPARE):
+            compiled = qfmc.compile_program(
+                program, max_qubits=None if spare is None else least + spare, **aim
+            )
+            chosen = set()
+            for block, plan in compiled.outcome.plans.items():
+                has_parts = block.keyword == "tally" and plan.get("tally") in ("whole", "rounds")
+                chosen |= {
+                    f"{kind}.{plan.get(kind)}" for kind in (block.keyword, *(PARTS[:3] if has_parts else ()))
+                }
+            wins.update(chosen)
+            searches += 1
+    table = Table("wins", ("Block", "Searches that each lowering won"), note=f"Of {searches:,} searches.")
+    by_kind: dict[str, list[str]] = {}
+    for key in LOWERINGS if searches else ():
+        kind, _, name = key.partition(".")
+        by_kind.setdefault(kind, []).append(f"`{name}` {wins[key]}")
+    for kind, counts in by_kind.items():
+        table.add(f"`{kind}`", ", ".join(counts))
+    yield table
