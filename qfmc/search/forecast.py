@@ -19,7 +19,7 @@ class Kinship(NamedTuple):
     """What a candidate has in common with its kin, as keys: two candidates are kin if they share one."""
 
     near: tuple[Hashable, ...]
-    """For those of its construction that are in its series, or differ from it in at most one size."""
+    """For those of its construction that differ from it in at most one size, or are its neighbours in a series."""
     far: Hashable
     """For all of its construction."""
 
@@ -30,14 +30,14 @@ class _Trust(NamedTuple):
     rise: float
     """The share of a rise in the estimate that the cost is sure to follow."""
     scatter: float
-    """The share by which the other's depth may be lower all the same, since scheduling is greedy."""
+    """The share by which the other's cost may be lower all the same, since scheduling and loading are greedy."""
+    gates: int
+    """How many gates may differ that no estimate counts. Their share adds to the scatter of a small circuit."""
 
 
-_NEAR, _FAR = _Trust(rise=1.0, scatter=0.005), _Trust(rise=0.5, scatter=0.05)
-"""In near kin, and in far kin. They are fitted on oracles of public and random data: with less trust,
-more circuits are built and a better one is seldom found."""
-_UNCOUNTED_GATES = 60
-"""About so many gates of a circuit are in no estimate, or fall to the passes. Their share adds to each scatter."""
+_NEAR, _FAR = _Trust(rise=1.0, scatter=0.005, gates=60), _Trust(rise=0.5, scatter=0.05, gates=240)
+"""In near kin, and in far kin. They are fitted on oracles of public and random data: with less trust, more circuits are
+built and a better one is seldom found."""
 
 
 @dataclass
@@ -61,7 +61,7 @@ class Forecast:
             self._kin.setdefault(key, (estimate, cost))
         if expected := measure(self.objective, estimate):
             ratio = measure(self.objective, cost) / expected
-            self._ratio = min(self._ratio, ratio / self._room(0, cost))
+            self._ratio = min(self._ratio, ratio / self._room(_NEAR._replace(scatter=0), cost))
         if estimate.qubits > self.ports:
             self._work_ratio = min(
                 self._work_ratio, (cost.qubits - self.ports) / (estimate.qubits - self.ports)
@@ -86,13 +86,17 @@ class Forecast:
             depth = max(depth, round(self._ratio * expected))
             return depth, depth
         found, rise = measure(self.objective, cost), expected - measure(self.objective, known)
-        if rise:  # counts of gates do not scatter
-            found = self._beside(found, rise, trust._replace(scatter=0), cost)
+        if (
+            rise
+        ):  # Toffolis are counted nearly exactly, but the CXs of a load follow the data as no estimate does
+            found = self._beside(
+                found, rise, _FAR if self.objective == "cx" else trust._replace(scatter=0), cost
+            )
         return found, depth
 
     def _beside(self, found: float, rise: float, trust: _Trust, cost: Cost) -> int:
         """The forecast of a figure that was `found` in kin, whose estimate is lower by `rise`."""
-        return round((found + self._ratio * min(rise, trust.rise * rise)) / self._room(trust.scatter, cost))
+        return round((found + self._ratio * min(rise, trust.rise * rise)) / self._room(trust, cost))
 
     def _guide(self, kinship: Kinship) -> tuple[_Trust, Bound, Cost] | None:
         """The estimate and the cost of the first circuit that was built among the nearest kin, if there is one."""
@@ -101,6 +105,6 @@ class Forecast:
         near = next((key for key in kinship.near if key in self._kin), None)
         return (_FAR, *self._kin[kinship.far]) if near is None else (_NEAR, *self._kin[near])
 
-    def _room(self, scatter: float, cost: Cost) -> float:
+    def _room(self, trust: _Trust, cost: Cost) -> float:
         """What to divide a forecast by, if it rests on a circuit of this `cost`."""
-        return 1 + self.doubt * (scatter + _UNCOUNTED_GATES / max(1, cost.gates))
+        return 1 + self.doubt * (trust.scatter + trust.gates / max(1, cost.gates))

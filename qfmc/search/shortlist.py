@@ -1,6 +1,6 @@
 """The candidates that are waiting to be built, read from their series no further than need be."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -20,8 +20,6 @@ class Entry(NamedTuple):
     """A candidate in waiting."""
 
     candidate: Candidate
-    series: int
-    """The number of the lead's series that it is from."""
     kinship: Kinship
 
 
@@ -29,20 +27,22 @@ class Shortlist:
     """Hands out candidates, the most hopeful first.
 
     A series runs from wide to narrow, and its estimates mostly fall to a least one and then rise. So it is read to a
-    little past that, and further only once the last offer that was read has had its turn.
+    little past that, and further only once the last offer that was read has had its turn, or cannot fit.
     """
 
     def __init__(self, series: Iterable[Iterator[list[Candidate]]], forecast: Forecast, budget: int) -> None:
-        self._series, self._forecast, self._budget = list(series), forecast, budget
+        self._forecast, self._budget = forecast, budget
         self._waiting: list[Entry] = []
-        self._last_read: dict[int, list[Entry]] = {}
         self.estimated = 0
         """How many candidates have been read."""
-        for number in range(len(self._series)):
-            self._read(number)
+        self._paused = [(next(reader, []), reader) for reader in map(self._reader, series)]
+        """For each series, the entries that were read last, and what reads on."""
 
     def take(self, to_beat: Cost | None) -> Entry | None:
         """The most hopeful candidate that may fit the budget; None if none is forecast to improve on `to_beat`."""
+        self._read_on(
+            lambda each: not self._may_fit(each)
+        )  # the last circuit may have shown that it is too wide
         forecasts = [
             (self._forecast.score(each.kinship, each.candidate.estimate), each) for each in self._leaders()
         ]
@@ -51,51 +51,64 @@ class Shortlist:
             return None
         _, entry = min(hopeful, key=itemgetter(0))
         self._waiting = [each for each in self._waiting if each is not entry]
-        if any(entry is each for each in self._last_read[entry.series]):
-            self._read(entry.series)
+        self._read_on(lambda each: each is entry)
         return entry
+
+    def _read_on(self, is_done: Callable[[Entry], bool]) -> None:
+        """Read further in each series that is paused at an entry which `is_done`."""
+        for number, (last, reader) in enumerate(self._paused):
+            if any(map(is_done, last)):
+                self._paused[number] = next(reader, []), reader
+
+    def _reader(self, series: Iterator[list[Candidate]]) -> Iterator[list[Entry]]:
+        """Put the candidates of `series` in waiting. It pauses past the least estimate, and gives those read last."""
+        least, slope, rises, before = None, object(), 0, None
+        for candidates in series:
+            estimate = min(map(self._estimate, candidates))
+            if least is None or estimate < least:  # those that follow, and are worse, are its near kin
+                least, slope, rises = estimate, object(), -1
+            entries = [Entry(each, _kinship(each, slope)) for each in candidates]
+            self._waiting += entries
+            self.estimated += len(entries)
+            is_even = self._forecast.objective == "depth" and entries[0].kinship.far == before
+            before = entries[0].kinship.far
+            if not all(map(self._may_fit, entries)):
+                least = None
+            elif (rises := rises + 1) >= (1 if is_even else _LOOK_AHEAD):
+                yield entries
+                rises = 0
 
     def _leaders(self) -> Iterator[Entry]:
         """The candidates that may fit, but for those that wait for near kin with a lower estimate to go first."""
         ahead: set[Hashable] = set()
-        for entry in sorted(filter(self._may_fit, self._waiting), key=self._estimate):
+        for entry in sorted(
+            filter(self._may_fit, self._waiting), key=lambda each: self._estimate(each.candidate)
+        ):
             if ahead.isdisjoint(entry.kinship.near):
                 yield entry
             ahead.update(entry.kinship.near)
 
-    def _may_beat(self, forecast: tuple[float, float], entry: Entry, best: Cost) -> bool:
-        """Whether the forecast is better than `best`, or so near that it may well tie, on many fewer qubits."""
-        to_beat = measure(self._forecast.objective, best), best.depth
-        is_narrower = entry.candidate.estimate.qubits < _WORTH_A_TIE * best.qubits
-        return forecast < to_beat or (
-            is_narrower and all(hoped <= found + 1 for hoped, found in zip(forecast, to_beat, strict=True))
-        )
-
-    def _estimate(self, entry: Entry) -> tuple[float, float]:
-        return measure(self._forecast.objective, entry.candidate.estimate), entry.candidate.estimate.depth
-
     def _may_fit(self, entry: Entry) -> bool:
         return self._forecast.qubits(entry.kinship, entry.candidate.estimate) <= self._budget
 
-    def _read(self, number: int) -> None:
-        objective, least, rises = self._forecast.objective, None, 0
-        for candidates in self._series[number]:
-            entries = [Entry(each, number, _kinship(each, number)) for each in candidates]
-            before = self._last_read.get(number, entries)[0]
-            is_even = objective == "depth" and before.kinship.far == entries[0].kinship.far
-            self._waiting += entries
-            self._last_read[number] = entries
-            self.estimated += len(entries)
-            if all(map(self._may_fit, entries)):
-                best = min(map(self._estimate, entries))
-                least, rises = (best, 0) if least is None or best < least else (least, rises + 1)
-                if rises >= (1 if is_even else _LOOK_AHEAD):
-                    return
+    def _may_beat(self, forecast: tuple[float, float], entry: Entry, best: Cost) -> bool:
+        """Whether the forecast is better than `best`, or so near that it may well tie, on many fewer qubits."""
+        to_beat = measure(self._forecast.objective, best), best.depth
+        may_tie = all(hoped <= found + 1 for hoped, found in zip(forecast, to_beat, strict=True))
+        return forecast < to_beat or (
+            may_tie and entry.candidate.estimate.qubits < _WORTH_A_TIE * best.qubits
+        )
+
+    def _estimate(self, candidate: Candidate) -> tuple[float, float]:
+        """The objective's measure, and the depth."""
+        return measure(self._forecast.objective, candidate.estimate), candidate.estimate.depth
 
 
-def _kinship(candidate: Candidate, series: int) -> Kinship:
-    """Who is kin to a candidate of the lead's series with this number."""
+def _kinship(candidate: Candidate, slope: Hashable) -> Kinship:
+    """Who is kin to `candidate`. It shares its `slope` with the neighbours in its series whose estimates rise."""
     construction = candidate.shares, *(offer.construction for _, offer in candidate.offers)
     sizes = [size for _, offer in candidate.offers for size in offer.sizes]
-    all_but_one = [(*sizes[:left_out], None, *sizes[left_out + 1 :]) for left_out in range(len(sizes))]
-    return Kinship(tuple((construction, key) for key in [*(all_but_one or [()]), series]), construction)
+    all_but_one = [(*sizes[:left_out], None, *sizes[left_out + 1 :]) for left_out in range(len(sizes))] or [
+        ()
+    ]
+    return Kinship(tuple((construction, key) for key in [*all_but_one, slope]), construction)

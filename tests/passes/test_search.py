@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qfmc
-from qfmc.ir import Builder, Popcount
+from qfmc.ir import Builder, Load, Popcount, Tally
 from qfmc.ir.statements import blocks_of
 from qfmc.passes import LOWERINGS, Bound, Lowering, Menu, Pipeline, optimize, verify
 from qfmc.passes.lower import Lower
@@ -161,9 +161,9 @@ def conjunctions(draw):
 def test_no_pin_is_narrower_than_the_least_budget(program, optimization):
     least = least_budget(program, optimization=optimization)
     assert optimize(program, optimization=optimization, max_qubits=least).width <= least
-    lowerings = [key.split(".") for key, lowering in LOWERINGS.items() if not lowering.rotates]
-    kinds = {"load", "tally", *(block.keyword for block in blocks_of(program.body))}
-    for name, value in [*(pin for pin in lowerings if pin[0] in kinds), ("scratch", 0), ("block", 1)]:
+    kinds = {Load, Tally, *map(type, blocks_of(program.body))}
+    pins = [(kind.keyword, each.name) for kind in kinds for each in kind.lowerings if not each.rotates]
+    for name, value in [*sorted(pins), ("scratch", 0), ("block", 1)]:
         with pytest.raises(qfmc.InputError, match=r"no circuit fits|no lowering of"):
             optimize(program, optimization=optimization, lowering={name: value}, max_qubits=least - 1)
 

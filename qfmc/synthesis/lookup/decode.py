@@ -171,7 +171,7 @@ class Narrow(Lowering):
         steps = runs * log2(pairs.count / runs + 1)
         adding = Bound(2 * width, 5 * width - 6, 2 * width - 2, 3 * width)
         return adding.then(
-            Walk(bits, pairs.count, steps / 2, 2 * width, 0.6 * steps * width).bound(plan.scratch)
+            Walk(bits, pairs.count, steps / 2, 2 * width, 0.5 * steps * width).bound(plan.scratch)
         )
 
     def __call__(self, tape: Tape, block: Decode, index: Qubits) -> tuple[Qubits, ...]:

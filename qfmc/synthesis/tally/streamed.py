@@ -176,6 +176,7 @@ class Streamed(Lowering):
         With J jobs on U units there are J / U rounds. Each has four layers of Toffolis and CXs in the units, a tree on
         U carries there and back, and an add; the last has the tree one way only. The add's lower bits are ready while
         the tree still works on its upper ones, so only the counter's bits above the tree's take time, up and down.
+        An add has six CXs for each bit of the tree's sum.
         """
         total, digits, _ = _planned(block, plan)
         if digits is None:
@@ -191,7 +192,7 @@ class Streamed(Lowering):
         # In each level of a tree, and in each add, a late input costs a second Toffoli.
         if plan.adder == "fast":
             toffolis += rounds * log2(1 + units) / 2
-        cx = tree.cx * (2 * rounds - 1) + (rounds - 1) * (2 * units + add / 2)
+        cx = tree.cx * (2 * rounds - 1) + (rounds - 1) * (1.5 * units + 6 * log2(units))
         loading = _load_bound(block, digits, units, plan)
         room = copies + digits.qubits(units, plan.scratch)
         scratch = min(plan.scratch + room, len(block.sources[0]))  # more is of no use to a decode
@@ -321,11 +322,15 @@ def _load_bound(block: Tally, digits: Digits, units: int, plan: Plan) -> Bound:
     loads, rounds = digits.least_loads(units), max(1, digits.job_count / units)
     if _form(plan) == "lines":
         # A round waits for its busiest line, which has 1.5 times its share, and for its busiest slot. Parities that the
-        # slots share save some 40% of the CXs, and up to 60% with many spare qubits to hold them.
-        lines = digits.lines + plan.get("copies", 0)
+        # slots share save some 40% of the CXs, and up to 60% with many spare qubits to hold them. A copy takes a CX.
+        copies = plan.get("copies", 0)
+        lines = digits.lines + copies
         by_line, by_slot = 1.5 * loads / lines, loads / (2 * units)
         depth = hypot(by_line, by_slot)
-        return Bound(depth=depth * (1 - _OVERLAP / rounds), cx=loads * (0.42 + 0.16 * digits.lines / lines))
+        return Bound(
+            depth=depth * (1 - _OVERLAP / rounds),
+            cx=loads * (0.42 + 0.16 * digits.lines / lines) + min(copies, loads / 4),
+        )
     # A Toffoli on either side, and those of different slots and half lines run together.
     if _form(plan) == "grid":
         return Bound(depth=loads / sqrt(min(units, digits.lines)), toffolis=1.5 * loads)
@@ -338,7 +343,7 @@ def _load_bound(block: Tally, digits: Digits, units: int, plan: Plan) -> Bound:
     # The decode may leave one more.
     each = min(walk.bound(scratch), walk.bound(scratch + 1), key=attrgetter("depth"))
     # The end of one walk cancels against the start of the next.
-    return Bound(0, each.depth, 0.8 * each.toffolis, each.cx / 2).times(rounds * len(block.sides))
+    return Bound(0, 0.85 * each.depth, 0.8 * each.toffolis, each.cx / 2).times(rounds * len(block.sides))
 
 
 def _decode_bound(block: Tally, plan: Plan) -> Bound:
