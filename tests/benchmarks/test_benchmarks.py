@@ -56,6 +56,17 @@ def test_proofs_and_public_circuits(docs, capsys, monkeypatch):
     assert "| twice | 3 | 3 / 2 | 1 / 0 |" in output and "off by one | function |" in output
 
 
+def test_the_wins_of_each_lowering_are_counted(docs, capsys):
+    assert bench(docs, "wins", "--only", "flag of 4") == 0
+    output = capsys.readouterr().out
+    assert "| `flag` | `conjoin` 18 |" in output and "`lookahead` 0" in output
+
+
+def test_an_isolated_call_gets_the_qfmc_of_the_given_folder(tmp_path):
+    (tmp_path / "qfmc.py").write_text("def __dir__():\n    return ['earlier']")
+    assert isolated("qfmc:__dir__", seconds=30, home=tmp_path) == ["earlier"]
+
+
 def test_a_whole_suite_renews_its_tables(docs, monkeypatch):
     pytest.importorskip("qiskit_aer")
     monkeypatch.setattr(hardware_checks, "INSTANCES", 2)
