@@ -46,6 +46,10 @@ def _family(kind: type["Block"]) -> "Family":
     return family_of(kind)
 
 
+class _WholeNumbers(tuple[int, ...]):
+    """Numbers that have been checked. A pass that copies a block with a million weights then skips that check."""
+
+
 class _BuiltInLowerings:
     """Reads as the lowerings that qfmc has for the class that it is read on: none, unless that is a built-in kind."""
 
@@ -229,6 +233,8 @@ class Block:
     def whole_numbers(self, field: str, least: int = 0) -> tuple[int, ...]:
         """Check that a field holds whole numbers of a total that fits a word, and store it as a tuple."""
         given: Any = getattr(self, field)
+        if isinstance(given, _WholeNumbers) and least == 0:
+            return given
         if isinstance(given, np.ndarray):
             given = given.tolist()
         if isinstance(given, str) or not hasattr(given, "__iter__"):
@@ -238,6 +244,7 @@ class Block:
             numbers = tuple(whole_number(f"{self.name}: each of the {field}", n, least) for n in numbers)
         if sum(numbers) >> limits.NUMBER_WIDTH - 2:
             raise self.error(f"the {field} add up to more than {limits.NUMBER_WIDTH - 2} bits can hold")
+        numbers = _WholeNumbers(numbers)
         object.__setattr__(self, field, numbers)
         return numbers
 

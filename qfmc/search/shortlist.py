@@ -92,9 +92,9 @@ class Shortlist:
         return self._forecast.qubits(entry.kinship, entry.candidate.estimate) <= self._budget
 
     def _may_beat(self, forecast: tuple[float, float], entry: Entry, best: Cost) -> bool:
-        """Whether the forecast is better than `best`, or so near that it may well tie, on many fewer qubits."""
+        """Whether the forecast is better than `best`, or as good on many fewer qubits."""
         to_beat = measure(self._forecast.objective, best), best.depth
-        may_tie = all(hoped <= found + 1 for hoped, found in zip(forecast, to_beat, strict=True))
+        may_tie = all(hoped <= found for hoped, found in zip(forecast, to_beat, strict=True))
         return forecast < to_beat or (
             may_tie and entry.candidate.estimate.qubits < _WORTH_A_TIE * best.qubits
         )

@@ -70,7 +70,7 @@ class Family:
 
     def lowering(self, block: Block, plan: Plan) -> Lowering:
         """The lowering that `plan` names for `block`, or else its first."""
-        own = own_lowerings(type(block))
+        own = self.lowerings if block.lowerings is self.lowerings else own_lowerings(type(block))
         name = plan.get(block.keyword) or next((each.name for each in own), None)
         if name is None:
             raise _no_lowering(block)

@@ -144,7 +144,7 @@ def _as_lowering(kind: str, entry: Any, name: str | None = None) -> Lowering:
 def find(kind: str, name: str, own: Sequence[Lowering] = ()) -> Lowering:
     """The lowering of `kind` called `name`: one of a block's `own`, unless another is registered as that."""
     key = f"{kind}.{name}"
-    found = next((each for each in own if each.name == name and key not in LOWERINGS), None)
+    found = None if key in LOWERINGS else next((each for each in own if each.name == name), None)
     return found or _as_lowering(kind, LOWERINGS.find(key), name)
 
 

@@ -44,7 +44,8 @@ def share(tape: Tape, lines: Qubits, uses: BitMatrix, spare: int = 0) -> tuple[Q
         counts: Numbers = np.bitwise_count(words & words[line]).sum(axis=1, dtype=np.int64)
         return counts
 
-    together = np.array([common(line) for line in range(len(words))]).reshape(len(words), len(words))
+    as_floats = uses.astype(np.float32)  # a product of floats is far quicker, and exact up to 2^24 columns
+    together = (as_floats.T @ as_floats).astype(np.int64)
     while len(words):
         gains = 2 * together - together.diagonal()[:, None]
         np.fill_diagonal(gains, 0)
