@@ -12,17 +12,23 @@ from benchmarks.harness.tables import Table
 from benchmarks.inputs.cases import Case
 from benchmarks.inputs.synthetic import independent
 from benchmarks.probes.qfmc_oracle import oracle
-from qfmc.ir import Bits, Builder, Program
+from qfmc.ir import Bits, Block, Builder, Program, Tally
 from qfmc.passes import LOWERINGS
-from qfmc.synthesis.plan import PARTS
+from qfmc.synthesis.plan import Plan
 
 _ORACLES = (Case("paper", "2"), Case("tic-tac-toe", "10%"), Case("chess", "80%"), Case("chess", "80%", 3))
 """From four transactions to thousands, and from one class of parents to many."""
-_WIDTHS = (4, 10, 64)
-"""Of a single block's operands: too few for a tree to pay, an address, and a machine word."""
+_WIDTHS = (4, 10, 48)
+"""Of a single block's operands: too few for a tree to pay, an address, and a long number."""
 _SPARE = (0, 3, 12, 50, 400, None)
 """Qubits above the least that works; None is the default budget."""
-_AIMS = ({"objective": "depth"}, {"objective": "toffoli"}, {"objective": "cx", "gate_set": "cx"})
+_AIMS = (
+    {"objective": "depth"},
+    {"objective": "toffoli"},
+    {"objective": "toffoli", "uncompute": "measure"},
+    {"objective": "cx", "gate_set": "cx"},
+)
+"""Each kind of cost. Some lowerings pay only where Toffolis can be measured away, or where rotations are allowed."""
 
 
 def _single_blocks(width: int) -> Iterator[tuple[str, Program]]:
@@ -32,7 +38,7 @@ def _single_blocks(width: int) -> Iterator[tuple[str, Program]]:
         "add": lambda b, x, y: b.add_to(y, x),
         "increment": lambda b, x, y: b.add_to(y, 1),
         "relation": lambda b, x, y: b.holds(x, "<", y, b.output("out")),
-        "compare": lambda b, x, y: b.compare(x[:60], (1 << min(width, 60)) // 3, b.output("out")),
+        "compare": lambda b, x, y: b.compare(x, (1 << width) // 3, b.output("out")),
         "popcount": lambda b, x, y: b.popcount(x, into=b.output("out", width.bit_length())),
         "swap": lambda b, x, y: b.swap(x[3:], y[3:], x[:3]),
         "flag": lambda b, x, y: b.flag(x, y[0]),
@@ -56,6 +62,16 @@ def _programs(run: Run) -> Iterator[Program]:
     yield from (program for width in _WIDTHS for name, program in _single_blocks(width) if run.wants(name))
 
 
+def _kinds(block: Block, plan: Plan) -> Iterator[str]:
+    """The kinds whose lowerings made the block's gates: its own, and those of the stages that a tally took over."""
+    yield block.keyword
+    if isinstance(block, Tally):
+        if plan.get("tally") in ("whole", "rounds"):
+            yield from ("load", "popcount")
+        if plan.get("tally") in ("whole", "rounds", "stream") and block.pairs is not None:
+            yield "decode"
+
+
 def tables(run: Run) -> Iterator[Table]:
     """For each kind of block, its lowerings and the searches that each won."""
     wins, searches = Counter[str](), 0
@@ -65,13 +81,8 @@ def tables(run: Run) -> Iterator[Table]:
             compiled = qfmc.compile_program(
                 program, max_qubits=None if spare is None else least + spare, **aim
             )
-            chosen = set()
-            for block, plan in compiled.outcome.plans.items():
-                has_parts = block.keyword == "tally" and plan.get("tally") in ("whole", "rounds")
-                chosen |= {
-                    f"{kind}.{plan.get(kind)}" for kind in (block.keyword, *(PARTS[:3] if has_parts else ()))
-                }
-            wins.update(chosen)
+            plans = compiled.outcome.plans.items()
+            wins.update({f"{kind}.{plan.get(kind)}" for block, plan in plans for kind in _kinds(block, plan)})
             searches += 1
     table = Table("wins", ("Block", "Searches that each lowering won"), note=f"Of {searches:,} searches.")
     by_kind: dict[str, list[str]] = {}
