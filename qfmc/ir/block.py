@@ -198,6 +198,9 @@ class Block:
         """Call `lowering` on the qubits of the sources, and of the targets if it works in place."""
         return _family(type(self)).write(self, lowering, tape, operands)
 
+    def drop_cache(self) -> None:
+        """Free what its lowerings have worked out about it and kept. A pipeline calls this once it has its circuit."""
+
     # Checks
 
     def check(self) -> None:

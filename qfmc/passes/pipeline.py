@@ -176,6 +176,8 @@ class Pipeline:
         else:
             steps.append(Step(str(lowering), seconds))
         plan = overall_plan(chosen, lowering.menu)
+        for block in plans:
+            block.drop_cache()
         return Outcome(program, chosen.circuit, plan, tuple(steps), plans, search.statistics)
 
     def __str__(self) -> str:

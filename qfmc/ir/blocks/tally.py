@@ -148,3 +148,7 @@ class Tally(Block):
         from qfmc.synthesis.tally.stages import Stages
 
         return Stages(self)
+
+    def drop_cache(self) -> None:
+        """Free the `stages`, which hold the table with a byte for each bit, several times over."""
+        vars(self).pop("stages", None)
