@@ -5,7 +5,7 @@ each offer is joined with the Pareto set of the other blocks. None of this depen
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -67,6 +67,8 @@ class Candidates:
 
     program: Program
     menu: Menu
+    _by_plan: dict[Plan, list[Candidate]] = field(default_factory=dict)
+    """The candidates for each plan of the lead, since a ladder of budgets asks for the same ones again."""
 
     @cached_property
     def ports(self) -> int:
@@ -125,7 +127,7 @@ class Candidates:
         menu = replace(self.menu, rooms=sorted(rooms, reverse=True), room=budget - self.ports)
         lead, _ = self.first.offers[-1]
         for series in self.offers(lead, menu):
-            yield (self._joined(lead, offer) for offer in series)
+            yield (self._joined_once(lead, offer) for offer in series)
 
     def offers(self, block: Block, menu: Menu) -> Iterator[Iterator[Offer]]:
         """The block's series that are not empty. If any has a use for the user's pins, only those that use most."""
@@ -186,6 +188,11 @@ class Candidates:
         use = self._uses[lead]
         halves = 1 if offer.lowering.in_place and not use.is_mirrored else 2
         return self.in_context(lead, offer).bound.times(use.times * halves)
+
+    def _joined_once(self, lead: Block, offer: Offer) -> list[Candidate]:
+        if offer.plan not in self._by_plan:
+            self._by_plan[offer.plan] = self._joined(lead, offer)
+        return self._by_plan[offer.plan]
 
     def _joined(self, lead: Block, offer: Offer) -> list[Candidate]:
         """The lead's `offer` with each way to lower the other blocks that no other way beats beside it."""

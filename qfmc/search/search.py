@@ -51,9 +51,8 @@ class Search:
             least = self._least_within(budget)
             room = least if objective == "qubits" else max(room, least)
             if climbs:
-                # A larger budget climbs the same ladder further, so it has every circuit that a smaller one has.
-                for spare in [0, *steps(1, min(room, self.candidates.default_budget) - least)]:
-                    self._improve(aim, least + spare, self._effort / _RUNGS_PER_EFFORT)
+                for rung in self._ladder(least, min(room, self.candidates.default_budget)):
+                    self._improve(aim, rung, self._effort / _RUNGS_PER_EFFORT)
             else:
                 self._improve(aim, room, self._effort)
         best = self.built.best(aim, room)
@@ -95,6 +94,16 @@ class Search:
         if self._effort == 1 or not self.candidates.is_cheap:
             return False
         return not self.candidates.is_mostly_lead or has_dead_gates(self.candidates, self.built)
+
+    def _ladder(self, least: int, most: int) -> list[int]:
+        """Rising budgets from `least` to the first that reaches `most`.
+
+        A larger `most` climbs the same ladder further, so it has every circuit that a smaller one has. Well above the
+        widest circuit so far, the rungs would all offer the same plans, and only the last is kept.
+        """
+        roomy = 2 * max(built.circuit.width for built in self.built)
+        *lower, last = (least + spare for spare in [0, *steps(1, most - least)])
+        return [*(rung for rung in lower if rung <= roomy), last]
 
     def _least_within(self, budget: int | None) -> int:
         """The least budget that works. Raises `BudgetError` if that is more than `budget`."""

@@ -40,9 +40,8 @@ class Shortlist:
 
     def take(self, to_beat: Cost | None) -> Entry | None:
         """The most hopeful candidate that may fit the budget; None if none is forecast to improve on `to_beat`."""
-        self._read_on(
-            lambda each: not self._may_fit(each)
-        )  # the last circuit may have shown that it is too wide
+        # The last circuit may have shown that the offer at which a series paused is too wide.
+        self._read_on(lambda each: not self._may_fit(each))
         forecasts = [
             (self._forecast.score(each.kinship, each.candidate.estimate), each) for each in self._leaders()
         ]
@@ -94,10 +93,8 @@ class Shortlist:
     def _may_beat(self, forecast: tuple[float, float], entry: Entry, best: Cost) -> bool:
         """Whether the forecast is better than `best`, or as good on many fewer qubits."""
         to_beat = measure(self._forecast.objective, best), best.depth
-        may_tie = all(hoped <= found for hoped, found in zip(forecast, to_beat, strict=True))
-        return forecast < to_beat or (
-            may_tie and entry.candidate.estimate.qubits < _WORTH_A_TIE * best.qubits
-        )
+        is_narrower = entry.candidate.estimate.qubits < _WORTH_A_TIE * best.qubits
+        return forecast < to_beat or (forecast == to_beat and is_narrower)
 
     def _estimate(self, candidate: Candidate) -> tuple[float, float]:
         """The objective's measure, and the depth."""
@@ -108,7 +105,5 @@ def _kinship(candidate: Candidate, slope: Hashable) -> Kinship:
     """Who is kin to `candidate`. It shares its `slope` with the neighbours in its series whose estimates rise."""
     construction = candidate.shares, *(offer.construction for _, offer in candidate.offers)
     sizes = [size for _, offer in candidate.offers for size in offer.sizes]
-    all_but_one = [(*sizes[:left_out], None, *sizes[left_out + 1 :]) for left_out in range(len(sizes))] or [
-        ()
-    ]
-    return Kinship(tuple((construction, key) for key in [*all_but_one, slope]), construction)
+    all_but_one = [(*sizes[:left_out], None, *sizes[left_out + 1 :]) for left_out in range(len(sizes))]
+    return Kinship(tuple((construction, key) for key in [*(all_but_one or [()]), slope]), construction)
