@@ -57,7 +57,7 @@ def test_proofs_and_public_circuits(docs, capsys, monkeypatch):
 
 
 def test_the_wins_of_each_lowering_are_counted(docs, capsys):
-    assert bench(docs, "wins", "--only", "flag of 4") == 0
+    assert bench(docs, "wins", "--only", "flag of 10") == 0
     output = capsys.readouterr().out
     assert "| `flag` | `conjoin` 24 |" in output and "`lookahead` 0" in output
 
