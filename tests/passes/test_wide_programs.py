@@ -5,7 +5,6 @@ counters, borrowed qubits and streams of several rounds. Each case follows from 
 Python's integers, and each of its circuits to the program.
 """
 
-import operator
 import random
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,18 +16,11 @@ import qfmc
 from qfmc.ir import Builder, Program, Table, Tally
 from qfmc.passes import optimize, verify
 from qfmc.sim import evaluate
+from tests.ir.test_arithmetic import RELATIONS
 
 SEEDS = range(max(6, settings().max_examples // 10))
 SPARE_QUBITS = [(1, 2), (3, 5, 8), (13, 21, 34)]
 """Each case gets its least budget, and that with one number of each group added."""
-RELATIONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
 
 
 class Case(NamedTuple):
