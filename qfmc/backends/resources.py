@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from math import isfinite
 from typing import Any
 
-from qfmc.backends.surface_code import Operations, PhysicalQubit, smallest_machine
+from qfmc.backends.surface_code import Machine, Operations, PhysicalQubit, smallest_machine
 from qfmc.errors import InputError, LimitError
 from qfmc.ir.cost import Cost
 
@@ -35,17 +35,9 @@ _MAX_COUNT = 10**17  # the estimator counts in 64 bits, and wraps around without
 
 
 @dataclass(frozen=True)
-class FaultTolerant:
+class FaultTolerant(Machine):
     """A run under error correction, as Microsoft's resource estimator sees it."""
 
-    physical_qubits: int
-    seconds: float
-    code_distance: int
-    logical_qubits: int
-    """With the space that the layout adds for routing."""
-    logical_cycles: int
-    t_states: int
-    t_factories: int
     assumptions: tuple[str, ...]
 
     def as_dict(self) -> dict[str, Any]:

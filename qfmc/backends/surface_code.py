@@ -50,20 +50,20 @@ class Operations:
 
 @dataclass(frozen=True)
 class Machine:
-    """A machine that keeps the error budget, and its run. The fields are those of `FaultTolerant`."""
+    """A machine that keeps the error budget, and its run."""
 
     physical_qubits: int
     seconds: float
     code_distance: int
     logical_qubits: int
+    """With the space that the layout adds for routing."""
     logical_cycles: int
     t_states: int
     t_factories: int
 
-    @property
-    def volume(self) -> float:
-        """Physical qubits times seconds."""
-        return self.physical_qubits * self.seconds
+
+def _volume(machine: Machine) -> float:
+    return machine.physical_qubits * machine.seconds
 
 
 def smallest_machine(
@@ -76,7 +76,7 @@ def smallest_machine(
     """
     best = None
     for machine in _machines(width, operations, qubit, error_budget):
-        if best is not None and machine.volume >= best.volume:
+        if best is not None and _volume(machine) >= _volume(best):
             break
         best = machine
     return best
