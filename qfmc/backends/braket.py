@@ -1,26 +1,26 @@
 """Amazon Braket: its `Circuit` and its dialect of OpenQASM 3."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qfmc.backends.backend import Backend
-from qfmc.backends.text import Spelling, comment_lines, gate_lines
+from qfmc.backends.script import rows
+from qfmc.backends.text import NAMES, Spelling, comment_lines, decimal, gate_lines
 from qfmc.extras import require
 from qfmc.ir.circuit import Circuit, stored_runs
 from qfmc.ir.gates import Op
 
 __all__ = ["BACKEND", "add_measurements", "header_lines", "measurement_lines"]
 
-_CLASSES = {op: op.name for op in Op} | {
-    Op.CX: "CNot",
-    Op.CCX: "CCNot",
-    Op.SDG: "Si",
-    Op.TDG: "Ti",
-    Op.P: "PhaseShift",
-}
-_NAMES = {op: name.lower() for op, name in _CLASSES.items()}
+_CLASSES = {
+    "cx": "CNot", "ccx": "CCNot", "sdg": "Si", "tdg": "Ti", "p": "PhaseShift", "rx": "Rx", "ry": "Ry",
+    "gphase": "GPhase",
+}  # fmt: skip
+"""Braket's class for each gate whose class is not simply its name in capitals."""
+_NAMES = {op: _CLASSES.get(name, name).lower() for op, name in NAMES.items()} | {Op.U: "U"}
 
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
@@ -29,6 +29,8 @@ def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
     yield f"qubit[{circuit.width}] q;\n"
     if circuit.measured:  # an unmeasured oracle stays pure X, CX and CCX
         yield from (f"i q[{qubit}];\n" for qubit in _idle_qubits(circuit))
+    if phase := _shown(circuit).global_phase:
+        yield f"gphase({decimal(phase)});\n"
     yield from gate_lines(circuit, Spelling(_NAMES))
     yield from measurement_lines([f"q[{qubit}]" for qubit in circuit.measured])
 
@@ -39,10 +41,9 @@ def build(circuit: Circuit) -> Any:
     built = circuits.Circuit()
     for qubit in _idle_qubits(circuit):
         built.i(qubit)
-    for gates in circuit.chunks():
-        for op, qubits, angle in gates:
-            make = getattr(circuits.Gate, _CLASSES[op])
-            built.add_instruction(circuits.Instruction(make(angle) if op == Op.P else make(), qubits))
+    for name, qubits, angles in rows(_shown(circuit)):
+        gate = getattr(circuits.Gate, _CLASSES.get(name) or name.upper())(*angles)
+        built.add_instruction(circuits.Instruction(gate, qubits))
     return add_measurements(built, circuit.measured)
 
 
@@ -62,6 +63,11 @@ def measurement_lines(qubits: Sequence[str]) -> Iterator[str]:
 def add_measurements(built: Any, measured: Sequence[int]) -> Any:
     """Measure on a Braket circuit, in the order of `measurement_lines`."""
     return built.measure(list(reversed(measured))) if measured else built
+
+
+def _shown(circuit: Circuit) -> Circuit:
+    """A circuit that is measured does without its global phase, which no outcome shows and no QPU has a gate for."""
+    return replace(circuit, global_phase=0.0) if circuit.measured else circuit
 
 
 def _idle_qubits(circuit: Circuit) -> list[int]:

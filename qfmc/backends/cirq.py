@@ -17,6 +17,15 @@ def build_circuit(gates: Rows, width: int, measured: list[int]) -> Any:
 
     import cirq
 
+    def u(theta: float, phi: float, lam: float) -> Any:
+        before, after = (cirq.unitary(cirq.Z ** (angle / pi)) for angle in (lam, phi))
+        return cirq.MatrixGate(after @ cirq.unitary(cirq.ry(theta)) @ before)
+
+    def gphase(angle: float) -> Any:
+        return cirq.GlobalPhaseGate(1j ** (2 * angle / pi))
+
+    angled: dict[str, Any] = {"p": lambda angle: cirq.Z ** (angle / pi), "rx": cirq.rx, "ry": cirq.ry}
+    angled |= {"u": u, "gphase": gphase}
     fixed = {"x": cirq.X, "cx": cirq.CX, "ccx": cirq.CCX, "z": cirq.Z, "h": cirq.H}
     fixed |= {"s": cirq.S, "sdg": cirq.S**-1, "t": cirq.T, "tdg": cirq.T**-1}
     line = cirq.LineQubit.range(width)
@@ -30,7 +39,7 @@ def build_circuit(gates: Rows, width: int, measured: list[int]) -> Any:
             operations += [cirq.H(target), cirq.measure(target, key=key)]
             operations += [fix.with_classical_controls(key) for fix in (cirq.CZ(a, b), cirq.X(target))]
         else:
-            operations.append((cirq.Z ** (angles[0] / pi) if name == "p" else fixed[name]).on(*operands))
+            operations.append((angled[name](*angles) if angles else fixed[name]).on(*operands))
     # A circuit has only the qubits that some operation touches.
     circuit = cirq.Circuit(cirq.I.on_each(line[qubit] for qubit in sorted(idle)), operations)
     if measured:

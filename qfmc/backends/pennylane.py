@@ -34,6 +34,7 @@ class QuantumFunction:
 
         fixed = {"x": qml.X, "cx": qml.CNOT, "ccx": qml.Toffoli, "z": qml.Z, "h": qml.Hadamard}
         fixed |= {"s": qml.S, "sdg": qml.adjoint(qml.S), "t": qml.T, "tdg": qml.adjoint(qml.T)}
+        angled = {"p": qml.PhaseShift, "rx": qml.RX, "ry": qml.RY, "u": qml.U3}
         # A device without fixed wires numbers them as it meets them, and leaves out those it never meets.
         for wire in self.wires:
             qml.Identity(wire)
@@ -42,8 +43,10 @@ class QuantumFunction:
             if name == "unand":
                 qml.Hadamard(operands[2])
                 qml.cond(qml.measure(operands[2], reset=True), qml.CZ)(operands[:2])
-            elif name == "p":
-                qml.PhaseShift(*angles, operands)
+            elif name == "gphase":
+                qml.GlobalPhase(-angles[0])  # which is exp(-i angle)
+            elif angles:
+                angled[name](*angles, operands)
             else:
                 fixed[name](operands)
 

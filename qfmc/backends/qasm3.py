@@ -1,10 +1,14 @@
 """Standard OpenQASM 3."""
 
 from collections.abc import Iterable, Iterator
+from math import remainder, tau
+
+import numpy as np
 
 from qfmc.backends.backend import Backend
-from qfmc.backends.text import NAMES, Spelling, comment_lines, gate_lines, unand_targets
+from qfmc.backends.text import NAMES, Spelling, comment_lines, decimal, gate_lines, unand_targets
 from qfmc.ir.circuit import Circuit
+from qfmc.ir.gates import Op
 
 __all__ = ["BACKEND"]
 
@@ -27,9 +31,20 @@ def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
         yield f"bit[{len(circuit.measured)}] result;\n"
     if bits:
         yield f"bit[{len(bits)}] unand;\n"
-    yield from gate_lines(circuit, Spelling(NAMES, unand=unand))
+    if phase := _global_phase(circuit):
+        yield f"gphase({decimal(phase)});\n"
+    yield from gate_lines(circuit, Spelling(NAMES | {Op.U: "U"}, unand=unand))
     for bit, qubit in enumerate(circuit.measured):
         yield f"result[{bit}] = measure q[{qubit}];\n"
+
+
+def _global_phase(circuit: Circuit) -> float:
+    """The circuit's global phase, less the theta / 2 that OpenQASM 3 gives each U."""
+    phase = circuit.global_phase
+    for gates in circuit.chunks() if circuit.uses(Op.U) else ():
+        rotations = map(gates.rotation, np.flatnonzero(gates.ops == Op.U).tolist())
+        phase -= sum(each.theta / 2 for each in rotations if each.named()[0] == "u")
+    return remainder(phase, tau)
 
 
 BACKEND = Backend(source, suffix=".qasm", feed_forward=True)

@@ -54,6 +54,8 @@ def build_circuit(
             with circuit.if_test((bits[target], 1)):
                 circuit.cz(a, b)
                 circuit.x(target)
+        elif name == "gphase":
+            circuit.global_phase += angles[0]
         else:
             getattr(circuit, name)(*angles, *qubits)
     for qubit, bit in zip(measured, result, strict=True):

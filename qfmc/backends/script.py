@@ -8,7 +8,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from qfmc.backends.text import NAMES, Spelling, comment_lines, gate_lines
+from qfmc.backends.text import NAMES, Spelling, call, comment_lines, gate_lines
 from qfmc.ir.circuit import Circuit
 from qfmc.ir.gates import Op
 
@@ -35,15 +35,23 @@ GATES = \"\"\"\\
 
 
 def rows(circuit: Circuit) -> Rows:
-    """Each gate as (name, qubits, angles)."""
+    """Each gate as (name, qubits, angles). A global phase comes first, as `gphase` on no qubits."""
+    if circuit.global_phase:
+        yield "gphase", (), (circuit.global_phase,)
     for gates in circuit.chunks():
-        for op, qubits, angle in gates:
-            yield NAMES[op], qubits, (angle,) if op == Op.P else ()
+        for row, (op, qubits, angle) in enumerate(gates):
+            if op == Op.U:
+                name, angles = gates.rotation(row).named()
+                yield name, qubits, angles
+            else:
+                yield NAMES[op], qubits, (angle,) if op == Op.P else ()
 
 
 def table(circuit: Circuit) -> Iterator[str]:
     """The same as text, for `read_gates`."""
-    return gate_lines(circuit, Spelling(NAMES, qubit="{}", separator=" ", end="\n"))
+    if circuit.global_phase:
+        yield f"{call('gphase', [circuit.global_phase])}\n"
+    yield from gate_lines(circuit, Spelling(NAMES, qubit="{}", separator=" ", end="\n"))
 
 
 def read_gates(lines: str) -> Rows:

@@ -9,7 +9,7 @@ import numpy as np
 from qfmc.ir.circuit import Circuit, stored_runs
 from qfmc.ir.gates import Gates, Op
 
-__all__ = ["NAMES", "Spelling", "comment_lines", "decimal", "gate_lines", "harmless", "unand_targets"]
+__all__ = ["NAMES", "Spelling", "call", "comment_lines", "decimal", "gate_lines", "harmless", "unand_targets"]
 
 NAMES = {op: op.name.lower() for op in Op}
 """The names of OpenQASM 3's standard library, which are also Qiskit's."""
@@ -44,6 +44,9 @@ def gate_lines(circuit: Circuit, spelling: Spelling) -> Iterator[str]:
         if gates.angles is not None:
             rows = gates.ops == Op.P
             words[rows, 0] = [f"{spelling.names[Op.P]}({decimal(a)}) " for a in gates.angles[rows].tolist()]
+            for row in np.flatnonzero(gates.ops == Op.U).tolist():
+                name, angles = gates.rotation(row).named()
+                words[row, 0] = f"{call(spelling.names[Op.U] if name == 'u' else name, angles)} "
         if spelling.unand is not None:
             rows = gates.ops == Op.UNAND
             words[rows] = ""
@@ -51,6 +54,11 @@ def gate_lines(circuit: Circuit, spelling: Spelling) -> Iterator[str]:
         return "".join(words.ravel().tolist())
 
     yield from map(spelled, circuit.chunks())
+
+
+def call(name: str, angles: Iterable[float]) -> str:
+    """A gate's name, with any angles in brackets."""
+    return f"{name}({listed})" if (listed := ",".join(map(decimal, angles))) else name
 
 
 def decimal(angle: float) -> str:

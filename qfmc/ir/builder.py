@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import combinations, count
+from math import remainder, tau
 from typing import Any
 
 from qfmc.errors import ProgramError
@@ -26,7 +27,7 @@ from qfmc.ir.blocks.relation import RELATIONS
 from qfmc.ir.forms import Code, as_program
 from qfmc.ir.gates import Op
 from qfmc.ir.program import Program
-from qfmc.ir.registers import Bits, Conditions, Register, Role, Zero, whole_number
+from qfmc.ir.registers import Bits, Conditions, Register, Role, Zero, radians, whole_number
 from qfmc.ir.scope import Scope
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
 from qfmc.ir.table import Table
@@ -46,6 +47,9 @@ class Builder:
         self._bodies: list[tuple[str, list[Statement]]] = [("program", [])]
         self._compute: Body | None = None
         self._measured: list[Bits] = []
+        self._garbage: list[Bits] = []
+        self._phase = 0.0
+        """The global phase of the innermost body so far."""
         self._inner: set[str] = set()
         """The work registers that the builder has made for itself."""
 
@@ -201,6 +205,7 @@ class Builder:
                 raise ProgramError(f"'{one}' and '{other}' overlap in register '{one.name}'; copy one first")
         body = combinators.moved(program.body, ports, self._new_register)
         self._append(*(statements.inverse(body) if inverse else body))
+        self.gphase(-program.global_phase if inverse else program.global_phase)
 
     def reflect(self, bits: Bits, control: Bits | None = None) -> None:
         """Reflect about the uniform superposition, as a round of amplitude amplification does."""
@@ -238,11 +243,20 @@ class Builder:
         """The phase gate diag(1, exp(i * angle))."""
         self.add(Gate((), (target,), Op.P, angle))
 
+    def u(self, theta: float, phi: float, lam: float, target: Bits) -> None:
+        """Any one-qubit gate on each bit, by its Euler angles: P(lam), then RY(theta), then P(phi)."""
+        self.add(Gate((), (target,), Op.U, theta, phi, lam))
+
+    def gphase(self, angle: float) -> None:
+        """Multiply the whole state by exp(i * angle). That takes no gate, unless it is controlled."""
+        self._body()
+        self._phase += radians("the global phase", angle)
+
     @contextmanager
     def within(self) -> Iterator[None]:
         """Blocks to undo after the `apply` that must follow."""
         self._body()
-        with self._nested("within") as body:
+        with self._nested("within") as body:  # its inverse takes any global phase back
             yield
         self._compute = tuple(body)
 
@@ -255,9 +269,11 @@ class Builder:
         try:
             with self._nested("apply") as body:
                 yield
+                phase = self._phase
         finally:
             self._scope.leave()
         self._body().append(Within(compute, tuple(body)))
+        self._phase += phase
 
     @contextmanager
     def repeat(self, times: int) -> Iterator[None]:
@@ -265,7 +281,9 @@ class Builder:
         outer, times = self._body(), Repeat(times, ()).times
         with self._nested("repeat") as body:
             yield
+            phase = self._phase
         outer.append(Repeat(times, tuple(body)))
+        self._phase += remainder(times * phase, tau) if phase else 0.0
 
     @contextmanager
     def controlled(self, condition: Conditions) -> Iterator[None]:
@@ -273,7 +291,8 @@ class Builder:
         outer, (bits, zeros) = self._body(), self._conditions(condition)
         with self._nested("controlled") as body:
             yield
-        outer.extend(combinators.under(tuple(body), bits, zeros, self._new_register))
+            phase = self._phase
+        outer.extend(combinators.under(tuple(body), phase, bits, zeros, self._new_register))
 
     def measure(self, bits: Bits) -> None:
         """Measure an input or an output. Only other measurements may follow."""
@@ -282,12 +301,20 @@ class Builder:
             raise ProgramError(f"cannot measure '{bits}' here; measure inputs and outputs, at the very end")
         self._measured.append(bits)
 
+    def garbage(self, bits: Bits) -> None:
+        """Say that the final value of these bits of an input or an output does not matter to the verifier."""
+        self._scope.use(bits)
+        if bits.register.role == "work":
+            raise ProgramError(f"'{bits}' is a work register and must end clean; make it an output")
+        self._garbage.append(bits)
+
     def build(self) -> Program:
         """The program so far, with its work registers released at the end."""
         if len(self._bodies) > 1 or self._compute is not None:
             raise ProgramError("a within has no apply, or a block is still open; finish it before build")
         releases = map(Release, reversed(self._scope.unreleased))
-        return Program(tuple(self._registers), (*self._bodies[0][1], *releases), tuple(self._measured))
+        body = (*self._bodies[0][1], *releases)
+        return Program(tuple(self._registers), body, tuple(self._measured), self._phase, tuple(self._garbage))
 
     def _conditions(self, condition: Conditions) -> tuple[tuple[Bits, ...], list[Bits]]:
         """The bits of each condition, and those that are negated."""
@@ -340,6 +367,7 @@ class Builder:
         body: list[Statement] = []
         self._scope.enter()
         self._bodies.append((kind, body))
+        outer_phase, self._phase = self._phase, 0.0
         try:
             yield body
             if self._compute is not None:
@@ -349,6 +377,7 @@ class Builder:
             raise
         finally:
             self._bodies.pop()
+            self._phase = outer_phase
         if kind != "within":  # a within's registers live on through its apply
             body.extend(map(Release, reversed(self._scope.unreleased)))
             self._scope.leave()

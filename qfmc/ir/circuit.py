@@ -53,6 +53,8 @@ class Circuit:
     """A label for each block that gates came from."""
     gate_set: str = "toffoli"
     """The name of the cost model that `cost` is counted in."""
+    global_phase: float = 0.0
+    """The whole circuit is multiplied by e^(i global_phase). That takes no gate."""
 
     @property
     def first_work_qubit(self) -> int:

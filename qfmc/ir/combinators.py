@@ -16,8 +16,18 @@ NewRegister = Callable[[str, int], Register]
 """Makes a work register of some width, with a name like the given one that nothing else has."""
 
 
-def under(body: Body, conditions: tuple[Bits, ...], zeros: list[Bits], new: NewRegister) -> Body:
-    """What `body` does where all `conditions` hold, those among `zeros` by being 0, and nothing elsewhere."""
+def under(
+    body: Body, phase: float, conditions: tuple[Bits, ...], zeros: list[Bits], new: NewRegister
+) -> Body:
+    """What `body` does where all `conditions` hold, those among `zeros` by being 0, and nothing elsewhere.
+
+    The body's global `phase` is no longer global there: it becomes a phase gate on the control.
+    """
+
+    def controlled_by(control: Bits) -> Body:
+        turn = (Gate((), (control,), Op.P, phase),) if phase else ()
+        return controlled(body, control, new) + turn
+
     for bits in conditions:
         for block in _changing(body):
             if any(map(bits.overlaps, block.changes)):
@@ -28,12 +38,12 @@ def under(body: Body, conditions: tuple[Bits, ...], zeros: list[Bits], new: NewR
         else True
     )
     if len(conditions) == 1 == len(conditions[0]) and not zeros and not is_read:
-        return controlled(body, conditions[0], new)
+        return controlled_by(conditions[0])
     holds = new("control", 1)
     return (
         Within(
             (Allocate(holds), where_zero(zeros, Flag(conditions, (holds.bits,)))),
-            controlled(body, holds.bits, new),
+            controlled_by(holds.bits),
         ),
     )
 

@@ -28,7 +28,7 @@ class Cost:
     cx: int = 0
     t_gates: int = 0
     rotations: int = 0
-    """Phase gates of an arbitrary angle."""
+    """One-qubit gates of an arbitrary angle."""
     measured_ands: int = 0
     """ANDs uncomputed by measurement; each counts as one gate on three qubits."""
 
@@ -116,7 +116,7 @@ class Meter:
             toffoli_depth=toffoli_depth,
             cx=int(counts[Op.CX]),
             t_gates=int(counts[Op.T] + counts[Op.TDG]),
-            rotations=int(counts[Op.P]),
+            rotations=int(counts[Op.P] + counts[Op.U]),
             measured_ands=int(counts[Op.UNAND]),
         )
 

@@ -1,7 +1,7 @@
 """Gates as flat arrays: one row a gate, never one object a gate."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, SupportsIndex
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from qfmc.arrays import Codes, Indices, Mask, Numbers, Qubits, Reals
 from qfmc.errors import ProgramError
+from qfmc.ir.rotations import Rotation
 
 
 class Op(IntEnum):
@@ -29,14 +30,18 @@ class Op(IntEnum):
     """Clear a target that holds the AND of its controls: H, measure, and on 1 a CZ of the controls and X."""
     CLEAN = 11
     """No gate: the claim that the target is |0> here. The verifier checks it; cost and emitters skip it."""
+    U = 12
+    """Any other one-qubit gate, as a `Rotation`. The passes leave it in place, and move nothing across it."""
 
 
+BRANCHING = (Op.H, Op.U)
+"""The ops that take a basis state to a superposition."""
 PHASE_ANGLES = {Op.Z: np.pi, Op.S: np.pi / 2, Op.SDG: -np.pi / 2, Op.T: np.pi / 4, Op.TDG: -np.pi / 4}
 """The angle of each named phase gate."""
 
 INVERSE_OP = np.arange(len(Op), dtype=np.uint8)
 INVERSE_OP[[Op.S, Op.SDG, Op.T, Op.TDG]] = Op.SDG, Op.S, Op.TDG, Op.T
-"""The op that undoes each op. A P also needs its angle negated."""
+"""The op that undoes each op. A P or a U also needs other angles."""
 
 NONE = -1
 """Stands in `Gates.qubits` for a control that is not there."""
@@ -53,7 +58,9 @@ class Gates:
     origins: Indices
     """int32[n]: the block that each gate came from, as a position in `Circuit.origins`."""
     angles: Reals | None = None
-    """float64[n], read where the op is P; None if there is no P."""
+    """float64[n], read where the op is P, and as theta where it is U; None if there is neither."""
+    axes: Reals | None = None
+    """float64[n, 2]: phi and lam, read where the op is U; None if they are all zero."""
 
     @staticmethod
     def of(op: Op, *operands: Any, angle: float | None = None, origin: int = 0) -> "Gates":
@@ -72,6 +79,12 @@ class Gates:
         return Gates(np.full(count, op, np.uint8), qubits, np.full(count, origin, np.int32), angles)
 
     @staticmethod
+    def rotating(rotation: Rotation, targets: Any, origin: int = 0) -> "Gates":
+        """A U on each of `targets`."""
+        run = Gates.of(Op.U, targets, angle=rotation.theta, origin=origin)
+        return replace(run, axes=np.tile(np.array(rotation[1:], np.float64), (len(run), 1)))
+
+    @staticmethod
     def from_rows(rows: Sequence[tuple[int, int, int, int]] | Numbers, origin: int = 0) -> "Gates":
         """Gates from rows of (op, first control, second control, target)."""
         table = np.asarray(rows, np.int32).reshape(-1, 4)
@@ -84,7 +97,9 @@ class Gates:
         parts = [run for run in runs if len(run)]
         if len(parts) <= 1:
             return parts[0] if parts else Gates.from_rows([])
-        angles = None
+        angles = axes = None
+        if any(part.axes is not None for part in parts):
+            axes = np.concatenate([np.zeros((len(p), 2)) if p.axes is None else p.axes for p in parts])
         if any(part.angles is not None for part in parts):
             angles = np.concatenate([np.zeros(len(p)) if p.angles is None else p.angles for p in parts])
         return Gates(
@@ -92,6 +107,7 @@ class Gates:
             np.concatenate([part.qubits for part in parts]),
             np.concatenate([part.origins for part in parts]),
             angles,
+            axes,
         )
 
     def __len__(self) -> int:
@@ -109,7 +125,8 @@ class Gates:
             qubits = self.qubits.take(rows, axis=0)
         angles = None if self.angles is None else np.ascontiguousarray(self.angles[rows])
         ops, origins = np.ascontiguousarray(self.ops[rows]), np.ascontiguousarray(self.origins[rows])
-        return Gates(ops, qubits, origins, angles)
+        axes = None if self.axes is None else np.ascontiguousarray(self.axes[rows])
+        return Gates(ops, qubits, origins, angles, axes)
 
     def _positions(self, rows: Any) -> Indices:
         """Any index but a slice, as an array of positions. NumPy refuses those that are out of range."""
@@ -127,19 +144,28 @@ class Gates:
         return given.reshape(-1) if given.dtype.kind == "i" else given.reshape(-1).astype(np.intp)
 
     def __iter__(self) -> Iterator[tuple[Op, tuple[int, ...], float]]:
-        """Each gate as (op, qubits with the target last, angle). Meant for SDK objects and small runs."""
+        """Each gate as (op, qubits with the target last, angle). Meant for SDK objects and small runs.
+
+        The angle of a U is only its theta; `rotation` has all three.
+        """
         ops = list(Op)
         angles = [0.0] * len(self) if self.angles is None else self.angles.tolist()
         for op, qubits, angle in zip(self.ops.tolist(), self.qubits.tolist(), angles, strict=True):
             yield ops[op], tuple(qubit for qubit in qubits if qubit != NONE), angle
 
+    def rotation(self, row: int) -> Rotation:
+        """The angles of the U at position `row`."""
+        assert self.angles is not None
+        return Rotation(float(self.angles[row]), *(() if self.axes is None else self.axes[row].tolist()))
+
     def inverse(self) -> "Gates":
         """The run that undoes this one."""
         back = self[::-1]
         angles = None if back.angles is None else -back.angles
-        return Gates(INVERSE_OP[back.ops], back.qubits, back.origins, angles)
+        axes = None if back.axes is None else -back.axes[:, ::-1]
+        return Gates(INVERSE_OP[back.ops], back.qubits, back.origins, angles, axes)
 
     def renamed(self, names: Indices) -> "Gates":
         """The same gates with qubit q moved to `names[q]`."""
         table = np.append(names, NONE).astype(np.int32)
-        return Gates(self.ops, table[self.qubits], self.origins, self.angles)
+        return Gates(self.ops, table[self.qubits], self.origins, self.angles, self.axes)

@@ -34,9 +34,10 @@ def gates_as_program(circuit: Circuit) -> Program:
         body: list[Statement] = []
         for node in nodes:
             if isinstance(node, Gates):
-                for op, (*controls, target), angle in node:
+                for row, (op, (*controls, target), angle) in enumerate(node):
                     sources = tuple(bits[control] for control in controls)
-                    body.append(Gate(sources, (bits[target],), op, angle if op == Op.P else 0.0))
+                    angles = node.rotation(row) if op == Op.U else (angle if op == Op.P else 0.0,)
+                    body.append(Gate(sources, (bits[target],), op, *angles))
             elif isinstance(node, Mirror):
                 body.append(Within(statements((node.compute,)), statements(node.use)))
             else:
@@ -44,4 +45,4 @@ def gates_as_program(circuit: Circuit) -> Program:
         return tuple(body)
 
     body = (*map(Allocate, work), *statements(circuit.body), *map(Release, work))
-    return Program(ports, body, tuple(bits[qubit] for qubit in circuit.measured))
+    return Program(ports, body, tuple(bits[qubit] for qubit in circuit.measured), circuit.global_phase)

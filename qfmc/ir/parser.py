@@ -118,9 +118,11 @@ class _Parser:
             getattr(self.builder, word)(name, width)
         elif word == "table":
             self.table()
-        elif word in ("release", "measure"):
+        elif word in ("release", "measure") or (word == "garbage" and word not in self.words):
             for bits in self.operands() or [self.operand()]:
                 getattr(self.builder, word)(bits)
+        elif word == "gphase" and word not in self.words:  # a user's block may have had the word first
+            self.builder.gphase(self.single_value())
         elif word == "within":
             with self.builder.within():
                 self.braces()

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from qfmc.ir.registers import Bits, Register
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Within
 from qfmc.ir.table import Table
+
+if TYPE_CHECKING:
+    from qfmc.ir.program import Program
 
 FORMAT_VERSION = 1
 """The version on the first line of IR text. New kinds of block do not change it."""
@@ -15,14 +17,12 @@ _BRIEF = 12
 """How many rows, numbers or statements in a row a brief print shows."""
 
 
-def print_program(
-    registers: tuple[Register, ...], body: Body, measured: tuple[Bits, ...], brief: bool = False
-) -> Iterator[str]:
+def print_program(program: "Program", brief: bool = False) -> Iterator[str]:
     """Yield the lines of the text form. A brief print leaves out long parts, and cannot be parsed."""
     printer = _Printer(brief)
-    lines = list(printer.statements(body, ""))
+    lines = list(printer.statements(program.body, ""))
     yield f"qfmc {FORMAT_VERSION}\n"
-    for register in registers:
+    for register in program.registers:
         yield f"{register.role} {register.name}[{register.width}]\n"
     for table, name in printer.tables.items():
         yield f"table {name}[{table.rows}, {table.columns}] {{\n"
@@ -34,8 +34,11 @@ def print_program(
                 yield f"  {digits.tobytes().decode()}\n"
         yield "}\n"
     yield from lines
-    if measured:
-        yield f"measure {', '.join(map(str, measured))}\n"
+    if program.global_phase:
+        yield f"gphase {program.global_phase!r}\n"
+    for word, operands in ("garbage", program.garbage), ("measure", program.measured):
+        if operands:
+            yield f"{word} {', '.join(map(str, operands))}\n"
 
 
 class _Printer:

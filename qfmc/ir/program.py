@@ -10,7 +10,7 @@ from qfmc.ir import limits
 from qfmc.ir.blocks import Gate
 from qfmc.ir.gates import Op
 from qfmc.ir.printer import print_program
-from qfmc.ir.registers import Bits, Register
+from qfmc.ir.registers import Bits, Register, radians
 from qfmc.ir.scope import Scope
 from qfmc.ir.statements import Allocate, Body, Repeat, Statement, Within, applied_blocks
 
@@ -25,6 +25,10 @@ class Program:
     registers: tuple[Register, ...]
     body: Body
     measured: tuple[Bits, ...] = ()
+    global_phase: float = 0.0
+    """The whole program is multiplied by e^(i global_phase). It shows only when the program is controlled."""
+    garbage: tuple[Bits, ...] = ()
+    """The bits whose values at the end do not matter. The verifier leaves them out; the compiler keeps them."""
 
     def __post_init__(self) -> None:
         scope = Scope()
@@ -39,6 +43,9 @@ class Program:
             scope.use(bits)
             if any(bits.overlaps(earlier) for earlier in self.measured[:position]):
                 raise ProgramError(f"register '{bits.name}' is measured twice")
+        for bits in self.garbage:
+            scope.use(bits)
+        object.__setattr__(self, "global_phase", radians("the global phase", self.global_phase))
         blocks = applied_blocks(self.body)
         limits.require_within("the number of applied blocks", blocks, limits.APPLIED_BLOCKS, "repeat less")
 
@@ -57,10 +64,10 @@ class Program:
         return replace(self, body=_rewrite(self.body, change))
 
     def __str__(self) -> str:
-        return "".join(print_program(self.registers, self.body, self.measured))
+        return "".join(print_program(self))
 
     def __repr__(self) -> str:
-        return "".join(print_program(self.registers, self.body, self.measured, brief=True))
+        return "".join(print_program(self, brief=True))
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"

@@ -12,6 +12,8 @@ from qfmc.ir import limits
 Role = Literal["input", "output", "work"]
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_LARGEST_ANGLE = 1e12
+"""Past this, a float no longer tells the angle to a thousandth of a radian."""
 
 
 def whole_number(what: str, value: Any, least: int = 0) -> int:
@@ -23,6 +25,13 @@ def whole_number(what: str, value: Any, least: int = 0) -> int:
     if number < least:
         raise ProgramError(f"{what} must be at least {least}, not {number}")
     return number
+
+
+def radians(what: str, value: Any) -> float:
+    """Return `value` as a float, or say that `what` must be an angle."""
+    if not isinstance(value, int | float) or not abs(value) < _LARGEST_ANGLE:
+        raise ProgramError(f"{what} must be a number of radians, not {value!r}")
+    return float(value)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ user's code, and whatever gets a verdict, goes through here first. The work is a
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import isfinite
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -48,6 +50,8 @@ def _circuit_faults(circuit: Any) -> Iterator[str]:
         yield f"it is a {type(circuit).__name__}, and must be a Circuit"
     if not _is_count(circuit.width):
         yield f"its width is {circuit.width!r}, and must be a whole number of qubits"
+    if not (isinstance(circuit.global_phase, Real) and isfinite(circuit.global_phase)):
+        yield f"its global phase is {circuit.global_phase!r}, and must be a number of radians"
     if not isinstance(circuit.registers, Mapping):
         yield "its registers must map each name to a tuple of qubits"
     lists = {f"register {name!r}": qubits for name, qubits in circuit.registers.items()}
@@ -100,6 +104,8 @@ def _array_faults(run: Gates, path: str) -> Iterator[str]:
     ]
     if run.angles is not None:
         wanted.append(("angles", run.angles, (rows,), "fi", "real numbers"))
+    if run.axes is not None:
+        wanted.append(("axes", run.axes, (rows, 2), "fi", "real numbers"))
     for name, array, shape, kinds, contents in wanted:
         if not isinstance(array, np.ndarray):
             yield f"{path}.{name} is a {type(array).__name__}, and must be a NumPy array"
@@ -122,10 +128,13 @@ def _row_rules(run: Gates, width: int, origins: int) -> Iterator[tuple[Mask, str
     yield (controls == 2) & ~(has_first & has_second), "that op takes two controls"
     is_repeated = (first == target) | (second == target) | (has_first & (first == second))
     yield is_repeated, "the qubits of a gate must all differ"
+    has_angle = (run.ops == Op.P) | (run.ops == Op.U)
+    if run.axes is not None:
+        yield (run.ops == Op.U) & ~np.isfinite(run.axes).all(axis=1), "its axes must be finite"
     if run.angles is None:
-        yield run.ops == Op.P, "the run has no angles; give `angle=` to Gates.of"
+        yield has_angle, "the run has no angles; give `angle=` to Gates.of"
     else:
-        yield (run.ops == Op.P) & ~np.isfinite(run.angles), "its angle must be finite"
+        yield has_angle & ~np.isfinite(run.angles), "its angle must be finite"
     is_unknown = (run.origins < 0) | (run.origins >= origins)
     yield is_unknown, f"its origin must be a position in the circuit's {origins} origins"
 

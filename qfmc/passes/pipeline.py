@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeVar
 from warnings import warn
 
 from qfmc.errors import InputError, LimitError, QfmcWarning
@@ -60,6 +60,7 @@ PIPELINES = {
 """By name. For a program of plain gates, -O2 is `gates`, and `phases` follows any change of gate set."""
 
 _ENTRY = re.compile(r"\s*([\w.-]+)\s*(?:\{([^{}]*)\})?\s*(?:,|$)")
+_Code = TypeVar("_Code", Program, Circuit)
 
 
 @dataclass(frozen=True)
@@ -137,14 +138,21 @@ class Pipeline:
         A pin of `lower` that has no effect gives a `QfmcWarning`, unless `quiet` is set. Of the circuits that are
         nearly the best, the one that `judge` gives the least figure is taken.
         """
-        original = program = as_program(program)
+        # No pass has to carry the global phase along: it is put aside here, and added to what they make.
+        program = as_program(program)
+        phase = program.global_phase
+        original = program = _turned(program, -phase)
         steps: list[Step] = []
 
         def record(
             name: str, seconds: float, result: Program | Circuit, verdict: Verdict | None = None
         ) -> None:
             if verify_each:
-                verdict = (verify(original, result) if verdict is None else verdict).after(name).require()
+                verdict = (
+                    (verify(original, result, exact_phase=True) if verdict is None else verdict)
+                    .after(name)
+                    .require()
+                )
             steps.append(Step(name, seconds, _cost(result) if measure else None, verdict))
 
         record("input", 0.0, program)
@@ -154,7 +162,7 @@ class Pipeline:
                 record(str(step), perf_counter() - start, program)
         lowering = next((step for step in self.passes if isinstance(step, Lower)), None)
         if lowering is None:
-            return Outcome(program, None, None, tuple(steps))
+            return Outcome(_turned(program, phase), None, None, tuple(steps))
         gate_passes = [step for step in self.passes if isinstance(step, GatePass)]
 
         rotations = any(isinstance(step, ConvertGates) and step.gate_set == "cx" for step in gate_passes)
@@ -178,10 +186,16 @@ class Pipeline:
         plan = overall_plan(chosen, lowering.menu)
         for block in plans:
             block.drop_cache()
-        return Outcome(program, chosen.circuit, plan, tuple(steps), plans, search.statistics)
+        program, circuit = _turned(program, phase), _turned(chosen.circuit, phase)
+        return Outcome(program, circuit, plan, tuple(steps), plans, search.statistics)
 
     def __str__(self) -> str:
         return ",".join(map(str, self.passes))
+
+
+def _turned(code: _Code, phase: float) -> _Code:
+    """`code` with `phase` added to its global phase."""
+    return replace(code, global_phase=code.global_phase + phase) if phase else code
 
 
 def _variants(gate_passes: Sequence[GatePass], circuit: Circuit) -> list[Circuit]:

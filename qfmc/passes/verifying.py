@@ -18,8 +18,12 @@ def verify(
     mapper: Mapper = serially,
     proof_seconds: float = verifier.PROOF_SECONDS,
     progress: Callable[[str], None] | None = None,
+    exact_phase: bool = False,
 ) -> Verdict:
     """Check that `candidate` does what `program` says: the same function and phases, with clean work qubits.
+
+    The two may differ by a global phase, which the verdict then gives, unless `exact_phase` is set. If `program` has
+    garbage, those outputs and all phases are left out.
 
     A result stands for its source program on the left, and for its gates on the right. Without `candidate`,
     `program` is checked against its own gates: a result's, or those that a program compiles to by default. A
@@ -36,4 +40,5 @@ def verify(
         mapper=mapper,
         proof_seconds=proof_seconds,
         progress=progress,
+        exact_phase=exact_phase,
     )

@@ -2,14 +2,19 @@
 
 A Hadamard takes |v> to the sum over a new unknown y of (-1)^(v y) |y>. Once y is on no qubit, the sum over it can
 often be done. That finds the Toffoli in its Clifford+T spelling, and the sign flip in H, X, H.
+
+A rotation by any other angle has no such sum. Where two circuits have the same rotations, a proof is cut at them
+instead: what goes into a rotation is set aside, to be compared like an output, and what comes out is a new input. The
+two are then equal if the regions between the rotations are, whatever the rotations do.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from qfmc.ir import Bits
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import AND, FALSE, TRUE, Bit, Logic
+from qfmc.ir.rotations import Rotation
 from qfmc.proofs.cones import cone
 from qfmc.proofs.phases import HALF, TURN, Angles, add_angle, as_flips, in_units
 
@@ -75,8 +80,15 @@ class Dependence:
 class PathSum(Formulas):
     """The sum, over every value of the `paths`, of the basis state `held` with the phase `angles`."""
 
-    def __init__(self, dependence: Dependence, eager: bool = True) -> None:
+    def __init__(
+        self, dependence: Dependence, eager: bool = True, cuts: dict[Key, Bit] | None = None
+    ) -> None:
         super().__init__(dependence.logic)
+        self._cuts = cuts
+        """The input that follows each rotation, shared by the two circuits. None spells rotations in Hadamards."""
+        self.rotations: dict[Key, float] = {}
+        """The theta of each rotation that was cut at, by the key under which `held` has what went into it."""
+        self._rotated: Counter[Key] = Counter()
         self.eager = eager
         """Without it, an H sums over the one before only if the two simply cancel."""
         self.dependence = dependence
@@ -113,6 +125,26 @@ class PathSum(Formulas):
         earlier, self._latest[key] = self._latest.get(key, FALSE), path
         if self.eager or sum(bit in self.angles for bit in self._mentions[earlier]) <= _OWN_TERMS:
             self.sum_over(earlier)
+
+    def rotate(self, key: Key, rotation: Rotation) -> None:
+        """Apply a U: as a cut between two phase gates, or else spelled in Hadamards and phase gates."""
+        if self._cuts is None:
+            first, second, last, whole = rotation.between_hadamards()
+            for angle in first, second:
+                self.turn(angle, self.held.get(key, FALSE))
+                self.hadamard(key)
+        else:
+            (theta, last, first), whole = rotation.normalized()
+            before, cut = self.held.get(key, FALSE), (f"#into {key}", self._rotated[key])
+            self._rotated[key] += 1
+            self.rotations[cut] = theta
+            self.turn(first, before)
+            self.put(cut, before)
+            if cut not in self._cuts:
+                self._cuts[cut] = self.logic.input()
+            self.put(key, self._cuts[cut])
+        self.turn(last, self.held[key])
+        self.turn(whole, TRUE)
 
     def rename(self, values: Mapping[Bit, Bit]) -> None:
         """Put `values` in the place of some unknowns, which are then no longer summed over."""

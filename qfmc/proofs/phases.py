@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from itertools import combinations
-from math import comb, tau
+from math import comb, remainder, tau
 
 from qfmc.ir.logic import FALSE, TRUE, Bit, Form, Logic
 
@@ -28,6 +28,11 @@ def in_units(radians: float) -> int:
     units = round(radians / tau * TURN)
     exact = round(units / _EXACT_STEP) * _EXACT_STEP
     return exact if abs(units - exact) < 1 << _NOISE_BITS else units
+
+
+def in_radians(units: int) -> float:
+    """A whole number of units as an angle from -pi to pi."""
+    return remainder(units / TURN * tau, tau)
 
 
 def add_angle(angles: Angles, bit: Bit, angle: int) -> None:

@@ -3,20 +3,21 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import compress, count
 
-from qfmc.ir import Circuit, Program
-from qfmc.ir.logic import FALSE, Bit, Logic, NoFormula, Word
+from qfmc.ir import Circuit, Gate, Op, Program
+from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula, Word
 from qfmc.ir.statements import applied_blocks, blocks_of, inverse
 from qfmc.proofs.adder_trees import GuidedLogic
 from qfmc.proofs.clock import Clock, OutOfTime
 from qfmc.proofs.cones import values_on
 from qfmc.proofs.diagrams import Diagrams, Undecided, Witness
 from qfmc.proofs.paths import Dependence, Key, PathSum
-from qfmc.proofs.phases import add_angle, is_turned
+from qfmc.proofs.phases import Angles, add_angle, in_radians, in_units, is_turned
 from qfmc.proofs.running import Cut, Run
 from qfmc.proofs.solver import Solver
 from qfmc.proofs.sweeping import Sweep
+from qfmc.sim.states import ROUNDING
 
 MOST_STEPS = 1_000_000
 """The most gates, or blocks, that are followed one by one. More would pass the limit on nodes, and slowly."""
@@ -47,6 +48,8 @@ class Attempt:
     """The value of each register. Where Hadamards are left open, the two may yet agree on it."""
     fault: Fault | None = None
     """What is wrong on `suspect`, if the formulas leave no doubt that something is."""
+    global_phase: float = 0.0
+    """With a proof, the phase by which the candidate is ahead of the program on every input."""
 
 
 def prove(
@@ -54,13 +57,17 @@ def prove(
     candidate: Program | Circuit,
     seconds: float,
     progress: Callable[[str], None] | None = None,
+    exact_phase: bool = False,
 ) -> Attempt:
-    """Try to show that both give the same state and phase, and leave their work qubits clean, on every input."""
+    """Try to show that both give the same state and phase, and leave their work qubits clean, on every input.
+
+    The phases may differ by one angle for all inputs, unless `exact_phase` is set.
+    """
     length = candidate.length if isinstance(candidate, Circuit) else applied_blocks(candidate.body)
     if max(length, applied_blocks(program.body)) > MOST_STEPS:
         return Attempt(f"it has over {MOST_STEPS:,} gates")
     try:
-        return _Proof(program, Clock(seconds, progress)).against(candidate)
+        return _Proof(program, Clock(seconds, progress), exact_phase).against(candidate)
     except NoFormula as error:
         return Attempt(str(error))
     except OutOfTime:
@@ -68,8 +75,9 @@ def prove(
 
 
 class _Proof:
-    def __init__(self, program: Program, clock: Clock) -> None:
+    def __init__(self, program: Program, clock: Clock, exact_phase: bool) -> None:
         self.program, self.clock, self.logic = program, clock, GuidedLogic(clock)
+        self.exact_phase = exact_phase
         self.dependence = Dependence(self.logic)
         zeros = {(bit.name, bit.start) for bits in program.given_clean for bit in bits}
         self.inputs = {
@@ -78,79 +86,125 @@ class _Proof:
             ]
             for port in program.registers
         }
+        self.ports: list[Key] = [
+            (port.name, place) for port in program.registers for place in range(port.width)
+        ]
+        self.garbage = {(bit.name, bit.start) for bits in program.garbage for bit in bits}
 
     def against(self, candidate: Program | Circuit) -> Attempt:
         """Equal terms make equal sums. The reverse does not hold, so several ways of lining them up are tried."""
         attempt = Attempt("the Hadamards of the two do not line up")
-        for eager in (
-            (True,) if all(block.is_classical for block in blocks_of(self.program.body)) else (False, True)
-        ):
-            got = self.start(eager).follow(candidate)
+        claims: dict[Bit, Key] = {}
+        for eager, cuts in self.ways():
+            got = self.start(eager, cuts).follow(candidate)
             self.logic.guide()
-            wanted = self.start(eager).follow(self.program)
-            if not (wanted.state.paths or got.settled().state.paths):
+            wanted = self.start(eager, cuts).follow(self.program)
+            if not _same_rotations(wanted.state, got.state):
+                continue
+            claims = wanted.claims
+            if not (wanted.state.paths or got.settled().state.paths or wanted.state.rotations):
                 return self.decided(wanted, got, "the formulas show a fault that no run confirms")
             ours, theirs = (sorted(run.state.paths, key=run.state.paths.__getitem__) for run in (wanted, got))
             if len(ours) == len(theirs):
                 got.state.rename(dict(zip(theirs, ours, strict=True)))
-                attempt = self.decided(wanted, got, str(attempt.obstacle))
+                obstacle = "the regions between the rotations differ" if cuts else str(attempt.obstacle)
+                attempt = self.decided(wanted, got, obstacle)
                 if attempt.obstacle is None or attempt.fault is not None:
                     return attempt
-        undone = self.start().follow(candidate).follow(replace(self.program, body=inverse(self.program.body)))
+        back = replace(self.program, body=inverse(self.program.body), global_phase=-self.program.global_phase)
+        undone = self.start().follow(candidate).follow(back)
         if undone.settled().state.paths:
             return attempt
-        attempt = self.decided(replace(self.start(), claims=wanted.claims), undone, str(attempt.obstacle))
+        attempt = self.decided(
+            replace(self.start(), claims=claims), undone, str(attempt.obstacle), whole=True
+        )
         return replace(attempt, fault=None)  # the inverse has moved any fault from the qubit that had it
 
-    def start(self, eager: bool = True) -> Run:
-        state = PathSum(self.dependence, eager)
+    def ways(self) -> list[tuple[bool, dict[Key, Bit] | None]]:
+        """Whether to sum over paths eagerly, and the cuts to make at rotations, in the order that they are tried."""
+        blocks = [block for block in blocks_of(self.program.body) if not block.is_classical]
+        if not blocks:
+            return [(True, None)]
+        rotates = any(isinstance(block, Gate) and block.op == Op.U for block in blocks)
+        return [*([(False, {}), (True, {})] if rotates else []), (False, None), (True, None)]
+
+    def start(self, eager: bool = True, cuts: dict[Key, Bit] | None = None) -> Run:
+        state = PathSum(self.dependence, eager, cuts)
         for port in self.program.registers:
             state.set(port.bits, self.inputs[port.name])
         return Run(state, self.clock)
 
-    def decided(self, wanted: Run, got: Run, obstacle: str) -> Attempt:
-        ports = [port.bits for port in self.program.registers]
-        differences = map(self.logic.xor, wanted.state.word(*ports), got.state.word(*ports))
-        every = [*differences, self.phases_differ(wanted, got), *wanted.claims, *got.claims]
+    def decided(self, wanted: Run, got: Run, obstacle: str, whole: bool = False) -> Attempt:
+        """Whether the two runs agree term by term.
+
+        Garbage is left out only where each run ends in one basis state, and `whole` is not set. In a sum of terms,
+        the garbage decides which of them interfere.
+        """
+        is_one_term = not (wanted.state.paths or got.state.paths or wanted.state.rotations)
+        left_out = self.garbage if is_one_term and not whole else set()
+        keys = [key for key in (*self.ports, *wanted.state.rotations) if key not in left_out]
+        pairs = {key: (wanted.state.held.get(key, FALSE), got.state.held.get(key, FALSE)) for key in keys}
+        angles = {} if left_out else _phase_difference(wanted, got)
+        # Every formula with an angle is false where all inputs are 0, so TRUE has the phase of that input.
+        global_phase = 0.0 if self.exact_phase else in_radians(angles.pop(TRUE, 0))
+        differences = (self.logic.xor(*pair) for pair in pairs.values())
+        every = [*differences, is_turned(self.logic, angles), *wanted.claims, *got.claims]
         goals = [goal for goal in dict.fromkeys(every) if goal != FALSE]
         if not goals:
-            return Attempt()
+            return Attempt(global_phase=global_phase)
         with closing(Diagrams(self.clock)) as diagrams:
             witness = _decide(
                 self.logic, goals, list(self.inputs.values()), wanted.cuts, diagrams, self.clock
             )
         if witness is None:
-            return Attempt()
+            return Attempt(global_phase=global_phase)
         ones = {
             name: [place for place, bit in enumerate(word) if bit >> 1 in witness]
             for name, word in self.inputs.items()
         }
         suspect = {name: sum(1 << place for place in places) for name, places in ones.items()}
-        return Attempt(obstacle, suspect, self.fault_on(witness, wanted, got))
+        if (
+            wanted.state.rotations
+        ):  # what follows a cut was taken as free, and may be out of any input's reach
+            return Attempt(obstacle, suspect)
+        fault = self.fault_on(witness, [*wanted.claims.items(), *got.claims.items()], pairs)
+        if fault is None and is_one_term and abs(self.angle_on(witness, angles)) > ROUNDING:
+            fault = Fault("phase")
+        return Attempt(obstacle, suspect, fault)
 
-    def fault_on(self, witness: Witness, wanted: Run, got: Run) -> Fault | None:
-        """The first fault on the input `witness` that is certain, or None.
+    def fault_on(
+        self, witness: Witness, claims: list[tuple[Bit, Key]], pairs: dict[Key, tuple[Bit, Bit]]
+    ) -> Fault | None:
+        """The first qubit that is certain to be wrong on the input `witness`, or None.
 
         A formula that has no Hadamard's unknown has one value in every term of the state, so no terms can cancel it.
         Claims come first, because what follows a claim has relied on it.
         """
-        keys = [(port.name, place) for port in self.program.registers for place in range(port.width)]
-        pairs = [(wanted.state.held.get(key, FALSE), got.state.held.get(key, FALSE)) for key in keys]
-        signs = [(bit, Fault("dirty", key)) for bit, key in (*wanted.claims.items(), *got.claims.items())]
-        for key, pair in zip(keys, pairs, strict=True):
-            if not any(map(self.dependence.of, pair)):
+        signs = [(bit, Fault("dirty", key)) for bit, key in claims]
+        for key, pair in pairs.items():
+            if key not in self.garbage and not any(map(self.dependence.of, pair)):
                 signs.append((self.logic.xor(*pair), Fault("function", key)))
-        if not (wanted.state.paths or got.state.paths):
-            signs.append((self.phases_differ(wanted, got), Fault("phase")))
         signs = [(bit, fault) for bit, fault in signs if not self.dependence.of(bit)]
         values = values_on(self.logic, [bit for bit, _ in signs], witness)
         return next((fault for (_, fault), holds in zip(signs, values, strict=True) if holds), None)
 
-    def phases_differ(self, wanted: Run, got: Run) -> Bit:
-        angles = dict(wanted.state.angles)
-        for bit, angle in got.state.angles.items():
-            add_angle(angles, bit, -angle)
-        return is_turned(self.logic, angles)
+    def angle_on(self, witness: Witness, angles: Angles) -> float:
+        """The sum of the `angles` that count on the input `witness`."""
+        return in_radians(sum(compress(angles.values(), values_on(self.logic, list(angles), witness))))
+
+
+def _phase_difference(wanted: Run, got: Run) -> Angles:
+    angles = dict(got.state.angles)
+    for bit, angle in wanted.state.angles.items():
+        add_angle(angles, bit, -angle)
+    return angles
+
+
+def _same_rotations(one: PathSum, other: PathSum) -> bool:
+    """Whether both were cut at rotations by the same angles, in the same order on each qubit."""
+    return one.rotations.keys() == other.rotations.keys() and all(
+        not in_units(theta - other.rotations[cut]) for cut, theta in one.rotations.items()
+    )
 
 
 def _decide(

@@ -7,8 +7,8 @@ import numpy as np
 
 from qfmc.ir import Allocate, Bits, Block, Circuit, Gate, Gates, Mirror, Op, Program, Release, Repeat, Within
 from qfmc.ir.circuit import Node
-from qfmc.ir.gates import NONE, PHASE_ANGLES
-from qfmc.ir.logic import FALSE, Bit, Word
+from qfmc.ir.gates import BRANCHING, NONE, PHASE_ANGLES
+from qfmc.ir.logic import FALSE, TRUE, Bit, Word
 from qfmc.ir.statements import Body, inverse
 from qfmc.proofs.clock import Clock
 from qfmc.proofs.paths import Key, PathSum
@@ -43,6 +43,7 @@ class Run:
             self._circuit(code)
         else:
             self._body(code.body)
+        self.state.turn(code.global_phase, TRUE)
         return self
 
     def settled(self) -> "Run":
@@ -72,9 +73,12 @@ class Run:
 
     def _gate(self, gate: Gate) -> None:
         target = gate.targets[0]
-        if gate.op == Op.H:
+        if gate.op in BRANCHING:
             for place in range(target.start, target.stop):
-                self.state.hadamard((target.name, place))
+                if gate.op == Op.H:
+                    self.state.hadamard((target.name, place))
+                else:
+                    self.state.rotate((target.name, place), gate.rotation)
             return
         gate.formula(self.state)
         if gate.op in (Op.UNAND, Op.CLEAN):
@@ -122,7 +126,7 @@ class Run:
         self._gates(mirror.compute, keys)
         computed, later = now(), dict(state.angles)
         self._nodes(mirror.use, keys)
-        if computed[1] != paths or now() != computed:
+        if (mirror.compute.ops == Op.U).any() or computed[1] != paths or now() != computed:
             self._gates(mirror.compute.inverse(), keys)
             return
         for key, bit in zip(own, before, strict=True):
@@ -145,9 +149,11 @@ class Run:
                 state.put(key, logic.xor(held.get(key, FALSE), flip))
             elif op == Op.H:
                 state.hadamard(key)
+            elif op == Op.U:
+                state.rotate(key, gates.rotation(place - 1))
             elif op != Op.CLEAN:
                 state.turn(PHASE_ANGLES.get(op, angle), held.get(key, FALSE))
-            if op >= Op.UNAND:
+            if op in (Op.UNAND, Op.CLEAN):
                 self._claim(key)
 
     def _claim(self, key: Key) -> None:

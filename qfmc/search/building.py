@@ -93,7 +93,7 @@ class Workshop:
         """`finish`, but once for each circuit: a setting often makes no difference to a small block's gates."""
         digest = blake2b()
         for gates in stored_runs(lowered.body):
-            for part in (np.int64(len(gates)), gates.ops, gates.qubits, gates.angles):
+            for part in (np.int64(len(gates)), gates.ops, gates.qubits, gates.angles, gates.axes):
                 digest.update(b"" if part is None else part.tobytes())
         key = lowered.width, lowered.length, digest.digest()
         if key not in self._by_gates:

@@ -4,12 +4,15 @@ from copy import copy
 
 import numpy as np
 
+from qfmc.arrays import Amplitudes
 from qfmc.ir import Allocate, Bits, Block, Gate, Op, Program, Release, Repeat, Tally, Within
+from qfmc.ir.gates import BRANCHING
+from qfmc.ir.rotations import HADAMARD
 from qfmc.ir.statements import Body, blocks_of, inverse, touched
 from qfmc.ir.table import unpack
 from qfmc.ir.values import Values
 from qfmc.sim import tallies
-from qfmc.sim.states import DirtyQubit, hadamard, input_of
+from qfmc.sim.states import DirtyQubit, branch, input_of
 
 
 def run_program(program: Program, start: Values) -> Values:
@@ -17,6 +20,8 @@ def run_program(program: Program, start: Values) -> Values:
     values = copy(start)
     values.registers = dict(start.registers)
     _Run(program, values).body(program.body)
+    if program.global_phase:
+        values.amplitudes = values.amplitudes * np.exp(1j * program.global_phase)
     return values
 
 
@@ -52,8 +57,8 @@ class _Run:
     def block(self, block: Block) -> None:
         if not block.is_classical and block.steps():
             self.body(block.steps())
-        elif isinstance(block, Gate) and block.op == Op.H:
-            self.hadamards(block.targets[0])
+        elif isinstance(block, Gate) and block.op in BRANCHING:
+            self.branches(block.targets[0], HADAMARD if block.op == Op.H else block.rotation.matrix())
         elif isinstance(block, Gate) and block.op == Op.CLEAN:
             self.require_clean(block.targets[0])
         elif isinstance(block, Tally) and tallies.is_sparse(block):
@@ -63,13 +68,13 @@ class _Run:
             if isinstance(block, Gate) and block.op == Op.UNAND:
                 self.require_clean(block.targets[0])
 
-    def hadamards(self, bits: Bits) -> None:
+    def branches(self, bits: Bits, matrix: Amplitudes) -> None:
         values = self.values
         others = {name: words for name, words in values.registers.items() if name != bits.name}
         parts = {bits.name: values.words(bits.register.bits), **others}
         rows = np.hstack(list(parts.values()))
         for bit in range(bits.start, bits.stop):
-            rows, values.amplitudes = hadamard(rows, values.amplitudes, bit)
+            rows, values.amplitudes = branch(rows, values.amplitudes, bit, matrix)
         ends = np.cumsum([words.shape[1] for words in parts.values()])
         values.registers = dict(zip(parts, np.split(rows, ends[:-1], axis=1), strict=True))
 

@@ -6,12 +6,13 @@ from qfmc.arrays import Amplitudes, Codes, Mask, Qubits, Words
 from qfmc.ir import Circuit, Gates, Op
 from qfmc.ir.circuit import runs, stored_runs
 from qfmc.ir.gates import PHASE_ANGLES
+from qfmc.ir.rotations import HADAMARD
 from qfmc.ir.table import pack, unpack, word_count
 from qfmc.ir.values import Values
 from qfmc.jit import kernel
-from qfmc.sim.states import INPUT, DirtyQubit, hadamard, input_of
+from qfmc.sim.states import INPUT, DirtyQubit, branch, input_of
 
-_CCX, _UNAND = int(Op.CCX), int(Op.UNAND)
+_CCX, _UNAND, _U = int(Op.CCX), int(Op.UNAND), int(Op.U)
 """Plain numbers, which a kernel can read."""
 _LINE_WORDS = 8
 """The words of a cache line. Vector instructions that straddle two lines run at a fraction of their speed."""
@@ -29,6 +30,8 @@ def run_circuit(circuit: Circuit, start: Values) -> Values:
         raise state.dirty(circuit, circuit.first_work_qubit + int(qubit))
     end = Values(len(state.inputs))
     end.amplitudes = state.amplitudes
+    if circuit.global_phase:
+        end.amplitudes = end.amplitudes * np.exp(1j * circuit.global_phase)
     end.registers = {name: state.get(np.array(qubits)) for name, qubits in circuit.registers.items()}
     end.registers[INPUT] = state.inputs[:, None]
     return end
@@ -75,20 +78,25 @@ class _State:
         at, stop = (len(gates) - 1, -1) if inverted else (0, len(gates))
         while (at := _permute(gates.ops, gates.qubits, at, stop, step, self.words, self.busy)) != stop:
             op, qubit = Op(gates.ops[at]), int(gates.qubits[at, 2])
-            if op >= Op.UNAND:
+            if op in (Op.UNAND, Op.CLEAN):
                 raise self.dirty(circuit, qubit, gates[at:][::-1] if inverted else gates[: at + 1])
             if op == Op.H:
-                self.hadamard(qubit)
+                self.branch(qubit, HADAMARD)
+            elif op == Op.U:
+                rotation = gates.rotation(at)
+                self.branch(qubit, (rotation.inverse() if inverted else rotation).matrix())
             elif self.busy[qubit]:
                 angle = PHASE_ANGLES[op] if op != Op.P or gates.angles is None else gates.angles[at]
                 ones = unpack(self.words[qubit : qubit + 1], len(self.inputs))[0]
                 self.amplitudes = np.where(ones, self.amplitudes * np.exp(1j * step * angle), self.amplitudes)
             at += step
 
-    def hadamard(self, qubit: int) -> None:
+    def branch(self, qubit: int, matrix: Amplitudes) -> None:
         others = np.flatnonzero(self.busy[:-1])
         qubits = np.append(qubit, others[others != qubit])
-        rows, amplitudes = hadamard(np.column_stack([self.get(qubits), self.inputs]), self.amplitudes, 0)
+        rows, amplitudes = branch(
+            np.column_stack([self.get(qubits), self.inputs]), self.amplitudes, 0, matrix
+        )
         fresh = _State(len(self.busy) - 1, rows[:, -1], amplitudes)
         fresh.set(qubits, rows[:, :-1])
         vars(self).update(vars(fresh))
@@ -110,7 +118,7 @@ def _aligned(rows: int, words: int) -> Words:
 def _permute(ops: Codes, qubits: Qubits, start: int, stop: int, step: int, words: Words, busy: Mask) -> int:
     # Returns at the first row that is not a permutation of basis states, or whose claim is false.
     for i in range(start, stop, step):
-        if _CCX < ops[i] < _UNAND:
+        if _CCX < ops[i] < _UNAND or ops[i] == _U:
             return i
         a, b, t = qubits[i, 0], qubits[i, 1], qubits[i, 2]
         if ops[i] <= _UNAND and busy[a] and busy[b]:

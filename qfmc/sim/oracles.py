@@ -12,7 +12,7 @@ from qfmc.ir.values import Values
 from qfmc.sim import tallies
 from qfmc.sim.blocks import run_program
 from qfmc.sim.gates import run_circuit
-from qfmc.sim.states import INPUT
+from qfmc.sim.states import INPUT, ROUNDING
 
 _GATE_TILE_BITS = 1 << 31
 """Qubits times indices in one tile of a circuit: 256 MB of state."""
@@ -22,8 +22,6 @@ _BLOCK_TILE_BITS = 1 << 25
 """Blocks pass whole arrays to each other, so their tiles are kept small enough to stay in the cache."""
 _WORD = 64
 """The bits of a machine word, which is the least that a tile or an operand takes."""
-_SAME_PHASE = 1e-7
-"""How far rounding may move an amplitude from 1 over the H and T gates of a long Clifford+T circuit."""
 
 
 def marks(oracle: Code, index: str = "index", flag: str = "flag", mapper: Mapper = serially) -> Mask:
@@ -43,7 +41,9 @@ def marks(oracle: Code, index: str = "index", flag: str = "flag", mapper: Mapper
         tile = _BLOCK_TILE_BITS // max(_WORD, sum(map(_bits_per_index, blocks_of(oracle.body))))
     tile = max(_WORD, tile // _WORD * _WORD)
     tiles = [range(start, min(start + tile, count)) for start in range(0, count, tile)]
-    return np.concatenate(list(mapper(_tile_marks, (oracle, index, flag), tiles)))
+    flipped, phases = zip(*mapper(_tile_marks, (oracle, index, flag), tiles), strict=True)
+    _require_oracle(abs(np.array(phases) - phases[0]).max() <= ROUNDING, index)
+    return np.concatenate(flipped)
 
 
 def _index_and_flag(widths: dict[str, int], index: str, flag: str) -> tuple[str, str]:
@@ -75,7 +75,8 @@ def _bits_per_index(block: Block) -> int:
     return max(_WORD, row, *map(len, block.operands))
 
 
-def _tile_marks(job: tuple[Program | Circuit, str, str], tile: range) -> Mask:
+def _tile_marks(job: tuple[Program | Circuit, str, str], tile: range) -> tuple[Mask, complex]:
+    """The marks of a range of indices, and the one phase that they all get."""
     oracle, index, flag = job
     start = Values(len(tile))
     start.registers[index] = start.registers[INPUT] = np.arange(tile.start, tile.stop, dtype=np.uint64)[
@@ -84,7 +85,11 @@ def _tile_marks(job: tuple[Program | Circuit, str, str], tile: range) -> Mask:
     end = run_circuit(oracle, start) if isinstance(oracle, Circuit) else run_program(oracle, start)
     order = np.argsort(end.registers[INPUT][:, 0], kind="stable")
     same_index = np.array_equal(end.registers[index][order], start.registers[index])
-    if not same_index or abs(end.amplitudes - 1).max() > _SAME_PHASE:
-        raise VerificationError(f"this is not an oracle: it changes register '{index}' or the phase")
+    _require_oracle(same_index and abs(end.amplitudes - end.amplitudes[0]).max() <= ROUNDING, index)
     flipped: Mask = end.registers[flag][order, 0] == 1 if flag in end.registers else np.zeros(len(tile), bool)
-    return flipped
+    return flipped, complex(end.amplitudes[0])
+
+
+def _require_oracle(holds: bool, index: str) -> None:
+    if not holds:
+        raise VerificationError(f"this is not an oracle: it changes register '{index}' or a relative phase")

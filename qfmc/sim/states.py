@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qfmc.arrays import Amplitudes, Words
+from qfmc.arrays import Amplitudes, Indices, Words
 from qfmc.errors import VerificationError
 from qfmc.ir import limits
 from qfmc.ir.table import row_keys
@@ -12,6 +12,8 @@ INPUT = "#input"
 """A register that no program can name. It says which of the inputs run together a lane came from."""
 MOST_TERMS = 1 << 22
 """The most basis states that a Hadamard may split: each holds a row of all the busy qubits."""
+ROUNDING = 1e-7
+"""How far rounding may move an amplitude, over a long circuit whose angles were printed to ten digits."""
 _CANCELLED = 1e-11
 """An amplitude no larger than this is what rounding leaves of terms that cancel."""
 
@@ -33,21 +35,27 @@ def input_of(values: Values) -> Words:
     return values.registers[INPUT][:, 0] if INPUT in values.registers else np.zeros(values.lanes, np.uint64)
 
 
+def group_sums(groups: Indices, amplitudes: Amplitudes) -> Amplitudes:
+    """The sum of the amplitudes in each group, where `groups` has the number of each one's."""
+    sums: Amplitudes = np.bincount(groups, amplitudes.real) + 1j * np.bincount(groups, amplitudes.imag)
+    return sums
+
+
 def add_up(rows: Words, amplitudes: Amplitudes) -> tuple[Words, Amplitudes]:
     """Sum the amplitudes of equal rows of words, and drop the rows that cancel."""
     _, first, group = np.unique(row_keys(rows), return_index=True, return_inverse=True)
-    sums = np.bincount(group, amplitudes.real) + 1j * np.bincount(group, amplitudes.imag)
+    sums = group_sums(group, amplitudes)
     kept = abs(sums) > _CANCELLED
     return rows[first[kept]], sums[kept]
 
 
-def hadamard(rows: Words, amplitudes: Amplitudes, bit: int) -> tuple[Words, Amplitudes]:
-    """Apply H to one bit of the basis states `rows`."""
+def branch(rows: Words, amplitudes: Amplitudes, bit: int, matrix: Amplitudes) -> tuple[Words, Amplitudes]:
+    """Apply a one-qubit gate such as H, by its `matrix`, to one bit of the basis states `rows`."""
     fix = "verify the oracle alone, or before the change of gate set"
     limits.require_within("the number of basis states in superposition", len(rows), MOST_TERMS, fix)
     word, mask = bit // 64, np.uint64(1 << bit % 64)
-    signs = np.where(rows[:, word] & mask, -1, 1)
+    values = (rows[:, word] & mask != 0).astype(np.intp)
     both = np.vstack([rows, rows])
     both[: len(rows), word] &= ~mask
     both[len(rows) :, word] |= mask
-    return add_up(both, np.concatenate([amplitudes, signs * amplitudes]) / np.sqrt(2))
+    return add_up(both, (matrix[:, values] * amplitudes).reshape(-1))

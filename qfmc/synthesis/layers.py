@@ -17,7 +17,7 @@ TARGET_ACTION = np.full(len(Op), DIAGONAL, np.uint8)
 """How each op acts on its target. Controls are diagonal. Gates commute if, on every qubit that they share,
 both are diagonal or both flip."""
 TARGET_ACTION[[Op.X, Op.CX, Op.CCX]] = FLIP
-TARGET_ACTION[[Op.H, Op.UNAND, Op.CLEAN]] = BARRIER
+TARGET_ACTION[[Op.H, Op.U, Op.UNAND, Op.CLEAN]] = BARRIER
 
 _CLEAN = int(Op.CLEAN)
 _WINDOW = 62

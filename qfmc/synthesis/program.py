@@ -41,7 +41,9 @@ def lower(
     registers = {name: tuple(qubits.tolist()) for name, qubits in writer.bound.items()}
     body, _ = tape.record(partial(writer.exactly, program.body))
     measured = tuple(qubit for bits in program.measured for qubit in writer.qubits(bits).tolist())
-    return Circuit(tape.width, registers, body, measured, tuple(tape.origins))
+    return Circuit(
+        tape.width, registers, body, measured, tuple(tape.origins), global_phase=program.global_phase
+    )
 
 
 def alone(block: Block) -> Program:

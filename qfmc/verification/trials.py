@@ -5,33 +5,38 @@ output registers, with every work qubit at |0>. Inputs have numbers: in an exhau
 and in a sampled one it picks a seeded random state or an edge case. A *tile* is a range of those numbers that are run
 together, each in a *lane* of the simulator's arrays.
 
-The two agree on an input if they give the same amplitudes, phase included, and release only clean work qubits.
+The two agree on an input if they give the same amplitudes and release only clean work qubits. Phases count, once the
+one by which they differ on the input of all zeros has been taken out as global.
 """
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
-from qfmc.arrays import BitMatrix, Mask, Reals
+from qfmc.arrays import Amplitudes, BitMatrix, Mask, Numbers, Reals
 from qfmc.errors import LimitError
-from qfmc.ir import Bits, Circuit, Op, Program, Register
+from qfmc.ir import Bits, Circuit, Op, Program
 from qfmc.ir.block import Edge
 from qfmc.ir.circuit import stored_runs
 from qfmc.ir.statements import blocks_of
-from qfmc.ir.table import binary, pack, unpack
+from qfmc.ir.table import binary, pack
 from qfmc.ir.values import Values
 from qfmc.proofs.prover import Attempt
 from qfmc.proofs.running import WORK
 from qfmc.sim.blocks import run_program
 from qfmc.sim.gates import describe_qubit, last_writer, run_circuit
-from qfmc.sim.states import INPUT, DirtyQubit, add_up, input_of
+from qfmc.sim.states import INPUT, DirtyQubit
+from qfmc.verification.differences import first_difference, first_other_chance, phase_of_first
 from qfmc.verification.verdict import Failure
 
 _FIRST_EDGE = 2
 """Samples 0 and 1 are all zeros and all ones. After them, every other one is an edge case while those last."""
+_PRINTED_ANGLES = 1e-4
+"""Amplitudes that differ by less may come from the same circuit, printed with six digits to an angle."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,15 @@ class Trial:
     exhaustive: bool = False
     seed: int = 0
     edges: Sequence[Edge] = ()
+    exact_phase: bool = False
+    """Whether a global phase is a failure too."""
+
+
+class Finding(NamedTuple):
+    """What a run found: the first failure, or else the global phase by which the candidate is ahead."""
+
+    failure: Failure | None
+    global_phase: float = 0.0
 
 
 def free_bits(program: Program) -> Mask:
@@ -68,15 +82,11 @@ def suggested_edges(program: Program, candidate: Program | Circuit, samples: int
     ]
 
 
-def first_failure(trial: Trial, tile: range) -> Failure | None:
-    """The failure on the first of the inputs numbered `tile` that has one, or None."""
-    free, numbers = free_bits(trial.program), np.arange(tile.start, tile.stop)
+def run_tile(trial: Trial, tile: range) -> Finding:
+    """Run the inputs numbered `tile`, each by itself."""
     if trial.exhaustive:
-        matrix = binary(numbers, int(free.sum()))
-        if not free.all():
-            matrix, given = np.zeros((len(tile), len(free)), np.uint8), matrix
-            matrix[:, free] = given
-        return _compared(trial, matrix)
+        return _compared(trial, _spelled(trial.program, tile))
+    free, numbers = free_bits(trial.program), np.arange(tile.start, tile.stop)
     # Vary the share of ones: even odds never reach the far ends of a count.
     random = np.random.default_rng([trial.seed, tile.start])
     share = np.where(numbers % 4 > 1, 0.5, random.random(len(tile)))
@@ -88,11 +98,52 @@ def first_failure(trial: Trial, tile: range) -> Failure | None:
     return _compared(trial, matrix & free)
 
 
+def run_superposed(trial: Trial, inputs: range) -> Finding:
+    """Run the `inputs` of an exhaustive trial as one state, in which each has a random phase.
+
+    Where every input spreads over all n qubits, that takes 2^n terms in place of 4^n. The circuits are linear, so the
+    final states differ if they do on any input, unless the random phases happen to cancel that to within rounding.
+    The input at fault is then found by halving.
+    """
+    phases = np.exp(2j * np.pi * np.random.default_rng([trial.seed, inputs.start]).random(inputs.stop))
+
+    def agreed_phase(some: range) -> float | None:
+        matrix = _spelled(trial.program, some)
+        with suppress(DirtyQubit):
+            given = _states(
+                trial.program, matrix, np.ones(len(some), np.int64), phases[some.start : some.stop]
+            )
+            wanted, got, phase = _both(trial, given)
+            if first_difference(trial.program, wanted, got) is None:
+                return phase
+        return None
+
+    if (phase := agreed_phase(inputs)) is not None:
+        return Finding(None, phase)
+    # Most faults show on most inputs, and the first of each half is far quicker to run than the half.
+    while (found := run_tile(trial, inputs[:1])).failure is None and len(inputs) > 1:
+        low, high = inputs[: len(inputs) // 2], inputs[len(inputs) // 2 :]
+        inputs = low if agreed_phase(low) is None else high
+    remark = "the difference is so slight that it shows only in a superposition of many inputs"
+    return found if found.failure else Finding(Failure("function", {}, None, None, remark=remark))
+
+
+def _spelled(program: Program, numbers: range) -> BitMatrix:
+    """A row of all the input and output bits for each of the `numbers`, which spells those that may be 1."""
+    free = free_bits(program)
+    given = binary(np.arange(numbers.start, numbers.stop), int(free.sum()))
+    if free.all():
+        return given
+    matrix = np.zeros((len(numbers), len(free)), np.uint8)
+    matrix[:, free] = given
+    return matrix
+
+
 def failure_on(trial: Trial, given: Mapping[str, int]) -> Failure | None:
     """The failure on one input, if there is one."""
     matrix = np.zeros((1, len(free_bits(trial.program))), np.uint8)
     _place(trial.program, {port.bits: given[port.name] for port in trial.program.registers}, matrix[0])
-    return _compared(trial, matrix)
+    return _compared(trial, matrix).failure
 
 
 def failure_of_attempt(trial: Trial, attempt: Attempt, is_cheap: bool, can_run: bool) -> Failure | None:
@@ -130,38 +181,61 @@ def _place(program: Program, values: Mapping[Bits, int], row: BitMatrix) -> None
         row[starts[bits.name] + bits.start : starts[bits.name] + bits.stop] = spelled
 
 
-def _compared(trial: Trial, matrix: BitMatrix) -> Failure | None:
+def _compared(trial: Trial, matrix: BitMatrix) -> Finding:
     """Run both on each row of `matrix`, and describe the first failure.
 
     A work qubit that is released with a 1 is `dirty`. Where the final states differ, the failure is one of `function`
     if some bit has another chance of reading 1, and else one of `phase`.
     """
-    given, candidate, starts = Values(len(matrix)), trial.candidate, _starts(trial.program)
-    given.registers[INPUT] = np.arange(len(matrix), dtype=np.uint64)[:, None]
-    for port in trial.program.registers:
-        given.registers[port.name] = pack(matrix[:, starts[port.name] : starts[port.name] + port.width])
+    given = _states(trial.program, matrix, np.arange(1, len(matrix) + 1), np.ones(len(matrix)))
 
-    def failure(kind: str, lane: int, qubit: str | None, block: str | None) -> Failure:
+    def failure(
+        kind: str, lane: int, qubit: str | None, block: str | None, remark: str | None = None
+    ) -> Finding:
         words = {register.name: given.registers[register.name][lane] for register in trial.program.registers}
-        return Failure(
-            kind, {name: int.from_bytes(w.tobytes(), "little") for name, w in words.items()}, qubit, block
-        )
+        values = {name: int.from_bytes(each.tobytes(), "little") for name, each in words.items()}
+        return Finding(Failure(kind, values, qubit, block, remark=remark))
 
     try:
-        wanted = run_program(trial.program, given)
-        got = (
-            run_circuit(candidate, given) if isinstance(candidate, Circuit) else run_program(candidate, given)
-        )
+        wanted, got, phase = _both(trial, given)
     except DirtyQubit as dirty:
         return failure("dirty", dirty.input, dirty.qubit, dirty.block)
-    lane = _first_difference(trial.program, wanted, got)
-    if lane is None:
-        return None
-    for register in trial.program.registers:
-        ours, theirs = (_chances(values, register, lane) for values in (wanted, got))
-        for bit in np.flatnonzero(abs(ours - theirs) > 1e-9).tolist():
-            return failure("function", lane, *_qubit_and_writer(candidate, register.name, bit))
-    return failure("phase", lane, None, _last_phase(candidate))
+    difference = first_difference(trial.program, wanted, got)
+    if difference is None:
+        return Finding(None, phase)
+    lane, size = difference
+    remark = None
+    if size < _PRINTED_ANGLES:
+        remark = f"the amplitudes differ by only {size:.0e}, as they would if angles had been rounded"
+    if (bit := first_other_chance(trial.program, wanted, got, lane)) is not None:
+        return failure("function", lane, *_qubit_and_writer(trial.candidate, *bit), remark)
+    if phase and not remark:
+        remark = "that is beside the phase of the input of all zeros, which is taken as global"
+    return failure("phase", lane, None, _last_phase(trial.candidate), remark)
+
+
+def _states(program: Program, matrix: BitMatrix, inputs: Numbers, amplitudes: Reals | Amplitudes) -> Values:
+    """A lane for each row of `matrix`, with the number of the input that it is part of, and its amplitude.
+
+    Before them goes the input of all zeros, as number 0. It fixes the global phase, so that all tiles agree on it.
+    """
+    given, starts = Values(len(matrix) + 1), _starts(program)
+    given.amplitudes[1:] = amplitudes
+    given.registers[INPUT] = np.append(0, inputs).astype(np.uint64)[:, None]
+    for port in program.registers:
+        words = pack(matrix[:, starts[port.name] : starts[port.name] + port.width])
+        given.registers[port.name] = np.vstack([np.zeros_like(words[:1]), words])
+    return given
+
+
+def _both(trial: Trial, given: Values) -> tuple[Values, Values, float]:
+    """The program's final state, the candidate's, and the global phase that has been taken out of the second."""
+    candidate, wanted = trial.candidate, run_program(trial.program, given)
+    got = run_circuit(candidate, given) if isinstance(candidate, Circuit) else run_program(candidate, given)
+    phase = 0.0 if trial.exact_phase or trial.program.garbage else phase_of_first(trial.program, wanted, got)
+    if phase:
+        got.amplitudes = got.amplitudes * np.exp(-1j * phase)
+    return wanted, got, phase
 
 
 def _qubit_and_writer(candidate: Program | Circuit, name: str, place: int) -> tuple[str, str | None]:
@@ -180,30 +254,6 @@ def _qubit_and_writer(candidate: Program | Circuit, name: str, place: int) -> tu
     else:  # a work register of the program, which the circuit knows only by numbers
         return f"{name}[{place}]", None
     return describe_qubit(candidate, qubit), last_writer(candidate, qubit)
-
-
-def _first_difference(program: Program, wanted: Values, got: Values) -> int | None:
-    """The first input whose final states differ, or None.
-
-    If both list the same basis states in the same order, their amplitudes are compared directly. Otherwise one state is
-    subtracted from the other, and any term that is left shows a difference.
-    """
-    ports = [register.bits for register in program.registers]
-    rows = [np.hstack([values.registers[INPUT], *map(values.words, ports)]) for values in (wanted, got)]
-    if rows[0].shape == rows[1].shape and (rows[0] == rows[1]).all():
-        left = rows[0][abs(wanted.amplitudes - got.amplitudes) > 1e-7]
-    else:
-        left, amplitudes = add_up(np.vstack(rows), np.concatenate([wanted.amplitudes, -got.amplitudes]))
-        left = left[abs(amplitudes) > 1e-7]
-    return int(left[:, 0].min()) if len(left) else None
-
-
-def _chances(values: Values, register: Register, lane: int) -> Reals:
-    """The chance that each bit of `register` reads 1, on one input."""
-    terms = input_of(values) == lane
-    bits = unpack(values.words(register.bits)[terms], register.width)
-    chances: Reals = abs(values.amplitudes[terms]) ** 2 @ bits
-    return chances
 
 
 def _last_phase(candidate: Program | Circuit) -> str | None:

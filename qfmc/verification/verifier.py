@@ -2,6 +2,7 @@
 
 The `candidate` is the one under test. It passes if it has the program's function and phase on every basis state of the
 inputs and outputs, and leaves every work qubit clean. By linearity it is then right on every superposition too.
+A phase that is the same on all inputs is global: it is reported, and is no failure.
 
 `verify` takes the first of these steps that settles the matter:
 
@@ -9,47 +10,46 @@ inputs and outputs, and leaves every work qubit clean. By linearity it is then r
 2. Run every input, if that is quick.
 3. Run samples, which find most faults soonest. With Hadamards each is slow, so they wait until step 6.
 4. Try a proof on formulas.
-5. Run every input after all, if that can be afforded.
+5. Run every input after all, if that can be afforded: one by one, or all in one superposition.
 6. Run the input that the prover suspects, if there is one. Without a failure, the verdict is only sampled.
 
-`_Workload` estimates what is quick or affordable, from the limits below.
+`Workload` estimates what is quick or affordable.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import zip_longest
-from typing import NamedTuple
 
 from qfmc.cluster import Mapper, serially
 from qfmc.errors import InputError, LimitError
-from qfmc.ir import Block, Circuit, Gate, Op, Program, limits
-from qfmc.ir.circuit import stored_runs
+from qfmc.ir import Block, Circuit, Program
 from qfmc.ir.lifting import is_gate_list
-from qfmc.ir.statements import applied_blocks, blocks_of
+from qfmc.ir.statements import blocks_of
 from qfmc.ir.well_formed import require_well_formed
 from qfmc.proofs.prover import prove
-from qfmc.sim.states import MOST_TERMS
+from qfmc.sim.states import ROUNDING
 from qfmc.synthesis.plan import Plan
 from qfmc.synthesis.program import alone, lower, simplest
-from qfmc.verification.trials import Trial, failure_of_attempt, first_failure, free_bits, suggested_edges
+from qfmc.verification.trials import (
+    Finding,
+    Trial,
+    failure_of_attempt,
+    free_bits,
+    run_superposed,
+    run_tile,
+    suggested_edges,
+)
 from qfmc.verification.verdict import Failure, Verdict, input_text
+from qfmc.verification.workload import WORK, Workload
 
 PROOF_SECONDS = 30.0
 """Most proofs take under a second, and few that are not done by now are done in ten times as long."""
 SAMPLES = 4096
 """How many inputs are tried when there are too many to try them all."""
-_EXHAUSTIVE_BITS = 24
-"""Past 16 million inputs, even a tiny circuit takes more than a few seconds."""
-_WORK = 1 << 42
-"""Inputs times gates that an exhaustive run may take. A machine word does 64 inputs at once."""
-_BRANCHING_WORK = 1 << 30
-"""The bytes that the Hadamards of a run may sort in all. Each sorts every term of every input's state."""
 _STATEMENT_WORK = 1 << 22
 """Inputs times statements that take about a second. Past it, a program of plain gates is proved if it can be."""
-_STATE_BITS = 1 << 33
-"""One input's state may take a gigabyte."""
-_TILE_CELLS = 1 << 28
-"""The bits of all the inputs that run together: 32 MB packed, and eight times that on the way."""
+_SECONDS_BEFORE_RUNNING = 2.0
+"""The time for a proof where one run on a superposition, which takes about as long, would settle the matter."""
 
 
 def verify(
@@ -61,10 +61,12 @@ def verify(
     mapper: Mapper = serially,
     proof_seconds: float = PROOF_SECONDS,
     progress: Callable[[str], None] | None = None,
+    exact_phase: bool = False,
 ) -> Verdict:
     """Run both on every basis state of the inputs and outputs if that is affordable, and else prove them equal.
 
     A proof may take `proof_seconds`, and tells `progress` how far it is. Without one, the verdict rests on `samples`.
+    With `exact_phase`, a global phase is a failure.
     """
     if samples < 1:
         raise InputError(f"the number of samples must be at least 1, not {samples}")
@@ -73,48 +75,57 @@ def verify(
     if isinstance(candidate, Circuit):
         require_well_formed(candidate)
     _require_same_ports(program, candidate)
-    bits, workload = int(free_bits(program).sum()), _Workload.of(program, candidate)
+    bits, workload = int(free_bits(program).sum()), Workload.of(program, candidate)
+    garbage = len({bit for each in program.garbage for bit in each})
+    blank, trial = (
+        Verdict(False, 0, bits, garbage=garbage),
+        Trial(program, candidate, exact_phase=exact_phase),
+    )
     if failure := _other_measurement(program, candidate):
-        return Verdict(False, 0, bits, failure)
+        return replace(blank, failure=failure)
 
-    quick = _STATEMENT_WORK // max(1, len(program.body)) if is_gate_list(program) else _WORK
+    quick = _STATEMENT_WORK // max(1, len(program.body)) if is_gate_list(program) else WORK
 
-    def run(trial: Trial, inputs: int) -> Failure | None:
-        size = workload.terms * workload.width
-        limits.require_within("the size of one state in bits", size, _STATE_BITS, "verify the oracle alone")
+    def run(trial: Trial, inputs: int) -> Finding:
+        workload.require_runnable()
         tiles = [
             range(start, min(start + workload.tile, inputs)) for start in range(0, inputs, workload.tile)
         ]
-        return next(filter(None, mapper(first_failure, trial, tiles)), None)
+        for finding in mapper(run_tile, trial, tiles):
+            if finding.failure is not None:
+                break
+        return finding
 
     def sampled() -> Verdict:
         inputs = max(min(4, samples), min(samples, workload.affordable, quick))
         edges = suggested_edges(program, candidate, inputs)
-        return Verdict(False, inputs, bits, run(Trial(program, candidate, False, seed, edges), inputs))
+        failure, phase = run(replace(trial, seed=seed, edges=edges), inputs)
+        return replace(blank, inputs=inputs, failure=failure, global_phase=phase)
 
     def exhaustive() -> Verdict:
-        failure = run(Trial(program, candidate, True), 1 << bits)
-        return Verdict(True, 1 << bits, bits, failure, proved=failure is None)
+        every = replace(trial, exhaustive=True, seed=seed)
+        failure, phase = run(every, 1 << bits) if can_run_each else run_superposed(every, range(1 << bits))
+        return Verdict(True, 1 << bits, bits, failure, failure is None, None, phase, garbage)
 
-    can_run_all = (
-        bits <= _EXHAUSTIVE_BITS and 1 << bits <= max(workload.affordable, 4) and workload.terms <= MOST_TERMS
-    )
-    if can_run_all and 1 << bits <= quick:
+    can_run_each = workload.can_run_each(bits)
+    if can_run_each and 1 << bits <= quick:
         return exhaustive()
     # Samples find most faults sooner than a proof does, unless Hadamards make each of them slow.
-    verdict = Verdict(False, 0, bits) if workload.hadamards else sampled()
+    verdict = blank if workload.branchings else sampled()
     if not verdict:
         return verdict
-    attempt = prove(program, candidate, proof_seconds, progress)
+    can_superpose = not garbage and workload.can_superpose(bits)
+    seconds = min(proof_seconds, _SECONDS_BEFORE_RUNNING) if can_superpose else proof_seconds
+    attempt = prove(program, candidate, seconds, progress, exact_phase)
     if attempt.obstacle is None:
-        return replace(verdict, proved=True)
-    if can_run_all:
+        phase = attempt.global_phase if abs(attempt.global_phase) > ROUNDING and not garbage else 0.0
+        return replace(verdict, proved=True, global_phase=phase)
+    if can_run_each or can_superpose:
         return exhaustive()
-    is_cheap, can_run = workload.affordable > 0, workload.terms * workload.width <= _STATE_BITS
     try:
-        failure = failure_of_attempt(Trial(program, candidate), attempt, is_cheap, can_run)
+        failure = failure_of_attempt(trial, attempt, workload.affordable > 0, workload.is_runnable)
         verdict = replace(verdict, failure=failure)
-        verdict = sampled() if verdict and workload.hadamards else verdict
+        verdict = sampled() if verdict and workload.branchings else verdict
     except LimitError as error:
         doubt = (
             "" if attempt.suspect is None else f" (the two may differ on input {input_text(attempt.suspect)})"
@@ -127,12 +138,12 @@ def verify(
 
 def verify_lowering(program: Program, plans: Mapping[Block, Plan], circuit: Circuit) -> Verdict:
     """As `verify`, but on a failure lower each block alone, to name the one whose lowering is wrong."""
-    verdict = verify(program, circuit)
+    verdict = verify(program, circuit, exact_phase=True)
     written = [
         (whole, step) for whole in blocks_of(program.body) for step in simplest(whole) if step in plans
     ]
     for whole, block in written if verdict.failure is not None else ():
-        if verdict.failure and not verify(alone(block), lower(alone(block), plans[block])):
+        if verdict.failure and not verify(alone(block), lower(alone(block), plans[block]), exact_phase=True):
             return replace(verdict, failure=replace(verdict.failure, block=str(whole)))
     return verdict
 
@@ -158,76 +169,12 @@ def _other_measurement(program: Program, candidate: Program | Circuit) -> Failur
         names = {qubit: f"{name}[{place}]" for name, qubits in ports for place, qubit in enumerate(qubits)}
         return [names.get(qubit, f"work qubit {qubit}") for qubit in code.measured]
 
-    for bit, (wanted, got) in enumerate(zip_longest(read(program), read(candidate), fillvalue="nothing")):
+    ours, theirs = read(program), read(candidate)
+    remark = None
+    if ours == theirs[::-1]:
+        remark = "the bits are in the opposite order, and in a file of Braket's, bit 0 is the last of b"
+    for bit, (wanted, got) in enumerate(zip_longest(ours, theirs, fillvalue="nothing")):
         if wanted != got:
-            return Failure("measurement", {}, f"bit {bit} should read {wanted} and reads {got}", None)
+            problem = f"bit {bit} should read {wanted} and reads {got}"
+            return Failure("measurement", {}, problem, None, remark=remark)
     return None
-
-
-class _Workload(NamedTuple):
-    """About how much work it is to run one input."""
-
-    length: int
-    """The gates that are applied; a block counts as 64."""
-    width: int
-    """The bits of one basis state."""
-    terms: int
-    """The basis states that one input spreads over: 2 to the number of qubits in superposition at once."""
-    hadamards: int
-
-    @staticmethod
-    def of(program: Program, candidate: Program | Circuit) -> "_Workload":
-        """The workload of running both, going by the one that spreads further."""
-        spread, hadamards = _spread_of_blocks(program)
-        if isinstance(candidate, Circuit):
-            length, width = candidate.length, candidate.width
-            theirs, more = _spread_of_gates(candidate)
-        else:
-            length, width = 64 * applied_blocks(candidate.body), 0
-            theirs, more = _spread_of_blocks(candidate)
-        width += sum(port.width for port in program.registers)
-        width += sum(map(len, {bits for block in blocks_of(program.body) for bits in block.targets}))
-        return _Workload(length, width, 1 << min(max(spread, theirs), 62), max(hadamards, more))
-
-    @property
-    def affordable(self) -> int:
-        """How many inputs can be run within `_WORK` and, if there are Hadamards, within `_BRANCHING_WORK`."""
-        inputs = _WORK // max(1, self.length * self.terms)
-        # A Hadamard regroups every term of every input, which costs far more than a classical gate.
-        if self.hadamards:
-            row = 64 + min(self.width, self.length) // 8
-            inputs = min(inputs, _BRANCHING_WORK // (self.hadamards * self.terms * row))
-        return inputs
-
-    @property
-    def tile(self) -> int:
-        """How many inputs run together."""
-        return max(1, min(1 << 16, _TILE_CELLS // self.width) // self.terms)
-
-
-def _spread_of_blocks(program: Program) -> tuple[int, int]:
-    """About how many qubits are in superposition at once, and how many Hadamards are applied."""
-    steps = (step for block in blocks_of(program.body) if not block.is_classical for step in simplest(block))
-    turned = [bit for step in steps if isinstance(step, Gate) and step.op == Op.H for bit in step.targets[0]]
-    # A Toffoli in Clifford+T opens a Hadamard and closes it again; lifted text has one on every work qubit.
-    ports = len({bit for bit in turned if bit.register.role != "work"})
-    written = sum(1 for _ in blocks_of(program.body))
-    repeats = max(1, applied_blocks(program.body) // max(1, written))
-    return max(ports, _most_open(turned) - 1), len(turned) * repeats
-
-
-def _spread_of_gates(circuit: Circuit) -> tuple[int, int]:
-    """As `_spread_of_blocks`, for a circuit. Its Hadamards are taken to come in pairs, as a Toffoli's do."""
-    stored = list(stored_runs(circuit.body))
-    turned = [qubit for gates in stored for qubit in gates.qubits[gates.ops == Op.H, 2].tolist()]
-    return max(0, _most_open(turned) - 1), len(turned) * circuit.length // max(1, sum(map(len, stored)))
-
-
-def _most_open(turned: Iterable[Hashable]) -> int:
-    """The most qubits that have had an odd number of Hadamards at one time."""
-    opened: set[Hashable] = set()
-    most = 0
-    for qubit in turned:
-        opened ^= {qubit}
-        most = max(most, len(opened))
-    return most

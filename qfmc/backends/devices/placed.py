@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import pi
 from typing import Any
 
 from qfmc.backends import braket, qiskit
@@ -13,12 +12,13 @@ from qfmc.backends.devices.device import Device, Gate
 from qfmc.backends.devices.routing import Routed, translate
 from qfmc.backends.script import script
 from qfmc.backends.targets import save
-from qfmc.backends.text import comment_lines, decimal, harmless
+from qfmc.backends.text import call, comment_lines, harmless
 from qfmc.errors import InputError
 from qfmc.extras import require
 from qfmc.files import PathLike
 from qfmc.ir.circuit import Circuit
 from qfmc.ir.gates import Gates, Op
+from qfmc.ir.rotations import Rotation
 
 __all__ = ["Placed"]
 
@@ -107,10 +107,8 @@ class Placed:
             if name == "cx":
                 runs.append(Gates.of(Op.CX, *qubits))
                 continue
-            theta, phi, lam = angles
-            first, second, third = (
-                Gates.of(Op.P, *qubits, angle=a) for a in (lam - pi / 2, theta, phi + pi / 2)
-            )
+            *turns, _ = Rotation(*angles).between_hadamards()
+            first, second, third = (Gates.of(Op.P, *qubits, angle=angle) for angle in turns)
             runs += [first, Gates.of(Op.H, *qubits), second, Gates.of(Op.H, *qubits), third]
         measured = tuple(number[qubit] for qubit in self.routed.measured)
         return Circuit(len(number), {"q": tuple(number.values())}, (Gates.join(runs),), measured)
@@ -141,4 +139,4 @@ class Placed:
 
 
 def _head(gate: Gate) -> str:
-    return f"{gate.name}({','.join(map(decimal, gate.angles))})" if gate.angles else gate.name
+    return call(gate.name, gate.angles)

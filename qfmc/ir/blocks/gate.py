@@ -12,16 +12,17 @@ import numpy as np
 from qfmc.ir.block import Block, Caption
 from qfmc.ir.blocks.flag import Flag
 from qfmc.ir.formulas import Formulas
-from qfmc.ir.gates import INVERSE_OP, PHASE_ANGLES, Op
+from qfmc.ir.gates import BRANCHING, INVERSE_OP, PHASE_ANGLES, Op
 from qfmc.ir.logic import TRUE
-from qfmc.ir.registers import Bits
+from qfmc.ir.registers import Bits, radians
+from qfmc.ir.rotations import Rotation
 from qfmc.ir.table import pack, unpack
 from qfmc.ir.values import Values
 
 _CONTROLS = {Op.CX: 1, Op.CCX: 2, Op.UNAND: 2}
 _LABELS = {Op.SDG: "S†", Op.TDG: "T†", Op.UNAND: "unand", Op.CLEAN: "is |0>"}
-_LARGEST_ANGLE = 1e12
-"""Past this, a float no longer tells the angle to a thousandth of a radian."""
+_ANGLES = {Op.P: ("angle",), Op.U: ("angle", "phi", "lam")}
+"""The fields that each op reads. The others must be zero."""
 
 
 @dataclass(frozen=True)
@@ -30,23 +31,32 @@ class Gate(Block):
 
     op: Op
     angle: float = 0.0
+    """Of a P; or of a U, whose theta it is."""
+    phi: float = 0.0
+    lam: float = 0.0
 
     keyword = "gate"
     is_planned = False
     implied = ("op",)
 
     def check(self) -> None:
-        """As many controls as the op has, each one bit or as wide as the target, and an angle only for P."""
+        """As many controls as the op has, each one bit or as wide as the target, and angles only for P and U."""
         self.require_operands((_CONTROLS.get(self.op, 0),), (1,))
         target = self.targets[0]
         for control in self.sources:
             if len(control) != 1:
                 self.require_width(control, len(target), len(target), f"to match '{target}', or just one")
-        if not isinstance(self.angle, int | float) or not abs(self.angle) < _LARGEST_ANGLE:
-            raise self.error(f"the angle must be a number of radians, not {self.angle!r}")
-        if self.angle and self.op != Op.P:
-            raise self.error("takes no angle")
-        object.__setattr__(self, "angle", float(self.angle))
+        for field in _ANGLES[Op.U]:
+            value = getattr(self, field)
+            if value.__class__ is not float or value:
+                object.__setattr__(self, field, radians(f"{self.name}: the {field}", value))
+            if value and field not in _ANGLES.get(self.op, ()):
+                raise self.error(f"takes no {field}")
+
+    @property
+    def rotation(self) -> Rotation:
+        """The three angles of a U."""
+        return Rotation(self.angle, self.phi, self.lam)
 
     @property
     def changes(self) -> tuple[Bits, ...]:
@@ -55,11 +65,11 @@ class Gate(Block):
 
     @property
     def is_classical(self) -> bool:
-        """True for every gate but a Hadamard and the measured `unand`."""
-        return self.op not in (Op.H, Op.UNAND)
+        """True for every gate but a Hadamard, a U and the measured `unand`."""
+        return self.op not in (*BRANCHING, Op.UNAND)
 
     def act(self, values: Values) -> None:
-        """Flip the target or turn the phase. A Hadamard is the simulator's job."""
+        """Flip the target or turn the phase. A Hadamard or a U is the simulator's job."""
         target = self.targets[0]
         if self.changes:
             flips = np.ones((values.lanes, len(target)), np.uint8)
@@ -71,7 +81,7 @@ class Gate(Block):
             values.amplitudes = values.amplitudes * np.exp(1j * PHASE_ANGLES.get(self.op, self.angle) * ones)
 
     def formula(self, formulas: Formulas) -> None:
-        """As `act`. A Hadamard, and the claim that a qubit is zero, are the prover's job."""
+        """As `act`. A Hadamard, a U and the claim that a qubit is zero are the prover's job."""
         target = self.targets[0]
         if self.changes:
             flips = [TRUE] * len(target)
@@ -86,10 +96,11 @@ class Gate(Block):
     def inverse(self) -> "Gate":
         """The inverse gate; that of a measured AND is a Toffoli."""
         op = Op.CCX if self.op == Op.UNAND else Op(INVERSE_OP[self.op])
-        return replace(self, op=op, angle=0.0 - self.angle)
+        theta, phi, lam = self.rotation.inverse()
+        return replace(self, op=op, angle=theta, phi=phi, lam=lam)
 
     def with_control(self, control: Bits) -> tuple[Block, ...] | None:
-        """The gate with one control more, in Clifford+T. A phase is left to `gated_operand`."""
+        """The gate with one control more, in Clifford+T if it is not a U. A phase is left to `gated_operand`."""
         if self.op in (Op.X, Op.CX):
             return (Gate((control, *self.sources), self.targets, Op(self.op + 1)),)
         if self.op in (Op.CCX, Op.UNAND):
@@ -103,6 +114,18 @@ class Gate(Block):
         if self.op == Op.H:  # these turn H into X
             turn = [Gate((), self.targets, op) for op in (Op.S, Op.H, Op.T)]
             return (*turn, Gate((control,), self.targets, Op.CX), *(gate.inverse() for gate in turn[::-1]))
+        if self.op == Op.U:
+            parts, missing = self.rotation.around_flips()
+            first, second, third = (Gate((), self.targets, Op.U, *part) for part in parts)
+            flip = Gate((control,), self.targets, Op.CX)
+            return (
+                first,
+                flip,
+                second,
+                flip,
+                third,
+                Gate((), (control,), Op.P, missing * len(self.targets[0])),
+            )
         return None
 
     @property
@@ -129,5 +152,8 @@ class Gate(Block):
         """The gate's usual letter. An inverse is shown as the gate that it is."""
         if inverted:
             return self.inverse().caption()
+        if self.op == Op.U:
+            name, angles = self.rotation.named()
+            return Caption(f"{name.upper()}({','.join(f'{angle:.3g}' for angle in angles)})")
         label = f"P({self.angle:.3g})" if self.op == Op.P else _LABELS.get(self.op, self.op.name)
         return Caption(label, is_flip=self.op in (Op.CX, Op.CCX))

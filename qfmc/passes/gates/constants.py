@@ -11,7 +11,7 @@ from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import UNKNOWN, with_known_values
 
-_CCX, _H, _UNAND = int(Op.CCX), int(Op.H), int(Op.UNAND)
+_CCX, _H, _U, _UNAND = int(Op.CCX), int(Op.H), int(Op.U), int(Op.UNAND)
 _DROPPED = 255
 """In place of an op: a byte that no op has."""
 
@@ -54,7 +54,7 @@ def _fold(ops: Codes, qubits: Qubits, known: Codes) -> int:
                 known[target] ^= 1
             elif controls != _DROPPED:
                 known[target] = UNKNOWN
-        elif op == _H:
+        elif op in (_H, _U):
             known[target] = UNKNOWN
         elif op >= _UNAND:  # or CLEAN
             known[target] = 0

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.arrays import Mask, Qubits
-from qfmc.ir import Circuit, Gates, Loop, Mirror, Op
+from qfmc.ir import Circuit, Gates, Loop, Mirror
 from qfmc.ir.circuit import Node, stored_runs
+from qfmc.ir.gates import BRANCHING
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import touched_by
@@ -27,7 +28,7 @@ def _pruned(body: tuple[Node, ...], width: int) -> tuple[Node, ...]:
     for node in body:
         if isinstance(node, Loop):
             node = Loop(_pruned(node.body, width), node.times)
-        elif isinstance(node, Mirror) and not (node.compute.ops == Op.H).any():
+        elif isinstance(node, Mirror) and not np.isin(node.compute.ops, BRANCHING).any():
             use, needed = _pruned(node.use, width), np.zeros(width + 1, bool)
             for gates in stored_runs(use):
                 needed[:-1] |= touched_by(gates, width)

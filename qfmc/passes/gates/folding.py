@@ -16,8 +16,8 @@ from qfmc.passes.base import GatePass
 
 Pauli = tuple[int, int, int]
 """i^k X^x Z^z as (x, z, k), with a bit of x and of z for each qubit."""
-_Row = tuple[int, int, int, int, int, float]
-"""An op, its three qubits, its origin and its angle."""
+_Row = tuple[int, int, float]
+"""The row that a gate takes its qubits and its origin from, its op, and its angle."""
 
 _EIGHTH = pi / 4
 _SPELLINGS = [(), (Op.T,), (Op.S,), (Op.S, Op.T), (Op.Z,), (Op.SDG, Op.TDG), (Op.SDG,), (Op.TDG,)]
@@ -120,6 +120,8 @@ def _merge_rotations(gates: Gates, angles: dict[int, float], reach: int) -> floa
             frame.apply(op, first, target)
         elif op == Op.CLEAN:
             axes.append(frame.z[target])
+        elif op == Op.U:  # only an axis that leaves its qubit alone commutes with it
+            axes += [frame.z[target], frame.x[target]]
         elif op in (Op.CCX, Op.UNAND):
             axes += [frame.z[first], frame.z[second], frame.x[target]]
             if op == Op.UNAND:
@@ -157,13 +159,14 @@ def _merge_neighbours(gates: Gates, angles: dict[int, float]) -> None:
 def _written(gates: Gates, angles: dict[int, float], phase: float) -> Gates:
     """The gates with their new `angles`, times the global `phase`."""
     load = np.bincount(gates.qubits[gates.qubits != NONE])
-    targets, origins = gates.qubits[:, 2].tolist(), gates.origins.tolist()
+    targets = gates.qubits[:, 2].tolist()
+    given = [0.0] * len(gates) if gates.angles is None else gates.angles.tolist()
 
     def turn(angle: float, row: int, negated: bool = False) -> list[_Row]:
         eighths = _eighths(angle)
         ops = [Op.P] if eighths is None else _SPELLINGS[eighths]
         ops = [Op.X, *ops, Op.X] if negated and ops else ops
-        return [(op, NONE, NONE, targets[row], origins[row], angle if op == Op.P else 0.0) for op in ops]
+        return [(row, op, angle if op == Op.P else 0.0) for op in ops]
 
     # A turn where a qubit is 0 is the opposite turn where it is 1, and a global phase. So one that is there
     # anyway can carry a global phase that Clifford gates cannot.
@@ -174,11 +177,13 @@ def _written(gates: Gates, angles: dict[int, float], phase: float) -> Gates:
     phase += 0 if carrier is None else angles[carrier]
     idlest = int(np.argmin(load[gates.qubits[:, 2]]))
     rows = [*turn(phase, idlest, negated=True), *turn(phase, idlest)]
-    for row, (op, qubits) in enumerate(zip(gates.ops.tolist(), gates.qubits.tolist(), strict=True)):
+    opening = len(rows)
+    for row, op in enumerate(gates.ops.tolist()):
         if row in angles:
             rows += turn(-angles[row], row, negated=True) if row == carrier else turn(angles[row], row)
         elif not Op.Z <= op <= Op.P:
-            rows.append((op, qubits[0], qubits[1], qubits[2], origins[row], 0.0))
-    table = np.array(rows, np.float64).reshape(-1, 6)
-    written = replace(Gates.from_rows(table[:, :4].astype(np.int32)), origins=table[:, 4].astype(np.int32))
-    return replace(written, angles=table[:, 5].copy()) if (written.ops == Op.P).any() else written
+            rows.append((row, op, given[row]))
+    sources, ops, turns = np.array(rows, np.float64).reshape(-1, 3).T
+    written = replace(gates[sources.astype(np.int64)], ops=ops.astype(np.uint8))
+    written.qubits[:opening, :2] = NONE  # the gate whose target they take may have controls
+    return replace(written, angles=turns.copy() if np.isin(ops, [Op.P, Op.U]).any() else None)

@@ -110,7 +110,7 @@ def _named_phases(gates: Gates) -> Gates:
     if gates.angles is None:
         return gates
     eighths = gates.angles / (np.pi / 4)
-    if not np.allclose(eighths, np.round(eighths), rtol=0, atol=1e-12):
+    if (gates.ops == Op.U).any() or not np.allclose(eighths, np.round(eighths), rtol=0, atol=1e-12):
         raise InputError("this circuit has rotations that Clifford+T cannot give exactly; use --gate-set cx")
     turns = np.round(eighths).astype(np.int64) % 8
     parts = np.column_stack([gates.ops != Op.P, turns & 1, turns & 2, turns & 4])

@@ -7,7 +7,7 @@ import numpy as np
 
 from qfmc.arrays import Mask
 from qfmc.ir import Circuit, Gates, Op
-from qfmc.ir.gates import NONE
+from qfmc.ir.gates import BRANCHING, NONE
 from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.cancel import CancelInverses
@@ -49,7 +49,7 @@ def _merge(ops: list[int], qubits: list[list[int]], keep: Mask) -> None:
     for row, (op, (first, second, target)) in enumerate(zip(ops, qubits, strict=True)):
         controls = [qubit for qubit in (first, second) if qubit != NONE]
         if op > Op.CCX:
-            if op in (Op.H, Op.UNAND):
+            if op in (*BRANCHING, Op.UNAND):
                 values[target] = logic.input()
             for qubit in (*controls, target):
                 unread.pop(qubit, None)

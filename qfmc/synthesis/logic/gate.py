@@ -2,7 +2,7 @@
 
 from qfmc.arrays import Qubits
 from qfmc.ir.blocks.gate import Gate
-from qfmc.ir.gates import Op
+from qfmc.ir.gates import Gates, Op
 from qfmc.synthesis.family import Family
 from qfmc.synthesis.lowering import Lowering
 from qfmc.synthesis.tape import Tape
@@ -15,7 +15,10 @@ class Itself(Lowering):
     in_place = True
 
     def __call__(self, tape: Tape, block: Gate, *operands: Qubits) -> None:
-        tape.gate(block.op, *operands, angle=block.angle if block.op == Op.P else None)
+        if block.op == Op.U:
+            tape.add(Gates.rotating(block.rotation, operands[0], tape.origin))
+        else:
+            tape.gate(block.op, *operands, angle=block.angle if block.op == Op.P else None)
 
 
 FAMILY = Family(Itself())

@@ -1,6 +1,6 @@
 """What a worker does: compile one setting and verify it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Any
 
@@ -52,9 +52,9 @@ class Job:
     """The user's own lowerings and passes, which a worker does not know if a script registered them."""
 
     def fingerprint(self) -> str:
-        """Changes with the data, or with the program."""
+        """Changes with the data, or with the program. Its global phase has no bearing on any point."""
         if isinstance(self.subject, Program):
-            return sha256(str(self.subject).encode()).hexdigest()
+            return sha256(str(replace(self.subject, global_phase=0.0)).encode()).hexdigest()
         return self.subject.fingerprint()
 
     def keywords(self, setting: Setting) -> dict[str, Any]:
