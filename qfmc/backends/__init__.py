@@ -5,6 +5,7 @@ from qfmc.backends.counts import read_counts
 from qfmc.backends.noise import Noise
 from qfmc.backends.runners import ENGINES, Runner, runner
 from qfmc.backends.targets import BACKENDS, MAX_OBJECT_GATES, MAX_TEXT_GATES, emit, source, write
+from qfmc.backends.transpiler import qiskit_pass
 
 __all__ = [
     "BACKENDS",
@@ -15,6 +16,7 @@ __all__ = [
     "Noise",
     "Runner",
     "emit",
+    "qiskit_pass",
     "read_counts",
     "runner",
     "source",

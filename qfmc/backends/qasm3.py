@@ -12,6 +12,9 @@ from qfmc.ir.gates import Op
 
 __all__ = ["BACKEND"]
 
+_ROUNDING = 1e-12
+"""What is left of angles that add up to whole turns."""
+
 
 def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
     """The OpenQASM 3 program, in pieces."""
@@ -44,7 +47,8 @@ def _global_phase(circuit: Circuit) -> float:
     for gates in circuit.chunks() if circuit.uses(Op.U) else ():
         rotations = map(gates.rotation, np.flatnonzero(gates.ops == Op.U).tolist())
         phase -= sum(each.theta / 2 for each in rotations if each.named()[0] == "u")
-    return remainder(phase, tau)
+    phase = remainder(phase, tau)
+    return phase if abs(phase) > _ROUNDING else 0.0
 
 
 BACKEND = Backend(source, suffix=".qasm", feed_forward=True)

@@ -55,21 +55,32 @@ def fail(message: str) -> None:
 
 
 @contextmanager
-def working(activity: str) -> Iterator[Callable[[str], None]]:
+def working(activity: str, logged: bool = False) -> Iterator[Callable[[str], None]]:
     """Show a spinner and the time so far on a terminal, and an occasional line in a log.
 
-    On a terminal, what it yields shows a text beside them, in place of the one before.
+    On a terminal, what it yields shows a text beside them, in place of the one before. With `logged`, a log
+    gets the first such text that comes after a second, and the latest with each sign of life.
     """
     if not sys.stderr.isatty():
         start, done = monotonic(), Event()
+        latest = ""
 
         def beat() -> None:
             while not done.wait(_LOG_SECONDS):
-                say(f"still {activity}, after {monotonic() - start:.0f} s")
+                say(
+                    f"still {activity}, after {monotonic() - start:.0f} s" + (f": {latest}" if latest else "")
+                )
+
+        def log(text: str) -> None:
+            nonlocal latest
+            if logged and monotonic() - start > 1:
+                if not latest:
+                    say(f"{activity}: {text}")
+                latest = text
 
         Thread(target=beat, daemon=True).start()
         try:
-            yield lambda text: None
+            yield log
         finally:
             done.set()
         return

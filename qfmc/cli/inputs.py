@@ -133,7 +133,10 @@ def is_program(source: str | None, min_support: str | None) -> bool:
     return is_circuit(Path(source))
 
 
-def read_program(source: str, clean: str | None = None, like: "Program | None" = None) -> "Program":
-    """Load a file, or standard input for `-`."""
-    with console.working("reading"):
-        return qfmc.load(source if source == "-" else Path(source), clean=clean, like=like)
+def read_program(
+    source: str, clean: str | None = None, like: "Program | None" = None, garbage: str | None = None
+) -> "Program":
+    """Load a file, or standard input for `-`, and say how far the reading is if it is long."""
+    with console.working("reading", logged=True) as show:
+        path = source if source == "-" else Path(source)
+        return qfmc.load(path, clean=clean, like=like, garbage=garbage, progress=show)

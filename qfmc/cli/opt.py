@@ -15,7 +15,8 @@ from qfmc.files import unpacked_name
 @shared.with_groups(placing=shared.PLACING, tuning=shared.TUNING, gates=shared.GATES, shown=shared.VIEWS)
 def opt_command(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="IR text, OpenQASM, .qc or .real; - for standard input.")
+        str,
+        typer.Argument(metavar="FILE", help="IR text, OpenQASM, .qc, .tfc or .real; - for standard input."),
     ],
     target: shared.Target = None,
     output: shared.Output = None,

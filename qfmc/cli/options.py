@@ -48,7 +48,7 @@ def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[...
 
 
 _DATA_HELP = "A file, - for standard input, or example:shop, example:paper or example:tic-tac-toe."
-_PROGRAM_HELP = "Or a circuit: IR text, OpenQASM, .qc or .real."
+_PROGRAM_HELP = "Or a circuit: IR text, OpenQASM, .qc, .tfc or .real."
 Data = Annotated[str, typer.Argument(metavar="DATA", help=_DATA_HELP, show_default=False)]
 """The data, where a command needs some."""
 OptionalData = Annotated[

@@ -27,7 +27,17 @@ def verify_command(
         bool, typer.Option("--require-proof", help="Exit with status 1 if the verdict is only sampled.")
     ] = False,
     proof_seconds: Annotated[float, typer.Option(metavar="S", help="The time limit of a proof.")] = 30.0,
+    exact_phase: Annotated[
+        bool, typer.Option("--exact-phase", help="Fail if the two differ by a global phase.")
+    ] = False,
     clean: shared.Clean = None,
+    garbage: Annotated[
+        str | None,
+        typer.Option(
+            metavar="QUBITS",
+            help="An imported circuit's outputs to leave out, with all phases: 3,8-11, or declared.",
+        ),
+    ] = None,
     verify_each: shared.VerifyEach = False,
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = 0,
@@ -54,7 +64,7 @@ def verify_command(
     if source is not None and is_program:
         ignored.without_effect("on IR text, only on data", "min_support", kind, reading)
         ignored.check_pipeline(tuning)
-        candidate = program = inputs.read_program(source, clean)
+        candidate = program = inputs.read_program(source, clean, garbage=garbage)
         if against is None:
             candidate = passes.optimize(program, verify_each=verify_each, **options)
     elif against is not None:
@@ -67,7 +77,7 @@ def verify_command(
             source, min_support, reading, verify_each=verify_each, seed=seed, **options
         )
         program, candidate = compiled.source_program, compiled.circuit
-    ignored.without_effect("on data, only on an imported circuit", [] if is_program else ["clean"])
+    ignored.without_effect("on data, only on an imported circuit", [] if is_program else ["clean", "garbage"])
     if against is not None:
         candidate = inputs.read_program(against, like=program)
     with cluster.connect(scheduler) as mapper, console.working("verifying") as show:
@@ -79,7 +89,10 @@ def verify_command(
             mapper=mapper,
             proof_seconds=proof_seconds,
             progress=show,
+            exact_phase=exact_phase,
         )
+    if verdict.garbage:
+        ignored.without_effect("where garbage is left out, since no phase is compared", "exact_phase")
     if verdict.exhaustive:
         ignored.without_effect("here, since every input was tried", "samples", "proof_seconds")
         ignored.check_seed(inputs.keywords(kind))

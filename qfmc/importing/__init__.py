@@ -1,4 +1,4 @@
-"""Circuits from elsewhere, as programs of plain gates: OpenQASM, `.qc`, RevLib's `.real`, and the SDKs' objects."""
+"""Circuits from elsewhere, as programs of plain gates: OpenQASM, `.qc`, `.tfc`, `.real`, and the SDKs' objects."""
 
 from qfmc.importing.loading import load
 

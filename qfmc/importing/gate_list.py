@@ -10,62 +10,74 @@ from math import isfinite, pi, remainder, tau
 
 from qfmc.errors import InputError
 from qfmc.importing import limits
+from qfmc.importing.entries import Entry, in_clifford_t, is_multiple, phase_entries
+from qfmc.importing.matrices import ROUNDING
+from qfmc.importing.refusals import NOT_UNITARY, Unheld
+from qfmc.importing.steps import NOT, Step
 from qfmc.ir import Op
-from qfmc.ir.gates import PHASE_ANGLES
 from qfmc.ir.limits import require_within
+from qfmc.ir.rotations import Rotation
 
-ROUNDING = 1e-11
-"""Angles and entries of matrices that differ by less are the same, but for how they were computed."""
-
-Entry = tuple[Op, tuple[int, ...], float]
-"""An op, its qubits with the target last, and its angle. An X may have any number of controls."""
-
-
-class Unheld(InputError):
-    """An instruction that qfmc cannot hold. The message says why; the reader adds its name and its place."""
-
-    def at(self, name: str, place: str) -> InputError:
-        """The error to show."""
-        return InputError(f"{place}: qfmc cannot hold {name[:40]!r}: {self}")
-
-
-NOT_REVERSIBLE_LOGIC = (
-    "it takes X, H, phase gates and swaps, with any controls, and measurements at the end; "
-    "rewrite the circuit in those"
+_ONLY_MEASURED_ANDS = (
+    "the only gates that may depend on a measurement are those that uncompute an AND: "
+    "a CZ on its controls, and then an X on the measured qubit"
 )
-"""The reason for most refusals."""
 
 
 class GateList:
-    """A circuit as it is read, up to a global phase."""
+    """A circuit as it is read."""
 
     def __init__(self, width: int) -> None:
         if width < 1:
             raise InputError("the circuit has no qubits; declare some")
-        require_within("the number of qubits", width, limits.QUBITS, "import a smaller circuit")
+        limits.require_qubits(width)
         self.width = width
         self.declared_clean: list[int] | None = None
         """The qubits that the file says start in |0>, if its format can say so."""
+        self.declared_garbage: list[int] | None = None
+        """Those whose final value it says does not matter."""
+        self.reset_first: set[int] = set()
+        """The qubits that are reset before any gate, and so start in |0> whatever the user says."""
+        self._global_phase = 0.0
         self._entries: list[Entry] = []
         self._held: set[int] = set()
         """The qubits whose last Hadamard is not yet among the entries."""
         self._bits: dict[int, int] = {}
         """The qubit that each classical bit reads."""
         self._measured: set[int] = set()
+        self._used: set[int] = set()
+        self._uncomputing: tuple[int, int, int] | None = None
+        """The controls and the classical bit of a measured AND whose CZ has come, and whose X has not."""
         self._work = 0
+
+    # Gates
+
+    def add(self, step: Step) -> None:
+        """Apply one step."""
+        targets, rotation, phase, ones, zeros = step
+        if zeros:
+            with self.negated(zeros):
+                self.add(Step(targets, rotation, phase, (*ones, *zeros)))
+        elif len(targets) == 1:
+            self.rotate(rotation, phase, targets[0], ones)
+        else:
+            self.phase(phase, ones)
+            if targets:
+                self.swap(targets[0], targets[1], ones)
 
     def x(self, target: int, controls: Sequence[int] = ()) -> None:
         """Flip `target` where all `controls` are 1."""
-        self._use(*controls, target)
+        qubits = (*controls, target)
+        self._use(qubits)
         if not controls and target in self._held:
-            self._entries.append((Op.Z, (target,), 0.0))
+            self._entries.append(Entry(Op.Z, qubits))
         else:
-            self._release(*controls, target)
-            self._entries.append((Op.X, (*controls, target), 0.0))
+            self._release(qubits)
+            self._entries.append(Entry(Op.X, qubits))
 
     def h(self, target: int, controls: Sequence[int] = ()) -> None:
         """A Hadamard. With controls it is an X, in a basis that is turned by an eighth."""
-        self._use(*controls, target)
+        self._use((*controls, target))
         if not controls:
             self._held ^= {target}
             return
@@ -77,23 +89,24 @@ class GateList:
         self.h(target)
         self.phase(-pi / 2, [target])
 
-    def phase(self, angle: float, qubits: Sequence[int]) -> None:
-        """Turn the phase where all `qubits` are 1. On no qubits it is global, and is dropped."""
-        self._use(*qubits)
+    def phase(self, angle: float, qubits: Sequence[int] = ()) -> None:
+        """Turn the phase where all `qubits` are 1. On no qubits it is global."""
         if not isfinite(angle):
             raise Unheld("its angle is not a finite number")
         angle = remainder(angle, tau)
-        if not qubits or abs(angle) < ROUNDING:
+        if abs(angle) < ROUNDING:
             return
-        if pi - abs(angle) < ROUNDING and (len(qubits) > 1 or qubits[0] in self._held):
+        self._use(qubits)
+        if not qubits:
+            self._global_phase = remainder(self._global_phase + angle, tau)
+        elif pi - abs(angle) < ROUNDING and (len(qubits) > 1 or qubits[0] in self._held):
             self._sign(qubits)
         elif len(qubits) == 1:
-            self._release(*qubits)
-            named = [op for op, its in PHASE_ANGLES.items() if abs(remainder(angle - its, tau)) < ROUNDING]
-            self._entries.append((named[0], (qubits[0],), 0.0) if named else (Op.P, (qubits[0],), angle))
+            self._release(qubits)
+            self._entries += phase_entries(angle, qubits[0])
         else:  # 2 r s t = s t - (r xor s) t + r t, with r for the AND of the rest
             require_within(
-                "the number of controls of a rotation", len(qubits) - 1, limits.NESTING, "use fewer"
+                "the number of controls of a phase gate", len(qubits) - 1, limits.NESTING, "use fewer"
             )
             *rest, second, last = qubits
             others = [last] if rest else []
@@ -101,6 +114,44 @@ class GateList:
                 self.phase(sign * angle / 2, [second, *others])
                 self.x(second, rest or [last])
             self.phase(angle / 2, [*rest, last])
+
+    def rotate(self, rotation: Rotation, phase: float, target: int, controls: Sequence[int] = ()) -> None:
+        """Any one-qubit gate, times e^(i phase), where all `controls` are 1.
+
+        One that is an X, an H or a phase gate becomes that. Any other stays one gate if it has no controls.
+        """
+        if rotation == NOT and not phase:
+            return self.x(target, controls)
+        if not isfinite(sum(rotation)):
+            raise Unheld("its angle is not a finite number")
+        (theta, phi, lam), sign = rotation.normalized()
+        both, turn = [*controls, target], phase + sign
+        # Under controls, a rotation about Z needs no phase on them, and so is cheaper between two flips.
+        is_rz = is_multiple(turn + (phi + lam) / 2, tau) and not is_multiple(phi + lam, pi)
+        if theta < ROUNDING and not (controls and is_rz):
+            self.phase(turn, controls)
+            self.phase(phi + lam, both)
+        elif pi - theta < ROUNDING:
+            self.phase(turn + phi, controls)
+            self.phase(lam + pi - phi, both)
+            self.x(target, controls)
+        elif is_multiple(theta - pi / 2, tau) and is_multiple(phi, tau) and is_multiple(lam - pi, tau):
+            self.phase(turn, controls)
+            self.h(target, controls)
+        elif not controls:
+            self.phase(phase)
+            self._use(both)
+            self._release(both)
+            self._entries.append(Entry(Op.U, (target,), tuple(rotation)))
+        elif rotation.named()[0] == "rx" and is_multiple(phase - rotation.theta / 2, tau):
+            self.root_of_x(rotation.theta, target, controls)
+        else:
+            parts, missing = rotation.around_flips()
+            for place, part in enumerate(parts):
+                if place:
+                    self.x(target, controls)
+                self.rotate(part, 0.0, target)
+            self.phase(phase + missing, controls)
 
     def root_of_x(self, angle: float, target: int, controls: Sequence[int] = ()) -> None:
         """A phase between Hadamards: X itself at pi, and its square root V at half of that."""
@@ -123,44 +174,109 @@ class GateList:
         for qubit in qubits:
             self.x(qubit)
 
+    # What is not unitary
+
+    def reset(self, qubit: int) -> None:
+        """Before any gate, say that `qubit` starts in |0>. A reset can also end the uncomputation of an AND."""
+        if self._uncomputing is not None:
+            self.if_one(self._uncomputing[-1], Step((qubit,), NOT))
+        elif qubit in self._used:
+            raise Unheld(NOT_UNITARY)
+        else:
+            self.reset_first.add(qubit)
+
     def measure(self, qubit: int, bit: int | None = None) -> None:
-        """Read `qubit` into a classical `bit`, by default the next. Nothing may act on it afterwards."""
-        self._use(qubit)
+        """Read `qubit` into a classical `bit`, by default the next. Only `if_one` may act on it afterwards."""
+        self._use((qubit,))
         if self._bits.setdefault(len(self._bits) if bit is None else bit, qubit) != qubit:
             raise Unheld("its classical bit already holds a measurement; give each its own")
         self._measured.add(qubit)
 
-    def spend(self) -> None:
-        """Count a step towards the limit, so that definitions which come to nothing are bounded too."""
-        self._work += 1
-        require_within(
-            "the number of steps to spell out the gates", self._work, 8 * limits.GATES, "import less"
-        )
-        require_within("the number of gates", len(self._entries), limits.GATES, "import a smaller circuit")
+    def if_one(self, bit: int, step: Step) -> None:
+        """Apply `step` if the classical `bit` is 1. It must be one of the two that uncompute an AND by measurement.
 
-    def finished(self) -> tuple[list[Entry], list[int]]:
-        """The gates, and the measured qubits in the order of their classical bits."""
-        self._release(*sorted(self._held))
-        return self._entries, [self._bits[bit] for bit in sorted(self._bits)]
+        With the measurement they are an `UNAND`, but for the Hadamard that it starts with.
+        """
+        target, (theta, phi, lam) = self._bits.get(bit), step.rotation
+        if target is None or step.zeros or step.phase or len(step.targets) != 1:
+            raise Unheld(_ONLY_MEASURED_ANDS)
+        if (
+            self._uncomputing is None
+            and len(step.ones) == 1
+            and not theta
+            and is_multiple(phi + lam - pi, tau)
+        ):
+            self._use((*step.ones, *step.targets))
+            self._uncomputing = step.ones[0], step.targets[0], bit
+            return
+        if self._uncomputing is None or (bit, step) != (self._uncomputing[-1], Step((target,), NOT)):
+            raise Unheld(_ONLY_MEASURED_ANDS)
+        qubits, self._uncomputing = (*self._uncomputing[:2], target), None
+        self._measured.remove(self._bits.pop(bit))
+        self.h(target)
+        self._release(qubits)
+        self._entries.append(Entry(Op.UNAND, qubits))
+
+    # The whole
+
+    def spend(self) -> None:
+        """Count a step towards the limits, so that definitions which come to nothing are bounded too."""
+        self._work += 1
+        if self._work > limits.STEPS or len(self._entries) > limits.GATES:
+            limits.require_gates(len(self._entries))
+            limits.require_steps(self._work)
+
+    def gather(self, holders: Sequence[int]) -> None:
+        """End with swaps that bring the state on qubit `holders[i]` to qubit i. Measurements move with it."""
+        homes = {holder: qubit for qubit, holder in enumerate(holders)}
+        self._bits = {bit: homes[qubit] for bit, qubit in self._bits.items()}
+        self._measured.clear()
+        for qubit in range(self.width):
+            while (home := homes[qubit]) != qubit:
+                self.swap(qubit, home)
+                homes[qubit], homes[home] = homes[home], home
+        self._measured.update(self._bits.values())
+
+    def finished(self) -> tuple[list[Entry], list[int], float]:
+        """The gates, the measured qubits in the order of their classical bits, and the global phase."""
+        if self._uncomputing is not None:
+            raise InputError(
+                f"the circuit ends after a CZ that depends on a measurement; {_ONLY_MEASURED_ANDS}"
+            )
+        self._release(sorted(self._held))
+        entries, phase = in_clifford_t(self._entries)
+        phase = remainder(phase + self._global_phase, tau)
+        return (
+            entries,
+            [self._bits[bit] for bit in sorted(self._bits)],
+            0.0 if abs(phase) < ROUNDING else phase,
+        )
 
     def _sign(self, qubits: Sequence[int]) -> None:
         """A Z with controls is an X on whichever of its qubits is between Hadamards."""
         target = next((qubit for qubit in reversed(qubits) if qubit in self._held), qubits[-1])
         controls = [qubit for qubit in qubits if qubit != target]
-        self._release(*controls)
+        self._release(controls)
         if target not in self._held:
-            self._entries.append((Op.H, (target,), 0.0))
+            self._entries.append(Entry(Op.H, (target,)))
             self._held.add(target)
-        self._entries.append((Op.X, (*controls, target), 0.0))
+        self._entries.append(Entry(Op.X, (*controls, target)))
 
-    def _release(self, *qubits: int) -> None:
-        self._entries += [(Op.H, (qubit,), 0.0) for qubit in qubits if qubit in self._held]
-        self._held.difference_update(qubits)
+    def _release(self, qubits: Sequence[int]) -> None:
+        if not self._held.isdisjoint(qubits):
+            self._entries += [Entry(Op.H, (qubit,)) for qubit in qubits if qubit in self._held]
+            self._held.difference_update(qubits)
 
-    def _use(self, *qubits: int) -> None:
+    def _use(self, qubits: Sequence[int]) -> None:
         self.spend()
-        require_within("the number of controls of a gate", len(qubits) - 1, limits.CONTROLS, "split the gate")
+        self._used.update(qubits)
+        if len(qubits) > limits.CONTROLS:
+            require_within(
+                "the number of controls of a gate", len(qubits) - 1, limits.CONTROLS, "split the gate"
+            )
         if len(set(qubits)) < len(qubits):
             raise Unheld("it names a qubit twice")
+        if self._uncomputing is not None:
+            raise Unheld(_ONLY_MEASURED_ANDS)
         if not self._measured.isdisjoint(qubits):
             raise Unheld("it follows a measurement of its qubit; measure at the end, and once")

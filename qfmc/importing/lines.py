@@ -6,9 +6,9 @@ from qfmc.errors import InputError
 
 
 def worded_lines(text: str) -> Iterator[tuple[int, list[str]]]:
-    """The number and the words of each line that has any."""
+    """The number and the words of each line that has any. Some files close a line with a semicolon."""
     for number, line in enumerate(text.split("\n"), 1):
-        if words := line.partition("#")[0].replace(",", " ").split():
+        if words := line.partition("#")[0].rstrip().rstrip(";").replace(",", " ").split():
             yield number, words
 
 

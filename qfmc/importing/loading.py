@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,34 +36,55 @@ _STARTS = {
     ".real": re.compile(r"(\s|#.*)*+\.(version|numvars|variables)\s"),
 }
 """How each format opens, after any comments, by its usual suffix."""
-_READERS: dict[str, Callable[[str], GateList]] = {
+_Progress = Callable[[str], None]
+_READERS: dict[str, Callable[[str, _Progress], GateList]] = {
     ".qasm": read_openqasm,
     ".qc": read_dotqc,
+    ".tfc": partial(read_dotqc, is_tfc=True),
     ".real": read_revlib,
 }
 
 
-def load(source: Any, *, clean: Clean = None, like: Code | None = None) -> Program:
-    """The program of a circuit from elsewhere, up to a global phase.
+def load(
+    source: Any,
+    *,
+    clean: Clean = None,
+    like: Code | None = None,
+    garbage: Clean = None,
+    progress: Callable[[str], None] | None = None,
+) -> Program:
+    """The program of a circuit from elsewhere, with its global phase.
 
-    `source` is a path, `-` for standard input, or the text itself, in OpenQASM 2 or 3, `.qc`, `.real` or qfmc's IR;
-    or a circuit of Qiskit, Cirq, PennyLane or Braket. Its qubits keep their numbers, as the register `q`.
+    `source` is a path, `-` for standard input, or the text itself, in OpenQASM 2 or 3, `.qc`, `.tfc`, `.real` or
+    qfmc's IR; or a circuit of Qiskit, Cirq, PennyLane or Braket. Its qubits keep their numbers, as the register `q`.
 
-    `clean` lists the qubits that start in |0>, or is `declared` for those that the file names. Nothing else is
-    assumed. With `like`, the first qubits are that program's registers and the rest are work qubits, so that the two
-    can be compared. qfmc's own circuit gives a program of its gates, and a result its source program.
+    `clean` lists the qubits that start in |0>, and `garbage` those that the verifier is to leave out at the end.
+    Either may be `declared`, for those that the file names. A qubit that is reset before any gate is clean too.
+
+    With `like`, the first qubits are that program's registers and the rest are work qubits, so that the two can be
+    compared; a circuit that Qiskit has transpiled is then read through its layout. qfmc's own circuit gives a program
+    of its gates, and a result its source program. `progress` is told how far the reading of a long text is.
     """
     like = None if like is None else forms.as_program(like)
+
+    def finished(read: Program | GateList) -> Program:
+        return (
+            _own(read, clean, garbage)
+            if isinstance(read, Program)
+            else as_program(read, clean, like, garbage)
+        )
+
+    show = progress or (lambda text: None)
     if isinstance(source, Code):
-        return _own(forms.as_program(source), clean)
+        return finished(forms.as_program(source))
     if not isinstance(source, str | os.PathLike):
-        return as_program(_from_object(source), clean, like)
+        return finished(_from_object(source, follows_layout=like is not None))
     if isinstance(source, str) and ("\n" in source or source.startswith("OPENQASM ")):
-        return _from_text(source, "", clean, like)
+        return finished(_from_text(source, "", show))
     path = os.fsdecode(source)
     name = "standard input" if source == "-" else path
     try:
-        return _from_text(_read(source == "-", Path(path)), _suffix(path), clean, like)
+        return finished(_from_text(_read(source == "-", Path(path)), _suffix(path), show))
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}; check the path") from None
     except InputError as error:
@@ -93,7 +115,9 @@ def _opening(path: Path) -> str | None:
         return None
 
 
-def _own(program: Program, clean: Clean) -> Program:
+def _own(program: Program, clean: Clean, garbage: Clean) -> Program:
+    if garbage is not None:
+        raise InputError("--garbage is for imported circuits; in IR, add a line `garbage BITS`")
     if clean is not None:
         raise InputError(
             "--clean is for imported circuits; in IR, start with `clean -> BITS` or use a work register"
@@ -101,16 +125,19 @@ def _own(program: Program, clean: Clean) -> Program:
     return program
 
 
-def _from_text(text: str, suffix: str, clean: Clean, like: Program | None) -> Program:
-    reader = _READERS.get(_format_of(text) or suffix)
+def _from_text(text: str, suffix: str, progress: _Progress) -> Program | GateList:
+    opening = _format_of(text) or suffix
+    reader = _READERS.get(suffix if (opening, suffix) == (".qc", ".tfc") else opening)  # the two open alike
     if reader is None:
-        return _own(parse(text), clean)
+        return parse(text)
     require_within("the length of the text", len(text), limits.TEXT_BYTES, "import a smaller circuit")
-    return as_program(reader(text.replace("\r\n", "\n").replace("\r", "\n")), clean, like)
+    return reader(text.replace("\r\n", "\n").replace("\r", "\n"), progress)
 
 
-def _from_object(circuit: Any) -> GateList:
+def _from_object(circuit: Any, follows_layout: bool) -> GateList:
     reader = _reader_of(circuit)
+    if reader is sdks.from_qiskit:
+        return sdks.from_qiskit(circuit, follows_layout)
     if reader is None and callable(circuit):
         require("pennylane", "pennylane")
         reader = sdks.from_pennylane

@@ -10,14 +10,16 @@ from qfmc.ir import Allocate, Bits, Block, Flag, Gate, Op, Program, Register, Re
 from qfmc.ir.statements import Body
 
 DECLARED = "declared"
-"""For `clean`: the qubits that a `.qc` or `.real` file says start in |0>."""
+"""For `clean`: the qubits that a file says start in |0>. For `garbage`: those that it calls so."""
 _RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 
 Clean = str | int | Iterable[int] | None
 """Qubit numbers; or text such as `3,8-11`, or `declared`."""
 
 
-def as_program(gates: GateList, clean: Clean = None, like: Program | None = None) -> Program:
+def as_program(
+    gates: GateList, clean: Clean = None, like: Program | None = None, garbage: Clean = None
+) -> Program:
     """The gates on one register `q`, or on the registers of `like` and then on work qubits."""
     ports = (Register("q", gates.width, "input"),) if like is None else like.registers
     spare = gates.width - sum(register.width for register in ports)
@@ -30,36 +32,45 @@ def as_program(gates: GateList, clean: Clean = None, like: Program | None = None
         name += "_"
     work = [Register(name, spare, "work")] if spare else []
     bits: list[Bits] = [bit for register in (*ports, *work) for bit in register.bits]
-    entries, measured = gates.finished()
+    entries, measured, phase = gates.finished()
     if any(bits[qubit].register in work for qubit in measured):
         raise InputError("it measures a qubit that the program it is compared with does not have")
 
-    def block(op: Op, qubits: tuple[int, ...], angle: float) -> Block:
+    def block(op: Op, qubits: tuple[int, ...], angles: tuple[float, ...]) -> Block:
         *controls, target = (bits[qubit] for qubit in qubits)
         if len(controls) > Op.CCX:
             return Flag(tuple(controls), (target,))
-        return Gate(tuple(controls), (target,), Op(len(controls)) if op == Op.X else op, angle)
+        return Gate(tuple(controls), (target,), Op(len(controls)) if op == Op.X else op, *angles)
 
-    given = [Gate((), (bits[qubit],), Op.CLEAN) for qubit in _clean_qubits(gates, clean)]
+    def on_ports(qubits: Iterable[int]) -> tuple[Bits, ...]:
+        return tuple(bits[qubit] for qubit in sorted(qubits) if qubit < gates.width - spare)
+
+    zeros = gates.reset_first | _chosen("clean", clean, gates.declared_clean, gates.width)
+    given = [Gate((), (bit,), Op.CLEAN) for bit in on_ports(zeros)]
+    left_out = on_ports(_chosen("garbage", garbage, gates.declared_garbage, gates.width))
     blocks = {entry: block(*entry) for entry in set(entries)}
     body: Body = (*given, *map(Allocate, work), *(blocks[entry] for entry in entries), *map(Release, work))
-    return Program(ports, body, tuple(bits[qubit] for qubit in measured))
+    return Program(ports, body, tuple(bits[qubit] for qubit in measured), phase, left_out)
 
 
-def _clean_qubits(gates: GateList, clean: Clean) -> list[int]:
-    if clean is None:
-        return []
-    if isinstance(clean, str) and clean == DECLARED:
-        if gates.declared_clean is None:
-            raise InputError("only .qc and .real files declare clean qubits; list them, as in --clean 3,8-11")
-        return gates.declared_clean
-    parts = clean.split(",") if isinstance(clean, str) else clean if isinstance(clean, Iterable) else [clean]
+def _chosen(option: str, given: Clean, declared: list[int] | None, width: int) -> set[int]:
+    """The qubits that the option `clean` or `garbage` was `given` as."""
+    if given is None:
+        return set()
+    if isinstance(given, str) and given == DECLARED:
+        if declared is None:
+            raise InputError(
+                f"this circuit does not declare its {option} qubits, as a .qc or .real file can; "
+                f"list them, as in --{option} 3,8-11"
+            )
+        return set(declared)
+    parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
     qubits: set[int] = set()
     for part in parts:
         found = _RANGE.fullmatch(str(part).strip()) if isinstance(part, str | Integral) else None
         if found is None or int(found[2] or found[1]) < int(found[1]):
-            raise InputError(f"--clean takes qubit numbers, as in 3,8-11, or {DECLARED}; not {part!r}")
-        if (last := int(found[2] or found[1])) >= gates.width:
-            raise InputError(f"--clean names qubit {last}, and the circuit has qubits 0 to {gates.width - 1}")
+            raise InputError(f"--{option} takes qubit numbers, as in 3,8-11, or {DECLARED}; not {part!r}")
+        if (last := int(found[2] or found[1])) >= width:
+            raise InputError(f"--{option} names qubit {last}, and the circuit has qubits 0 to {width - 1}")
         qubits.update(range(int(found[1]), last + 1))
-    return sorted(qubits)
+    return qubits

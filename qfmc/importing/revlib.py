@@ -2,6 +2,7 @@
 
     .variables a b c
     .constants --0      the lines that are meant to start as 0 or 1
+    .garbage 11-        those whose final value does not matter
     .begin
     t3 a -b c           a Toffoli gate on three lines, target last; - marks a control on 0
     .end
@@ -10,18 +11,21 @@ The other gates are Fredkin's `f`, Peres's `p` and its inverse `pi`, and the roo
 """
 
 import re
+from collections.abc import Callable
 from math import pi
 
 from qfmc.errors import InputError
-from qfmc.importing.gate_list import GateList, Unheld
+from qfmc.importing.gate_list import GateList
 from qfmc.importing.lines import numbered, qubits_named, worded_lines
+from qfmc.importing.progress import reported
+from qfmc.importing.refusals import Unheld, placed
 
 _GATE = re.compile(r"(t|f|pi|p\+|p|v\+|v)([0-9]{0,9})")
 """The kind of a gate, and its number of lines."""
 _LEAST_LINES = {"f": 2, "p": 3, "pi": 3, "p+": 3}
 
 
-def read_revlib(text: str) -> GateList:
+def read_revlib(text: str, progress: Callable[[str], None]) -> GateList:
     """The gates of a `.real` file."""
     lines = worded_lines(text)
     headers: dict[str, tuple[int, list[str]]] = {}
@@ -29,7 +33,7 @@ def read_revlib(text: str) -> GateList:
         if first.lower() == ".begin":
             break
         if first.lower() == ".module":
-            raise Unheld("it reads no modules; flatten the circuit").at(first, f"line {line}")
+            raise placed(Unheld("it reads no modules; flatten the circuit"), first, f"line {line}")
         if first.lower() == ".define":  # what a library gate costs in simpler ones, which changes no meaning
             next((words for _, words in lines if words[0].lower() == ".enddefine"), None)
         elif first.startswith("."):
@@ -44,12 +48,14 @@ def read_revlib(text: str) -> GateList:
     if count != [str(gates.width)]:
         raise InputError(f"line {line}: .numvars is not {gates.width}, the number of .variables; correct one")
     line, marks = headers.get(".constants", (0, ["-" * gates.width]))
-    if not re.fullmatch(f"[-01]{{{gates.width}}}", constants := "".join(marks)):
+    gates.declared_clean = _marked(marks, "0", gates.width)
+    if gates.declared_clean is None:
         raise InputError(
             f"line {line}: .constants needs one of -, 0 and 1 for each of {gates.width} variables"
         )
-    gates.declared_clean = [qubit for qubit, mark in enumerate(constants) if mark == "0"]
-    for line, (word, *operands) in lines:
+    # A .garbage line that does not fit matters only to those who ask for it.
+    gates.declared_garbage = _marked(headers.get(".garbage", (0, ["-" * gates.width]))[1], "1", gates.width)
+    for line, (word, *operands) in reported(list(lines), "gates", progress):
         if word.lower() == ".end":
             return gates
         qubits = qubits_named([each.removeprefix("-") for each in operands], numbers, line)
@@ -57,8 +63,15 @@ def read_revlib(text: str) -> GateList:
             with gates.negated([q for q, each in zip(qubits, operands, strict=True) if each.startswith("-")]):
                 _add(gates, word.lower(), qubits)
         except Unheld as error:
-            raise error.at(word, f"line {line}") from None
+            raise placed(error, word, f"line {line}") from None
     raise InputError("a .real file needs its gates between .begin and .end; is it cut short?")
+
+
+def _marked(words: list[str], wanted: str, width: int) -> list[int] | None:
+    """The variables whose mark in a header is `wanted`; None unless the header has a mark for each."""
+    if not re.fullmatch(f"[-01]{{{width}}}", marks := "".join(words)):
+        return None
+    return [qubit for qubit, mark in enumerate(marks) if mark == wanted]
 
 
 def _add(gates: GateList, word: str, qubits: list[int]) -> None:

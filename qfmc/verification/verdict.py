@@ -12,7 +12,7 @@ from typing import Any
 
 from qfmc.errors import VerificationError
 
-_FINEST_FRACTION = 64
+_FINEST_FRACTION = 1024
 """An angle is shown as a fraction of pi if its denominator is at most this."""
 
 
@@ -21,10 +21,10 @@ def input_text(values: Mapping[str, int]) -> str:
     return ", ".join(f"{name}={value if value < 1 << 64 else hex(value)}" for name, value in values.items())
 
 
-def _angle_text(angle: float) -> str:
+def angle_text(angle: float) -> str:
     """An angle such as `-3 pi/4`, or else in radians."""
     top, bottom = Fraction(angle / pi).limit_denominator(_FINEST_FRACTION).as_integer_ratio()
-    if not isclose(angle, pi * top / bottom, rel_tol=1e-6):
+    if not isclose(angle, pi * top / bottom, rel_tol=1e-8):
         return f"{angle:.6g}"
     return {1: "", -1: "-"}.get(top, f"{top} ") + ("pi" if bottom == 1 else f"pi/{bottom}")
 
@@ -115,7 +115,7 @@ class Verdict:
             )
             checked += "s" if self.garbage > 1 else ""
         elif self.global_phase:
-            checked += f", up to a global phase of {_angle_text(self.global_phase)}"
+            checked += f", up to a global phase of {angle_text(self.global_phase)}"
         if self.exhaustive:
             return f"verified {checked} (exhaustive: all {self.inputs:,} inputs)"
         if self.proved:
