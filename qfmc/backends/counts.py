@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,6 +23,8 @@ SDKS = ("braket", "cirq", "pennylane", "qiskit")
 """The SDKs whose results can be read, named as their top-level packages are."""
 KEYS = ("bits", "decimal")
 """How the text of an outcome can be meant: `101` is 5 as bits, and 101 as a decimal number."""
+_MOST_SHOTS = 1 << 63
+"""The SDKs hold a count in a signed word of 64 bits."""
 _DECIMAL = re.compile(r"0|[1-9][0-9]{0,999}")
 """A number as JSON writes a key. The bound keeps it within the digits that Python converts."""
 
@@ -164,13 +166,21 @@ def _tally(counts: Any, base: int | None = None) -> dict[Any, int]:
         raise InputError(f"cannot read counts from {type(counts).__name__}; pass a result, counts or samples")
     tally: Counter[str | int] = Counter()
     for key, shots in counts.items() if isinstance(counts, Mapping) else ((shot, 1) for shot in counts):
-        number = shots if isinstance(shots, list | dict) else np.asarray(shots)[()]
-        if not (isinstance(number, Real) and float(number) >= 0 and float(number).is_integer()):
-            raise InputError(f"{shots!r} is not a number of shots; pass counts, not probabilities")
-        tally[_outcome(key, base)] += int(float(number))
+        tally[_outcome(key, base)] += _count(shots)
     if len({type(key) for key in tally}) > 1:
         raise InputError("the counts mix bit strings and numbers; pass them as the SDK gave them")
     return dict(+tally)
+
+
+def _count(shots: Any) -> int:
+    number: Any = shots if isinstance(shots, int | list | dict) else np.asarray(shots)[()]
+    if isinstance(number, Real) and abs(cast(float, number)) >= _MOST_SHOTS:
+        raise InputError("a count is 2^63 or more, which no run gives; check that the result is not damaged")
+    if isinstance(number, bool) or not (
+        isinstance(number, Real) and float(number) >= 0 and float(number).is_integer()
+    ):
+        raise InputError(f"{shots!r} is not a number of shots; pass counts, not probabilities")
+    return int(cast(float, number))
 
 
 def _outcome(key: Any, base: int | None) -> str | int:

@@ -75,7 +75,9 @@ def main(arguments: list[str] | None = None) -> None:
             console.fail(str(error))
             sys.exit(1 if isinstance(error, qfmc.VerificationError) else 2)
         except MemoryError:
-            console.fail("out of memory; raise --min-support, or use less data")
+            has_threshold = any(word.startswith("--min-") for word in arguments or sys.argv)
+            advice = "raise --min-support, or use less data" if has_threshold else "give a smaller input"
+            console.fail(f"out of memory; {advice}")
             sys.exit(2)
         except KeyboardInterrupt:
             sys.exit(_INTERRUPTED)

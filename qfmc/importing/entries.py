@@ -57,7 +57,7 @@ def in_clifford_t(entries: list[Entry]) -> tuple[list[Entry], float]:
         if op == Op.P or op in PHASE_ANGLES:
             waiting[target] = waiting.get(target, 0.0) + (angles[0] if angles else PHASE_ANGLES[op])
         elif op == Op.U:
-            first, *later, phase = _spelling(Rotation(*angles))
+            (first, *later), phase = Rotation(*angles).between_hadamards()
             waiting[target] = waiting.get(target, 0.0) + first
             for angle in later:
                 spelled += [*phase_entries(waiting[target], target), Entry(Op.H, qubits)]
@@ -70,11 +70,3 @@ def in_clifford_t(entries: list[Entry]) -> tuple[list[Entry], float]:
     return spelled + [
         entry for qubit, angle in waiting.items() for entry in phase_entries(angle, qubit)
     ], whole
-
-
-def _spelling(rotation: Rotation) -> tuple[float, ...]:
-    """The angles of phase gates that have a Hadamard between each two, and last the global phase."""
-    (theta, phi, lam), sign = rotation.normalized()
-    if is_multiple(theta - pi / 2, tau):  # H is U(pi/2, 0, pi)
-        return lam - pi, phi, sign
-    return rotation.between_hadamards()

@@ -1,5 +1,6 @@
 """How large an imported circuit may be. Each limit is checked before the memory is spent."""
 
+from qfmc.errors import LimitError
 from qfmc.ir.limits import require_within
 
 TEXT_BYTES = 32 << 20
@@ -16,6 +17,14 @@ NESTING = 32
 """Of definitions within definitions, and of brackets: far below Python's limit on recursion."""
 MATRIX_QUBITS = 5
 """Of a gate that only its matrix describes. Five take some 500 steps, and each qubit more four times as many."""
+
+
+def require_text(size: int) -> None:
+    """Refuse a text of more than `TEXT_BYTES`. A file that is being unpacked may be longer than `size` yet."""
+    if size > TEXT_BYTES:
+        raise LimitError(
+            f"the length of the text is past the limit of {TEXT_BYTES:,} bytes; import a smaller circuit"
+        )
 
 
 def require_steps(count: int) -> None:

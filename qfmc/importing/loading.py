@@ -1,5 +1,6 @@
 """`qfmc.load`: tell what kind of circuit something is, and read it."""
 
+import io
 import os
 import re
 import sys
@@ -21,7 +22,6 @@ from qfmc.importing.programs import Clean, as_program
 from qfmc.importing.revlib import read_revlib
 from qfmc.ir import Program, forms, parse
 from qfmc.ir.forms import Code
-from qfmc.ir.limits import require_within
 
 _IR_BYTES = 1 << 30
 """IR text is parsed whole, so it has the size limit of a file of data."""
@@ -110,7 +110,10 @@ def is_ir_file(path: Path) -> bool:
 
 def _opening(path: Path) -> str | None:
     try:
-        return _format_of(_decoded(first_bytes(path, _SNIFFED_BYTES))) if path.is_file() else None
+        if not path.is_file():
+            return None
+        with path.open("rb") as stream:
+            return _format_of(_decoded(first_bytes(stream, _SNIFFED_BYTES)))
     except (OSError, ValueError):
         return None
 
@@ -130,7 +133,7 @@ def _from_text(text: str, suffix: str, progress: _Progress) -> Program | GateLis
     reader = _READERS.get(suffix if (opening, suffix) == (".qc", ".tfc") else opening)  # the two open alike
     if reader is None:
         return parse(text)
-    require_within("the length of the text", len(text), limits.TEXT_BYTES, "import a smaller circuit")
+    limits.require_text(len(text))
     return reader(text.replace("\r\n", "\n").replace("\r", "\n"), progress)
 
 
@@ -168,11 +171,19 @@ def _suffix(path: str | Path) -> str:
 
 
 def _read(is_piped: bool, path: Path) -> str:
+    """The text of a file. Its opening says which limit holds, and that is checked before it is unpacked."""
     with sys.stdin.buffer if is_piped else path.open("rb") as stream:
-        content = stream.read(_IR_BYTES + 1) if is_piped or path.stat().st_size <= _IR_BYTES else b""
-        if len(content) > _IR_BYTES or (not content and stream.read(1)):
-            raise LimitError("IR text is limited to 1 GB; build a program this large in Python")
-    return _decoded(unpack(content).content)
+        if not is_piped:
+            _require_ir_size(path.stat().st_size)
+        content = stream.read(_IR_BYTES + 1)
+    opening = _format_of(_decoded(first_bytes(io.BytesIO(content), _SNIFFED_BYTES))) or _suffix(path)
+    check = limits.require_text if opening in _READERS else _require_ir_size
+    return _decoded(unpack(content, check=check).content)
+
+
+def _require_ir_size(size: int) -> None:
+    if size > _IR_BYTES:
+        raise LimitError("IR text is limited to 1 GB; build a program this large in Python")
 
 
 def _decoded(content: bytes) -> str:

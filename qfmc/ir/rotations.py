@@ -7,12 +7,15 @@ That is the U of Qiskit and Braket, and PennyLane's U3. OpenQASM 3's own U is e^
 """
 
 from cmath import exp
-from math import cos, pi, remainder, sin, tau
+from math import cos, isclose, pi, remainder, sin, tau
 from typing import NamedTuple
 
 import numpy as np
 
 from qfmc.arrays import Amplitudes
+
+_ROUNDING = 1e-11
+"""Angles that differ by a smaller share are the same, but for how they were computed."""
 
 
 class Rotation(NamedTuple):
@@ -51,12 +54,16 @@ class Rotation(NamedTuple):
             return "rx", (self.theta,)
         return "u", tuple(self)
 
-    def between_hadamards(self) -> tuple[float, float, float, float]:
-        """(first, second, third, whole): the gate is P(first), H, P(second), H, P(third), times e^(i whole).
+    def between_hadamards(self) -> tuple[list[float], float]:
+        """The same gate as phase gates with a Hadamard between each two: their angles, and a global phase.
 
-        RY is RX between S gates, and RX is a phase gate between Hadamards.
+        H is U(pi/2, 0, pi), so a quarter turn takes one. Any other takes two, since RY is RX between S gates, and RX is
+        a phase gate between Hadamards.
         """
-        return self.lam - pi / 2, self.theta, self.phi + pi / 2, -self.theta / 2
+        (theta, phi, lam), sign = self.normalized()
+        if isclose(theta, pi / 2, rel_tol=_ROUNDING):
+            return [lam - pi, phi], sign
+        return [self.lam - pi / 2, self.theta, self.phi + pi / 2], -self.theta / 2
 
     def around_flips(self) -> tuple[list["Rotation"], float]:
         """Three rotations that cancel unless the qubit is flipped between them, and a phase.

@@ -9,7 +9,7 @@ two are then equal if the regions between the rotations are, whatever the rotati
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 
 from qfmc.ir import Bits
 from qfmc.ir.formulas import Formulas
@@ -129,8 +129,8 @@ class PathSum(Formulas):
     def rotate(self, key: Key, rotation: Rotation) -> None:
         """Apply a U: as a cut between two phase gates, or else spelled in Hadamards and phase gates."""
         if self._cuts is None:
-            first, second, last, whole = rotation.between_hadamards()
-            for angle in first, second:
+            (*earlier, last), whole = rotation.between_hadamards()
+            for angle in earlier:
                 self.turn(angle, self.held.get(key, FALSE))
                 self.hadamard(key)
         else:
@@ -190,9 +190,23 @@ class PathSum(Formulas):
         self.rename(solved)
         del self.paths[path], self._mentions[path]
 
-    def _solved(self, flip: Bit) -> dict[Bit, Bit]:
-        """An unknown, with the value for which `flip` is false; nothing if none can be solved for."""
-        for path in sorted(self.dependence.of(flip) & self.paths.keys(), reverse=True):
+    def name_by_outputs(self) -> None:
+        """Change the unknowns so that each qubit in turn holds just one of them, where it can.
+
+        Two sums that were reduced in different orders are left with different unknowns. After this, those that are on
+        the qubits mean the same in both.
+        """
+        named: set[Bit] = set()
+        for key in sorted(self._spread):
+            new = self.dependence.path()
+            if solved := self._solved(self.logic.xor(self.held[key], new), named):
+                self.rename(solved)
+                self.paths[new] = key
+                named.add(new)
+
+    def _solved(self, flip: Bit, kept: Set[Bit] = _NONE) -> dict[Bit, Bit]:
+        """An unknown that is not `kept`, with the value for which `flip` is false; nothing if none can be found."""
+        for path in sorted((self.dependence.of(flip) & self.paths.keys()) - kept, reverse=True):
             rest = self.logic.xor(flip, path)
             if path not in self.dependence.of(rest):
                 return {path: rest}

@@ -5,7 +5,10 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from itertools import compress, count
 
+import numpy as np
+
 from qfmc.ir import Circuit, Gate, Op, Program
+from qfmc.ir.circuit import stored_runs
 from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula, Word
 from qfmc.ir.statements import applied_blocks, blocks_of, inverse
 from qfmc.proofs.adder_trees import GuidedLogic
@@ -95,13 +98,15 @@ class _Proof:
         """Equal terms make equal sums. The reverse does not hold, so several ways of lining them up are tried."""
         attempt = Attempt("the Hadamards of the two do not line up")
         claims: dict[Bit, Key] = {}
-        for eager, cuts in self.ways():
+        for eager, settles, cuts in self.ways(candidate):
             got = self.start(eager, cuts).follow(candidate)
             self.logic.guide()
             wanted = self.start(eager, cuts).follow(self.program)
             if not _same_rotations(wanted.state, got.state):
                 continue
             claims = wanted.claims
+            for run in (wanted, got) if settles else ():
+                run.settled().state.name_by_outputs()
             if not (wanted.state.paths or got.settled().state.paths or wanted.state.rotations):
                 return self.decided(wanted, got, "the formulas show a fault that no run confirms")
             ours, theirs = (sorted(run.state.paths, key=run.state.paths.__getitem__) for run in (wanted, got))
@@ -120,13 +125,18 @@ class _Proof:
         )
         return replace(attempt, fault=None)  # the inverse has moved any fault from the qubit that had it
 
-    def ways(self) -> list[tuple[bool, dict[Key, Bit] | None]]:
-        """Whether to sum over paths eagerly, and the cuts to make at rotations, in the order that they are tried."""
-        blocks = [block for block in blocks_of(self.program.body) if not block.is_classical]
-        if not blocks:
-            return [(True, None)]
-        rotates = any(isinstance(block, Gate) and block.op == Op.U for block in blocks)
-        return [*([(False, {}), (True, {})] if rotates else []), (False, None), (True, None)]
+    def ways(self, candidate: Program | Circuit) -> list[tuple[bool, bool, dict[Key, Bit] | None]]:
+        """Whether to sum over paths as they close, and again at the end; and the cuts to make at rotations, if any.
+
+        The less is summed, the likelier the two are to line up where one is the other with its gates rearranged.
+        """
+        if all(block.is_classical for block in blocks_of(self.program.body)):
+            return [(True, False, None)]
+        rotates = _rotations(self.program) == _rotations(candidate) != set()
+        sums = [(False, False), (True, False), (False, True), (True, True)]
+        return [
+            (*each, {} if cut else None) for cut in ([True, False] if rotates else [False]) for each in sums
+        ]
 
     def start(self, eager: bool = True, cuts: dict[Key, Bit] | None = None) -> Run:
         state = PathSum(self.dependence, eager, cuts)
@@ -198,6 +208,16 @@ def _phase_difference(wanted: Run, got: Run) -> Angles:
     for bit, angle in wanted.state.angles.items():
         add_angle(angles, bit, -angle)
     return angles
+
+
+def _rotations(code: Program | Circuit) -> set[float]:
+    """The theta of each U to six decimals, as a first look at whether two circuits can be cut at the same ones."""
+    if isinstance(code, Circuit):
+        runs = stored_runs(code.body)
+        found = [run.rotation(row) for run in runs for row in np.flatnonzero(run.ops == Op.U).tolist()]
+    else:
+        found = [each.rotation for each in blocks_of(code.body) if isinstance(each, Gate) and each.op == Op.U]
+    return {round(each.normalized()[0].theta, 6) for each in found}
 
 
 def _same_rotations(one: PathSum, other: PathSum) -> bool:

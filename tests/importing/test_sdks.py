@@ -8,13 +8,24 @@ import pennylane as qml
 import pytest
 from braket.circuits import Circuit as BraketCircuit
 from braket.circuits import FreeParameter
-from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter, library
-from qiskit.quantum_info import Operator
+from braket.circuits.serialization import IRType
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlModifier,
+    Gate,
+    InverseModifier,
+    Parameter,
+    PowerModifier,
+    library,
+)
+from qiskit.quantum_info import Operator, random_clifford
+from qiskit.transpiler import CouplingMap
 
 import qfmc
 from qfmc.backends import emit
 from qfmc.passes import optimize, verify
+from qfmc.sim import distribution
 
 
 def assert_is(circuit, matrix, first_is_highest=True):
@@ -62,6 +73,57 @@ def test_qiskit():
         circuit.h([0, 3])
         circuit.append(gate, [2, 0, 3, 1][: gate.num_qubits])
         assert_is(circuit, Operator(circuit).data, first_is_highest=False)
+
+
+def test_qiskit_operations_without_a_definition():
+    lazy = AnnotatedOperation(
+        library.RYGate(0.4), [PowerModifier(0.5), ControlModifier(2, 1), InverseModifier()]
+    )
+    for operation in lazy, library.PermutationGate([2, 0, 1]), random_clifford(3, seed=1):
+        circuit = QuantumCircuit(3)
+        circuit.append(operation, [1, 2, 0])
+        assert_is(circuit, Operator(circuit).data, first_is_highest=False)
+
+
+@pytest.mark.parametrize("name", ["delay", "barrier", "measure", "reset", "x"])
+def test_a_users_gate_is_what_its_definition_says_whatever_its_name(name):
+    inner, circuit = QuantumCircuit(1, name=name), QuantumCircuit(1)
+    inner.s(0)
+    circuit.append(inner.to_gate(), [0])
+    circuit.delay(10, 0)
+    assert list(map(str, qfmc.load(circuit).body)) == ["s -> q"]
+    circuit.append(Gate(name, 1, []), [0])
+    with pytest.raises(qfmc.InputError, match="no definition"):
+        qfmc.load(circuit)
+
+
+def test_a_state_is_prepared_on_clean_qubits():
+    circuit = QuantumCircuit(3)
+    circuit.initialize(np.sqrt([0.1, 0.2, 0.3, 0.4]), [0, 1])
+    circuit.ccx(0, 1, 2)
+    circuit.measure_all()
+    compiled = qfmc.compile_program(qfmc.load(circuit))
+    assert compiled.verify().inputs == 2
+    assert distribution(compiled) == pytest.approx({0: 0.1, 1: 0.2, 2: 0.3, 7: 0.4})
+
+
+def test_measurements_follow_the_layout_of_a_transpiled_circuit():
+    circuit = QuantumCircuit(4, 2)
+    circuit.cx([0, 1, 0, 3], [3, 2, 2, 1])
+    circuit.swap(0, 1)
+    circuit.measure([0, 3], [1, 0])
+    program = qfmc.load(circuit)
+    routed = transpile(
+        circuit, coupling_map=CouplingMap.from_line(5), initial_layout=[4, 0, 2, 1], seed_transpiler=0
+    )
+    assert verify(program, qfmc.load(routed, like=program)).require().proved
+
+
+def test_brakets_measurements_come_back_in_their_order():
+    circuit = BraketCircuit().x(0).cnot(0, 2).h(1).measure([2, 0, 1])
+    for source in circuit, circuit.to_ir(IRType.OPENQASM).source:
+        again = emit(qfmc.load(source), "braket")
+        assert [int(step.target[0]) for step in again.instructions[-3:]] == [2, 0, 1]
 
 
 def test_cirq():
@@ -112,13 +174,13 @@ def test_refusals_name_the_gate_and_its_place():
     unbound, turned = QuantumCircuit(1), QuantumCircuit(1)
     unbound.p(Parameter("a"), 0)
     turned.x(0)
-    turned.ry(0.2, 0)
+    turned.reset(0)
     for circuit, message in [
         (unbound, "instruction 1: .*'p'.*bind"),
-        (turned, "instruction 2: .*'ry'"),
-        (cirq.Circuit(cirq.ry(0.2)(cirq.LineQubit(0))), "instruction 1: .*Ry"),
-        (qml.tape.QuantumScript([qml.RY(0.2, 0)]), "instruction 1: .*'RY'"),
-        (BraketCircuit().x(0).ry(0, 0.2), "instruction 2: .*'Ry'"),
+        (turned, "instruction 2: .*'reset'"),
+        (cirq.Circuit(cirq.bit_flip(0.2)(cirq.LineQubit(0))), "instruction 1: .*bit_flip"),
+        (qml.tape.QuantumScript([qml.BitFlip(0.2, 0)]), "instruction 1: .*'BitFlip'"),
+        (BraketCircuit().x(0).bit_flip(0, 0.2), "instruction 2: .*'BitFlip'"),
         (BraketCircuit().rz(0, FreeParameter("a")), "bind"),
         (np.eye(2), "cannot load a ndarray"),
     ]:

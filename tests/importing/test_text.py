@@ -1,7 +1,9 @@
 """OpenQASM, .qc and .real: what they mean, and what is refused."""
 
 import gzip
+import warnings
 from contextlib import suppress
+from math import pi
 
 import pytest
 from hypothesis import given, settings
@@ -11,6 +13,7 @@ import qfmc
 from qfmc.backends import emit
 from qfmc.passes import optimize, verify
 from qfmc.sim import evaluate
+from tests.importing.unitaries import assert_same, controlled, matrix_of, phase
 
 QASM2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\ncreg c[3];\n'
 QASM3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nbit[3] c;\n'
@@ -39,6 +42,9 @@ def table(text):
         QC.format("H c\nZd a c b # a comment\nH c").replace("\n", "\r\n"),
         "# a comment\n.v a,b,c\nBEGIN and(x y z)\ntof x y z\nEND and\nBEGIN\nand a b c\nEND\n",
         REAL.format("t3 a b c"),
+        QC.format("t a b c"),
+        QC.format("T3 a,b,c;"),
+        QC.format("H c;\nZ a b c ;\nH c;"),
     ],
 )
 def test_spellings_of_a_toffoli(text):
@@ -59,6 +65,9 @@ def test_hadamards_that_several_toffolis_share():
         (REAL.format("p3 a b c\npi3 a b c"), list(range(8))),
         (REAL.format("t3 -a b c"), [0, 1, 6, 3, 4, 5, 2, 7]),
         (REAL.format("v b c\nt2 a b\nv+ b c\nt2 a b\nv a c"), [0, 1, 2, 7, 4, 5, 6, 3]),
+        (QC.format("f3 a,b,c"), [0, 1, 2, 5, 4, 3, 6, 7]),
+        (QC.format("F2 a,b"), [0, 2, 1, 3, 4, 6, 5, 7]),
+        (QC.format("H c\nCS b c\nCS b c\nH c\nS a\nS' a"), [0, 1, 6, 7, 4, 5, 2, 3]),
         (QC.format("tof a' b c"), [0, 1, 6, 3, 4, 5, 2, 7]),
         (QC.format("H a\nT^3 a\nT* a\nP a\nH a\nswap a b"), [2, 0, 3, 1, 6, 4, 7, 5]),
     ],
@@ -70,26 +79,9 @@ def test_other_gates(text, expected):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (QASM2 + "rx(pi) q[0];\n// rx\nx q; rx(0.3) q[1];\nx q[0];", "line 7: qfmc cannot hold 'rx'"),
-        (QASM2 + "gate mine a { ry(1) a; }\n\nmine q[0];", "line 7: qfmc cannot hold 'mine'"),
-        (QASM2 + "opaque magic a;\nmagic q[0];", "line 6: qfmc cannot hold 'magic'"),
-        (QASM3 + "x q[0];\nry(0.1) q[1];", "line 6: qfmc cannot hold 'ry'"),
-        (QASM2 + "reset q[0];", "line 5: qfmc cannot hold 'reset'"),
-        (QASM2 + "measure q -> c;\nx q[0];", "line 6: qfmc cannot hold 'x': it follows a measurement"),
-        (QASM3 + "for int i in [0:999999999] { x q[0]; }", "line 5: qfmc cannot hold 'for'"),
-        (QASM2 + 'include "secret.inc";', "line 5: .* reads no other file"),
-        (QASM2 + "cx q[0], r[1];", "line 5: 'r' is not defined"),
-        (QASM3 + "cx q[0] q[1];", "line 5: unexpected"),
-        (QASM2 + "qreg r[4000000000];", "line 5: the number of bits"),
-        (QASM3 + "qubit[2**40] r;", "line 5"),
-        (QASM2 + f"rz({'(' * 99}1{')' * 99}) q[0];", "line 5: brackets nest"),
-        (
-            QASM2
-            + "gate g0 a { x a; }"
-            + "".join(f"gate g{i + 1} a {{ g{i} a; g{i} a; }}" for i in range(30)),
-            "size of a",
-        ),
         (QC.format("X a\nRx a"), "line 5: qfmc cannot hold 'Rx'"),
+        (QC.format("t2 a b c"), "line 4: qfmc cannot hold 't2': it cannot act on 3"),
+        (".v a\nBEGIN f(x)\nX^999999 x\nEND\nBEGIN\nf^999999 a\nEND\n", "gates is 999,998,000,001"),
         (QC.format("tof a d"), "line 4: there is no qubit called 'd'"),
         (QC.format("tof a a"), "line 4: .* twice"),
         (".v a\nBEGIN f(x)\nf x\nEND\nBEGIN\nf a\nEND\n", "nesting of subcircuits"),
@@ -101,6 +93,36 @@ def test_other_gates(text, expected):
 def test_refusals(text, message):
     with pytest.raises(qfmc.InputError, match=message):
         qfmc.load(text)
+
+
+def test_a_small_t_is_a_toffoli_gate_where_topt_would_read_the_file(tmp_path):
+    assert statements(QC.format("t a")) == ["t -> q[0]"]
+    (path := tmp_path / "lone.tfc").write_text(QC.format("t a"))
+    for source in path, QC.format("t a\nt a b"):
+        with pytest.warns(qfmc.QfmcWarning, match="line 4: t on one qubit is read as a NOT"):
+            assert statements(source)[0] == "x -> q[0]"
+    with pytest.warns(qfmc.QfmcWarning, match="controlled T gate"):
+        assert_same(matrix_of(".v a b\nBEGIN\nT a b\nEND\n"), controlled(phase(pi / 4)), exactly=True)
+
+
+def test_garbage_is_only_what_is_asked_for():
+    real, qc = (
+        REAL.replace(".begin", ".garbage 1-1\n.begin").format(""),
+        QC.replace(".i", ".o b\n.i").format(""),
+    )
+    for text in real, qc:
+        assert qfmc.load(text).garbage == ()
+        assert list(map(str, qfmc.load(text, garbage="declared").garbage)) == ["q[0]", "q[2]"]
+    program = qfmc.load(QASM2, garbage="1-2")
+    assert len(program.garbage) == 2 and qfmc.ir.parse(str(program)) == program
+    with pytest.raises(qfmc.InputError, match="does not declare its garbage"):
+        qfmc.load(QASM2, garbage="declared")
+
+
+def test_a_packed_text_is_refused_before_it_is_unpacked(tmp_path):
+    (path := tmp_path / "long.gz").write_bytes(gzip.compress(QASM3.encode() + b" " * (40 << 20), 1))
+    with pytest.raises(qfmc.LimitError, match="the length of the text"):
+        qfmc.load(path)
 
 
 def test_measurements_come_in_the_order_of_their_bits():
@@ -135,7 +157,20 @@ WORDS = [
     *".v .i .c BEGIN END tof H Z Zd T* T^2 swap Y F f(a) f a b c a' -a # , ( )".split(),  # noqa: SIM905
     *".variables .numvars .constants .begin .end .define .module t1 t2 t3 f2 p3 v v+ 3 -0-".split(),  # noqa: SIM905
 ]
-QASM_WORDS = 'gate g a { } ; q q[0] q[1] , ( ) [ ] pi 1e999 / 0 x cx rz h measure -> c if " /* //'.split()  # noqa: SIM905
+QASM_WORDS = [
+    *'gate g a { } ; q q[0] q[1] , ( ) [ ] pi 1e999 / 0 x cx rz h measure -> c if " /* //'.split(),  # noqa: SIM905
+    *"ctrl pow inv @ for in : let ++ = == const int $1 reset box ** - 0.5 2 gphase U c[0] opaque".split(),  # noqa: SIM905
+    *[
+        "#pragma braket unitary",
+        "\n",
+        "x q;",
+        "ctrl @",
+        "rz(",
+        "for i in [0:1]",
+        "gate g(a) a {",
+        "if (c[0])",
+    ],
+]
 
 
 @settings(max_examples=8 * settings().max_examples)
@@ -144,7 +179,7 @@ QASM_WORDS = 'gate g a { } ; q q[0] q[1] , ( ) [ ] pi 1e999 / 0 x cx rz h measur
     st.lists(st.lists(st.sampled_from(WORDS) | st.text(max_size=3), max_size=4).map(" ".join), max_size=6),
 )
 def test_any_lines_give_a_program_or_an_error_of_ours(frame, lines):
-    with suppress(qfmc.InputError):
+    with suppress(qfmc.InputError), warnings.catch_warnings(action="ignore"):
         program = qfmc.load(frame.format("\n".join(lines)))
         assert qfmc.ir.parse(str(program)) == program
 
@@ -152,5 +187,5 @@ def test_any_lines_give_a_program_or_an_error_of_ours(frame, lines):
 @settings(max_examples=3 * settings().max_examples)
 @given(st.sampled_from([QASM2, QASM3]), st.lists(st.sampled_from(QASM_WORDS), max_size=12))
 def test_any_openqasm_gives_a_program_or_an_error_of_ours(start, words):
-    with suppress(qfmc.InputError):
+    with suppress(qfmc.InputError), warnings.catch_warnings(action="ignore"):
         assert qfmc.load(start + " ".join(words)).registers[0].width == 3

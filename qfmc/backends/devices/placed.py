@@ -107,9 +107,10 @@ class Placed:
             if name == "cx":
                 runs.append(Gates.of(Op.CX, *qubits))
                 continue
-            *turns, _ = Rotation(*angles).between_hadamards()
-            first, second, third = (Gates.of(Op.P, *qubits, angle=angle) for angle in turns)
-            runs += [first, Gates.of(Op.H, *qubits), second, Gates.of(Op.H, *qubits), third]
+            (first, *later), _ = Rotation(*angles).between_hadamards()
+            runs.append(Gates.of(Op.P, *qubits, angle=first))
+            for angle in later:
+                runs += [Gates.of(Op.H, *qubits), Gates.of(Op.P, *qubits, angle=angle)]
         measured = tuple(number[qubit] for qubit in self.routed.measured)
         return Circuit(len(number), {"q": tuple(number.values())}, (Gates.join(runs),), measured)
 

@@ -18,6 +18,8 @@ from qfmc.data.limits import check_size
 from qfmc.data.names import listed, suggestion
 from qfmc.errors import InputError
 
+SizeCheck = Callable[[int], None]
+"""Raises a `LimitError` if it is given more bytes than the reader at hand takes."""
 _CHUNK = 2**20
 """Input is read a megabyte at a time, so that the size limit stops it early."""
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -83,9 +85,9 @@ def load_stream(stream: IO[Any], name: str = "") -> Source:
     return unpack(b"".join(_chunks(stream)), name)
 
 
-def first_bytes(path: Path, count: int) -> bytes:
-    """How a file starts once unpacked, without reading it all. Nothing if it is damaged."""
-    with path.open("rb") as stream, suppress(*_DAMAGE):
+def first_bytes(stream: IO[bytes], count: int) -> bytes:
+    """How an open file starts once unpacked, without reading it all. Nothing if it is damaged."""
+    with suppress(*_DAMAGE):
         start = stream.read(count)
         stream.seek(0)
         if start.startswith(b"PK\x03\x04"):
@@ -96,10 +98,10 @@ def first_bytes(path: Path, count: int) -> bytes:
     return b""
 
 
-def unpack(content: bytes, name: str = "") -> Source:
-    """`content` as it was before any compression."""
+def unpack(content: bytes, name: str = "", check: SizeCheck = check_size) -> Source:
+    """`content` as it was before any compression. `check` can refuse its size before any of it is kept."""
     try:
-        return _unpack(content, PurePath(name.lower()))
+        return _unpack(content, PurePath(name.lower()), check)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -108,31 +110,32 @@ def unpack(content: bytes, name: str = "") -> Source:
         ) from error
 
 
-def _chunks(stream: IO[Any]) -> Iterator[bytes]:
+def _chunks(stream: IO[Any], check: SizeCheck = check_size) -> Iterator[bytes]:
     size = 0
     while chunk := stream.read(_CHUNK):
         size += len(chunk)
-        check_size(size)
+        check(size)
         yield chunk.encode(errors="backslashreplace") if isinstance(chunk, str) else chunk
 
 
-def _unpack(content: bytes, name: PurePath) -> Source:
+def _unpack(content: bytes, name: PurePath, check: SizeCheck) -> Source:
     for magic, opener in _STREAMS.items():
         if re.match(magic, content):
             # Measuring first keeps nothing, so a small file that expands past the limit costs no memory.
-            size = sum(map(len, _chunks(opener(io.BytesIO(content)))))
+            size = sum(map(len, _chunks(opener(io.BytesIO(content)), check)))
             packed = name.suffix in (".gz", ".bz2", ".xz")
             return Source(
                 opener(io.BytesIO(content)).read(size), (PurePath(name.stem) if packed else name).suffix
             )
     if content.startswith(b"PK\x03\x04"):
-        return _unzip(content)
+        return _unzip(content, check)
+    check(len(content))
     return Source(content, name.suffix)
 
 
-def _unzip(content: bytes) -> Source:
+def _unzip(content: bytes, check: SizeCheck) -> Source:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_size(sum(member.file_size for member in archive.infolist()))
+        check(sum(member.file_size for member in archive.infolist()))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
         if "[Content_Types].xml" in names:
             return Source(content, ".xlsx")
@@ -140,7 +143,7 @@ def _unzip(content: bytes) -> Source:
             raise InputError("this is an OpenDocument file; save it as xlsx or CSV")
         if len(names) == 1:
             with archive.open(names[0]) as member:
-                source = Source(b"".join(_chunks(member)), PurePath(names[0].lower()).suffix)
+                source = Source(b"".join(_chunks(member, check)), PurePath(names[0].lower()).suffix)
             if not source.is_workbook:
                 return source
         raise InputError(f"the zip archive holds {listed(names) or 'nothing'}; unpack the file to read")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qfmc.data import limits
 from qfmc.data.bytes.decoding import lines_of
 from qfmc.data.database.amounts import amount_of
 from qfmc.data.database.entries import Entries
@@ -15,7 +16,7 @@ from qfmc.data.layout.conventions import Role, are_flags, is_number, role, truth
 from qfmc.data.layout.interpreting import read_columns
 from qfmc.data.names import counted, quoted
 from qfmc.data.options import ReadOptions
-from qfmc.errors import InputError
+from qfmc.errors import InputError, LimitError
 
 START = re.compile(rb"(?:\s++|%[^\r\n]*+)*+@relation\s", re.IGNORECASE)
 """How an ARFF file opens, after any comments."""
@@ -50,6 +51,7 @@ def read_arff(text: bytes, options: ReadOptions) -> Entries:
     )
     flags = set() if by_columns else _flags(attributes, seen, any(sparse), options)
     omitted = _omitted(attributes, seen, flags) if any(sparse) else {}
+    _check_implied(len(grid), len(names) if by_columns else len(omitted))
     if by_columns:
         if set(weights) != {1}:
             warn("the weights in braces are dropped, since the rows are read by their columns")
@@ -80,6 +82,16 @@ def read_arff(text: bytes, options: ReadOptions) -> Entries:
     )
     weighted = None if set(weights) == {1} else np.array(weights)
     return Entries(len(grid), np.concatenate(owners), np.concatenate(codes), labels, layout, weighted)
+
+
+def _check_implied(rows: int, attributes: int) -> None:
+    """Refuse a file whose rows, however short, each have a value for so many `attributes`, if that is too many."""
+    if rows * attributes > limits.MAX_CELLS:
+        raise LimitError(
+            f"a sparse row means the first value of each attribute that it leaves out, so {rows:,} rows of "
+            f"{attributes:,} attributes are more than {limits.MAX_CELLS:,} cells, the limit; if what is left out "
+            "is absent, declare each attribute as {0, 1} or with ? as its first value, and else use fewer of them"
+        )
 
 
 def _lines(text: bytes) -> Iterator[tuple[int, list[str]]]:
@@ -188,4 +200,5 @@ def _omitted(attributes: list[Attribute], seen: list[set[str]], flags: set[int])
             'Weka would read it as the first value, which here means "present"'
         )
         present = set()
-    return {place: value for place, value in first.items() if place in present or place not in flags}
+    items = (place for place in first if place in present or place not in flags)
+    return {place: first[place] for place in items if first[place] != "?"}

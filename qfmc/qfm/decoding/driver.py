@@ -13,18 +13,20 @@ from qfmc.errors import InputError
 from qfmc.ir.table import Weights
 from qfmc.qfm.arguments import by_utility, sampled
 from qfmc.qfm.decoding import meaning
-from qfmc.qfm.decoding.json_files import read_json
+from qfmc.qfm.decoding.json_files import Expected, read_json
 from qfmc.qfm.decoding.result import Decoded, Reading
 from qfmc.qfm.decoding.saved_report import SavedReport
 
 _WANTED = """counts as JSON, such as {"011": 40, "101": 60}, or a Braket task's results.json"""
 """What an error asks for."""
+_RESULT = Expected(_WANTED, 128, 2_000_000, "add the shots up, and give the count of each outcome")
+"""A Braket task has up to 100,000 shots. With a hundred qubits and a line for each bit, that is about 100 MB."""
 
 
 def read_values(result: Any, report: SavedReport, sdk: str | None, keys: str | None) -> dict[int, int]:
     """{measured value: shots} from a file, or from anything that `read_counts` takes."""
     is_file = isinstance(result, str | os.PathLike)
-    counts = read_json(result, _WANTED) if is_file else result
+    counts = read_json(result, _RESULT) if is_file else result
     if isinstance(counts, dict) and "format_version" in counts:
         raise InputError(f"the result is a file of qfmc's own; give {_WANTED}")
     values = read_qubits(counts, report.measured, report.all_qubits, sdk or report.sdk, keys)

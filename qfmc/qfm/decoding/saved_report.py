@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from qfmc.errors import InputError
 from qfmc.files import PathLike
-from qfmc.qfm.decoding.json_files import read_json
+from qfmc.ir import limits
+from qfmc.qfm.decoding.json_files import Expected, read_json
 from qfmc.qfm.decoding.meaning import require_measurement
 
 T = TypeVar("T")
@@ -16,6 +17,8 @@ REPORT_VERSION = 1
 """Of `Compiled.report`; it rises when a key changes its meaning."""
 _WANTED = "the JSON file that qfmc compile --report wrote"
 """What an error asks for."""
+_REPORT = Expected(_WANTED, 1024, limits.CANDIDATES, f"give {_WANTED}")
+"""It has a list for each candidate, and the size limit of a file of data."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def load_report(report: PathLike | Mapping[str, Any]) -> SavedReport:
     name = "the report" if isinstance(report, Mapping) else str(report)
     if not isinstance(report, Mapping | str | os.PathLike):
         raise InputError(f"{type(report).__name__} is no report; give the result of report(), or {_WANTED}")
-    entries = report if isinstance(report, Mapping) else read_json(report, _WANTED)
+    entries = report if isinstance(report, Mapping) else read_json(report, _REPORT)
     if not isinstance(entries, Mapping) or entries.get("kind") != "compile":
         raise InputError(f"{name} is not the report of a compiled circuit; give {_WANTED}")
     if entries.get("format_version") != REPORT_VERSION:
