@@ -1,5 +1,6 @@
 """`qfmc decode` and `qfmc.decode`: from saved files back to itemsets."""
 
+import gzip
 import json
 from pathlib import Path
 
@@ -168,3 +169,18 @@ def test_a_damaged_report_gives_an_answer_or_an_error_that_says_so(name):
             else:
                 assert "".join(decoded.lines()).startswith("shots")
     assert refused > 40
+
+
+@pytest.mark.parametrize("count", [2**63, 10**400, 1e300])
+def test_a_count_that_no_run_gives(run, count):
+    assert "2^63 or more" in run("decode counts.json --report search.json", {"011": count}, 2).err
+
+
+@pytest.mark.parametrize(
+    ("piece", "times", "message"),
+    [(b" ", 129 << 20, "128 MB once unpacked"), (b"[0],", 2_000_001, "2,000,000 lists")],
+)
+def test_a_result_that_is_too_large_is_refused_before_it_is_parsed(run, piece, times, message):
+    Path("large.json.gz").write_bytes(gzip.compress(piece * times, 1))
+    error = run("decode large.json.gz --report search.json", status=2).err
+    assert message in error and "give the count of each outcome" in error

@@ -61,3 +61,20 @@ def test_estimate(run):
     estimate = json.loads(run("estimate in.qc --json").out)
     assert estimate["counted"]["toffolis"] == qfmc.compile_program(qfmc.load(TEXT)).cost.toffolis
     assert estimate["measured"]["classical_seconds"] is None
+
+
+def test_verify_says_a_global_phase_and_can_leave_out_garbage(run):
+    for name, gates in ("rz", "rz(pi/2) q[0];"), ("s", "s q[0];"), ("moved", "s q[0]; cx q[0], q[1];"):
+        Path(f"{name}.qasm").write_text(f'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; {gates}')
+    assert "up to a global phase of pi/4" in run("verify rz.qasm --against s.qasm").out
+    assert "the phase is wrong" in run("verify rz.qasm --against s.qasm --exact-phase", 1).err
+    assert "q[1] has the wrong value" in run("verify s.qasm --against moved.qasm", 1).err
+    assert "1 garbage output (" in run("verify s.qasm --against moved.qasm --garbage 1").out
+
+
+@pytest.mark.parametrize("target", ["qasm2", "qasm3", "braket"])
+def test_a_search_that_was_written_out_verifies(run, target):
+    run(f"compile example:paper --target {target} -o search.qasm")
+    assert (
+        "global" not in run("verify example:paper --circuit search --against search.qasm --require-proof").out
+    )

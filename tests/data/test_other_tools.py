@@ -305,3 +305,11 @@ def test_nothing_frequent_gets_no_warning_if_no_layout_would_help(tmp_path):
 def test_a_reading_option_without_effect_is_named(load, text, options):
     with pytest.warns(QfmcWarning, match="(--no-header|--item-separator) has no effect"):
         load(text, "a.txt", **options)
+
+
+def test_sparse_arff_rows_count_with_the_values_that_they_imply(load, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 8)
+    rows = "{0 b}\n{1 b}\n{2 b}\n"
+    with pytest.raises(qfmc.LimitError, match=r"3 rows of 3 attributes .* with \? as its first value"):
+        load(ARFF.format("{a, b, c}") + rows, "data.arff")
+    assert load(ARFF.format("{?, b, c}") + rows, "data.arff").names == ("bread=b", "eggs=b", "milk=b")

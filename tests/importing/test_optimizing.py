@@ -37,7 +37,7 @@ def test_classical_gates_stay_classical_and_get_no_deeper(text, budget):
 def test_folding_keeps_the_state_with_its_global_phase(text, is_clean):
     program = qfmc.load(text, clean=[0] if is_clean else None)
     plain, folded = (optimize(program, optimization=level, gate_set="clifford+t") for level in (0, 2))
-    assert verify(program, folded).require().exhaustive
+    assert verify(program, folded, exact_phase=True).require().exhaustive
     assert folded.cost.t_gates <= plain.cost.t_gates
 
 

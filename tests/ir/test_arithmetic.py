@@ -52,7 +52,7 @@ def check(program, meaning, kind=None, past_proof=()):
             if (lowering.name, scratch) in past_proof
             else {"samples": 64}
         )
-        assert verify(program, lower(program, plan), **effort).require()
+        assert verify(program, lower(program, plan), exact_phase=True, **effort).require()
 
 
 @pytest.mark.parametrize(("m", "n"), [(1, 1), (2, 2), (3, 5), (5, 3), (7, 7), (9, 33), (70, 70)])

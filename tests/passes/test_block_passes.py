@@ -33,7 +33,7 @@ within {
 def after(passes, program):
     program = parse(program) if isinstance(program, str) else program
     result = Pipeline.parse(passes).run(program).program
-    assert verify(program, result).require()
+    assert verify(program, result, exact_phase=True).require()
     return result
 
 

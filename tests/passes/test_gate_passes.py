@@ -9,7 +9,7 @@ from qfmc.passes import Pipeline, critical_path, dependency_graph, live_qubits, 
 def run(passes, statements, width=4):
     program = parse(f"qfmc 1\ninput q[{width}]\n" + statements.replace("; ", "\n"))
     circuit = Pipeline.parse(f"lower{{thorough=false}},{passes}").run(program).circuit
-    assert verify(program, circuit).require()
+    assert verify(program, circuit, exact_phase=True).require()
     return circuit
 
 

@@ -33,7 +33,7 @@ def once(program, provable=True, **choices):
     """
     circuit = lower(program, Plan.of(choices))
     effort = {"samples": 128} if provable else {"samples": 4096, "proof_seconds": 0}
-    assert verify(program, circuit, **effort).require()
+    assert verify(program, circuit, exact_phase=True, **effort).require()
     return circuit.cost.toffolis / 2, circuit.cost.depth // 2, circuit.width - circuit.first_work_qubit
 
 

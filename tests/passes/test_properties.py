@@ -76,8 +76,8 @@ def through(program, names, plan):
 @given(program=any_program, plan=plans)
 def test_each_pass_alone(name, program, plan):
     rewritten, circuit = through(program, [name], plan)
-    assert verify(program, rewritten).require()
-    assert verify(program, circuit).require()
+    assert verify(program, rewritten, exact_phase=True).require()
+    assert verify(program, circuit, exact_phase=True).require()
 
 
 @settings(max_examples=2 * settings().max_examples)
@@ -90,14 +90,14 @@ def test_each_pass_alone(name, program, plan):
 def test_passes_in_any_order_with_any_lowering(program, blocks, gates, plan):
     rewritten, circuit = through(program, blocks + gates, plan)
     assert parse(str(rewritten)) == rewritten
-    assert verify(program, circuit).require()
+    assert verify(program, circuit, exact_phase=True).require()
 
 
 @settings(max_examples=2 * settings().max_examples)
 @given(program=any_program, plan=plans, xor=st.booleans())
 def test_every_lowering_of_fused_blocks(program, plan, xor):
     fused = ["fuse_loads", "fuse_compare", "project_classes", *["trade_and_for_xor{always=true}"] * xor]
-    assert verify(program, through(program, fused + USUAL_PASSES, plan)[1]).require()
+    assert verify(program, through(program, fused + USUAL_PASSES, plan)[1], exact_phase=True).require()
 
 
 @FEWER
@@ -115,7 +115,7 @@ def test_gate_sets(program, plan, conversion):
     )[1]
     assume(circuit.length < 4000)
     assert circuit.cost.toffolis == 0 or "toffoli" in conversion
-    assert verify(program, circuit, samples=16).require()
+    assert verify(program, circuit, samples=16, exact_phase=True).require()
 
 
 @settings(max_examples=max(6, settings().max_examples // 8))
@@ -130,7 +130,7 @@ def test_every_budget_is_kept_and_more_is_never_worse(program, objective, level)
     for budget in least, least + 2, least + 9, 3 * least, 30 * least:
         circuit = optimize(program, optimization=level, objective=objective, max_qubits=budget)
         assert circuit.width <= budget
-        assert verify(program, circuit).require()
+        assert verify(program, circuit, exact_phase=True).require()
         cost = circuit.cost
         figures.append(
             {"depth": cost.depth, "toffoli": cost.toffolis, "cx": cost.cx + 3 * cost.toffolis}[objective]
@@ -145,4 +145,4 @@ def test_gates_survive_their_text_form(program, plan):
     assume(circuit.length < 3000)
     lifted = parse(str(lift(circuit)))
     assert lower(lifted, Plan()).cost == circuit.cost
-    assert verify(program, lifted, samples=64).require()
+    assert verify(program, lifted, samples=64, exact_phase=True).require()

@@ -162,5 +162,5 @@ def test_a_wide_program_is_right_in_few_qubits(make, seed):
         circuit = optimize(program, effort=2, **options)
         assert circuit.width <= least + spare, options
         assert [evaluate(circuit, **given) for given in inputs] == expected, options
-        verdict = verify(program, circuit, samples=256, proof_seconds=0)
+        verdict = verify(program, circuit, samples=256, proof_seconds=0, exact_phase=True)
         assert verdict, f"{options}: {verdict}"
