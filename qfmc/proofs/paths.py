@@ -9,7 +9,7 @@ two are then equal if the regions between the rotations are, whatever the rotati
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 
 from qfmc.ir import Bits
 from qfmc.ir.formulas import Formulas
@@ -190,23 +190,9 @@ class PathSum(Formulas):
         self.rename(solved)
         del self.paths[path], self._mentions[path]
 
-    def name_by_outputs(self) -> None:
-        """Change the unknowns so that each qubit in turn holds just one of them, where it can.
-
-        Two sums that were reduced in different orders are left with different unknowns. After this, those that are on
-        the qubits mean the same in both.
-        """
-        named: set[Bit] = set()
-        for key in sorted(self._spread):
-            new = self.dependence.path()
-            if solved := self._solved(self.logic.xor(self.held[key], new), named):
-                self.rename(solved)
-                self.paths[new] = key
-                named.add(new)
-
-    def _solved(self, flip: Bit, kept: Set[Bit] = _NONE) -> dict[Bit, Bit]:
-        """An unknown that is not `kept`, with the value for which `flip` is false; nothing if none can be found."""
-        for path in sorted((self.dependence.of(flip) & self.paths.keys()) - kept, reverse=True):
+    def _solved(self, flip: Bit) -> dict[Bit, Bit]:
+        """An unknown, with the value for which `flip` is false; nothing if none can be solved for."""
+        for path in sorted(self.dependence.of(flip) & self.paths.keys(), reverse=True):
             rest = self.logic.xor(flip, path)
             if path not in self.dependence.of(rest):
                 return {path: rest}

@@ -5,16 +5,14 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from itertools import compress, count
 
-import numpy as np
-
 from qfmc.ir import Circuit, Gate, Op, Program
-from qfmc.ir.circuit import stored_runs
 from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula, Word
 from qfmc.ir.statements import applied_blocks, blocks_of, inverse
 from qfmc.proofs.adder_trees import GuidedLogic
 from qfmc.proofs.clock import Clock, OutOfTime
 from qfmc.proofs.cones import values_on
 from qfmc.proofs.diagrams import Diagrams, Undecided, Witness
+from qfmc.proofs.lockstep import global_phase_between
 from qfmc.proofs.paths import Dependence, Key, PathSum
 from qfmc.proofs.phases import Angles, add_angle, in_radians, in_units, is_turned
 from qfmc.proofs.running import Cut, Run
@@ -69,8 +67,16 @@ def prove(
     length = candidate.length if isinstance(candidate, Circuit) else applied_blocks(candidate.body)
     if max(length, applied_blocks(program.body)) > MOST_STEPS:
         return Attempt(f"it has over {MOST_STEPS:,} gates")
+    clock = Clock(seconds, progress)
     try:
-        return _Proof(program, Clock(seconds, progress), exact_phase).against(candidate)
+        phase = global_phase_between(program, candidate, clock) if isinstance(candidate, Program) else None
+        if phase is None:
+            return _Proof(program, clock, exact_phase).against(candidate)
+        if exact_phase and abs(phase) > ROUNDING and not program.garbage:
+            return Attempt(
+                "the global phase differs", {port.name: 0 for port in program.registers}, Fault("phase")
+            )
+        return Attempt(global_phase=phase)
     except NoFormula as error:
         return Attempt(str(error))
     except OutOfTime:
@@ -98,15 +104,13 @@ class _Proof:
         """Equal terms make equal sums. The reverse does not hold, so several ways of lining them up are tried."""
         attempt = Attempt("the Hadamards of the two do not line up")
         claims: dict[Bit, Key] = {}
-        for eager, settles, cuts in self.ways(candidate):
+        for eager, cuts in self.ways():
             got = self.start(eager, cuts).follow(candidate)
             self.logic.guide()
             wanted = self.start(eager, cuts).follow(self.program)
             if not _same_rotations(wanted.state, got.state):
                 continue
             claims = wanted.claims
-            for run in (wanted, got) if settles else ():
-                run.settled().state.name_by_outputs()
             if not (wanted.state.paths or got.settled().state.paths or wanted.state.rotations):
                 return self.decided(wanted, got, "the formulas show a fault that no run confirms")
             ours, theirs = (sorted(run.state.paths, key=run.state.paths.__getitem__) for run in (wanted, got))
@@ -125,18 +129,14 @@ class _Proof:
         )
         return replace(attempt, fault=None)  # the inverse has moved any fault from the qubit that had it
 
-    def ways(self, candidate: Program | Circuit) -> list[tuple[bool, bool, dict[Key, Bit] | None]]:
-        """Whether to sum over paths as they close, and again at the end; and the cuts to make at rotations, if any.
-
-        The less is summed, the likelier the two are to line up where one is the other with its gates rearranged.
-        """
-        if all(block.is_classical for block in blocks_of(self.program.body)):
-            return [(True, False, None)]
-        rotates = _rotations(self.program) == _rotations(candidate) != set()
-        sums = [(False, False), (True, False), (False, True), (True, True)]
-        return [
-            (*each, {} if cut else None) for cut in ([True, False] if rotates else [False]) for each in sums
-        ]
+    def ways(self) -> list[tuple[bool, dict[Key, Bit] | None]]:
+        """Whether to sum over paths eagerly, and the cuts to make at rotations, in the order that they are tried."""
+        blocks = [block for block in blocks_of(self.program.body) if not block.is_classical]
+        if not blocks:
+            return [(True, None)]
+        spelled: list[tuple[bool, dict[Key, Bit] | None]] = [(False, None), (True, None)]
+        rotates = any(isinstance(block, Gate) and block.op == Op.U for block in blocks)
+        return [(False, {}), (True, {}), *spelled] if rotates else spelled
 
     def start(self, eager: bool = True, cuts: dict[Key, Bit] | None = None) -> Run:
         state = PathSum(self.dependence, eager, cuts)
@@ -208,16 +208,6 @@ def _phase_difference(wanted: Run, got: Run) -> Angles:
     for bit, angle in wanted.state.angles.items():
         add_angle(angles, bit, -angle)
     return angles
-
-
-def _rotations(code: Program | Circuit) -> set[float]:
-    """The theta of each U to six decimals, as a first look at whether two circuits can be cut at the same ones."""
-    if isinstance(code, Circuit):
-        runs = stored_runs(code.body)
-        found = [run.rotation(row) for run in runs for row in np.flatnonzero(run.ops == Op.U).tolist()]
-    else:
-        found = [each.rotation for each in blocks_of(code.body) if isinstance(each, Gate) and each.op == Op.U]
-    return {round(each.normalized()[0].theta, 6) for each in found}
 
 
 def _same_rotations(one: PathSum, other: PathSum) -> bool:

@@ -46,12 +46,16 @@ ONE_QUBIT = {
 }  # fmt: skip
 GATES = {
     **ONE_QUBIT,
-    **{f"c{name}": controlled(ONE_QUBIT[name]) for name in ("x", "y", "z", "h", "p(0.3)", "phase(0.3)")},
+    **{
+        f"c{name}": controlled(ONE_QUBIT[name])
+        for name in ("x", "y", "z", "h", "s", "sdg", "p(0.3)", "phase(0.3)")
+    },
     **{f"c{name}": controlled(ONE_QUBIT[name]) for name in ("rx(0.3)", "ry(-7)", "rz(0.3)")},
     "CX": controlled(X),
     "cu(0.3, 0.5, 0.7, 0.2)": controlled(exp(0.2j - 0.15j) * specified_u(0.3, 0.5, 0.7)),
     "swap": SWAP,
     "ccx": controlled(X, 2),
+    "ccz": controlled(Z, 2),
     "cswap": controlled(SWAP),
     "gphase(0.3)": np.array([[exp(0.3j)]]),
 }

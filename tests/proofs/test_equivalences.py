@@ -4,13 +4,18 @@ from dataclasses import replace
 from math import pi
 
 import pytest
-from qiskit import QuantumCircuit, qasm2, transpile
+from hypothesis import given
+from hypothesis import strategies as st
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import CircuitInstruction, library
 from qiskit.circuit.random import random_circuit
 from qiskit.synthesis import adder_ripple_c04
 
 import qfmc
 from qfmc.ir import Builder, Op
 from qfmc.passes import optimize, verify
+from qfmc.proofs.clock import Clock
+from qfmc.proofs.lockstep import global_phase_between
 from qfmc.sim import marks
 
 
@@ -116,12 +121,32 @@ def test_a_fault_between_rotations_is_never_proved_away():
     assert verify(load(40, "rx(0.3) q[0]; x q[0];"), load(40, "x q[0]; rx(0.3) q[0];"))
 
 
-def test_a_wide_transpilation_with_hadamards_of_its_own_is_proved():
-    circuit = QuantumCircuit(34)
-    circuit.h(range(16))
-    circuit.compose(adder_ripple_c04(16, "full"), inplace=True)
-    other = transpile(circuit, basis_gates=["rz", "sx", "x", "cz"], qubits_initially_zero=False)
-    assert verify(qfmc.load(circuit), qfmc.load(qasm2.dumps(other))).proved
+@pytest.mark.parametrize(("level", "basis"), [(1, ["rz", "sx", "x", "ecr"]), (3, ["u", "cz"])])
+def test_a_wide_transpilation_is_proved_by_its_matrices(level, basis):
+    circuit = random_circuit(40, 8, seed=level)
+    options = {"routing_method": "none", "qubits_initially_zero": False, "seed_transpiler": 0}
+    other = transpile(circuit, basis_gates=basis, optimization_level=level, **options)
+    program = qfmc.load(circuit)
+    assert verify(program, qfmc.load(other), exact_phase=True).proved
+    other.global_phase += 1
+    assert verify(program, qfmc.load(other)).global_phase == pytest.approx(1)
+    assert verify(program, qfmc.load(other), exact_phase=True).failure.kind == "phase"
+
+
+@given(st.integers(0, 10**6), st.sampled_from([library.RZGate(1e-5), library.XGate(), library.CZGate()]))
+def test_matrices_never_prove_a_circuit_with_a_gate_more(seed, gate):
+    circuit = random_circuit(6, 4, seed=seed)
+    other = transpile(circuit, basis_gates=["u", "cx"], optimization_level=1, qubits_initially_zero=False)
+    program = qfmc.load(circuit)
+    assert global_phase_between(program, qfmc.load(other), Clock(60)) == pytest.approx(0, abs=1e-7)
+    qubits = [other.qubits[(seed + place) % 6] for place in range(gate.num_qubits)]
+    other.data.insert(seed % (len(other) + 1), CircuitInstruction(gate, qubits))
+    assert global_phase_between(program, qfmc.load(other), Clock(60)) is None
+
+
+def test_matrices_take_no_claim_on_trust():
+    program = load(2, "h q[0];")
+    assert global_phase_between(program, load(2, "reset q[1]; h q[0];"), Clock(60)) is None
 
 
 def test_inputs_that_spread_over_every_qubit_are_run_in_one_superposition():

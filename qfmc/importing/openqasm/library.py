@@ -1,7 +1,8 @@
 """The gates that a text may call without defining them, and the dialects in which a few of them differ.
 
 All dialects have those of `stdgates.inc` and of Qiskit's `qelib1.inc`, whichever is included, because the SDKs write
-gates of one under the other. They differ in three phases, which show under a control:
+gates of one under the other. They also have `cs`, `csdg` and `ccz`. The dialects differ in three phases, which show
+under a control:
 
 | Dialect    | U(theta, phi, lam)        | u3 and u2                        | gphase(a)                |
 | OpenQASM 3 | e^(i theta/2) `Rotation`  | e^(-i (phi + lam)/2) `Rotation`  | e^(i a)                  |
@@ -55,6 +56,8 @@ _COMMON = """
     gate cz c, a { ctrl @ z c, a; }
     gate ch c, a { ctrl @ h c, a; }
     gate csx c, a { ctrl @ sx c, a; }
+    gate cs c, a { ctrl @ s c, a; }
+    gate csdg c, a { ctrl @ sdg c, a; }
     gate cp(t) c, a { ctrl @ p(t) c, a; }
     gate cphase(t) c, a { cp(t) c, a; }
     gate cu1(t) c, a { cp(t) c, a; }
@@ -65,6 +68,7 @@ _COMMON = """
     gate cu(t, f, l, g) c, a { ctrl @ _phased(t, f, l, g) c, a; }
     gate cswap c, a, b { ctrl @ swap c, a, b; }
     gate ccx c, d, a { ctrl(2) @ x c, d, a; }
+    gate ccz c, d, a { ctrl(2) @ z c, d, a; }
     gate c3x c, d, e, a { ctrl(3) @ x c, d, e, a; }
     gate c4x c, d, e, f, a { ctrl(4) @ x c, d, e, f, a; }
     gate c3sqrtx c, d, e, a { ctrl(3) @ sx c, d, e, a; }
