@@ -13,7 +13,7 @@ _TOPICS = {
     "How to mine": "engine variant boundary failure_probability noise",
     "Devices": "device verbatim shots",
     "The future machine": "qubit_model error_budget layer_seconds",
-    "Checking and inspecting": "samples exact_phase garbage verify_each pass_table critical_path",
+    "Checking and inspecting": "samples exact_phase ignore_measurements garbage verify_each pass_table critical_path",
     "Large jobs and sampling": "checkpoint jobs scheduler max_candidates transaction_ratio seed",
     "Reading the counts": "keys sdk",
     "Reading the data (detected unless given)": (

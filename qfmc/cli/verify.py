@@ -1,5 +1,6 @@
 """`qfmc verify`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -29,6 +30,9 @@ def verify_command(
     proof_seconds: Annotated[float, typer.Option(metavar="S", help="The time limit of a proof.")] = 30.0,
     exact_phase: Annotated[
         bool, typer.Option("--exact-phase", help="Fail if the two differ by a global phase.")
+    ] = False,
+    ignore_measurements: Annotated[
+        bool, typer.Option("--ignore-measurements", help="Compare the gates alone, whatever each measures.")
     ] = False,
     clean: shared.Clean = None,
     garbage: Annotated[
@@ -78,7 +82,12 @@ def verify_command(
         )
         program, candidate = compiled.source_program, compiled.circuit
     ignored.without_effect("on data, only on an imported circuit", [] if is_program else ["clean", "garbage"])
-    if against is not None:
+    if against is None:
+        ignored.without_effect("without --against", "ignore_measurements")
+    elif ignore_measurements:
+        program = replace(program, measured=())
+        candidate = replace(inputs.read_program(against, like=program), measured=())
+    else:
         candidate = inputs.read_program(against, like=program)
     with cluster.connect(scheduler) as mapper, console.working("verifying") as show:
         verdict = passes.verify(

@@ -219,9 +219,9 @@ class GateList:
 
     # The whole
 
-    def spend(self) -> None:
-        """Count a step towards the limits, so that definitions which come to nothing are bounded too."""
-        self._work += 1
+    def spend(self, steps: int = 1) -> None:
+        """Count `steps` towards the limits, so that definitions which come to nothing are bounded too."""
+        self._work += steps
         if self._work > limits.STEPS or len(self._entries) > limits.GATES:
             limits.require_gates(len(self._entries))
             limits.require_steps(self._work)
@@ -268,7 +268,7 @@ class GateList:
             self._held.difference_update(qubits)
 
     def _use(self, qubits: Sequence[int]) -> None:
-        self.spend()
+        self.spend(max(1, len(qubits)))
         self._used.update(qubits)
         if len(qubits) > limits.CONTROLS:
             require_within(

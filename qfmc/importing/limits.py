@@ -10,9 +10,10 @@ QUBITS = 1 << 16
 GATES = 500_000
 """With every definition, broadcast, power and loop spelled out. Each gate becomes a statement, of about a kilobyte."""
 STEPS = 8 * GATES
-"""Of work that need not come to any gate, such as following a definition that is empty."""
+"""Of work that need not come to any gate, such as following a definition that is empty. A gate takes one step
+for each of its qubits."""
 CONTROLS = 256
-"""Of one gate. Checking that they differ takes their square."""
+"""Of one gate. A flag with more is better written as a block of the IR."""
 NESTING = 32
 """Of definitions within definitions, and of brackets: far below Python's limit on recursion."""
 MATRIX_QUBITS = 5

@@ -88,7 +88,7 @@ def require_few_qubits(width: int) -> None:
 
 def power(steps: Steps, width: int, exponent: float) -> Steps:
     """A gate on `width` qubits to any power. A fraction takes each eigenvalue's angle from above -pi to pi."""
-    if exponent == -1:
+    if exponent == -1 or not steps:
         return inverse(steps)
     if len(steps) == 1:  # its controls stay as they are, however many they are
         (step,) = steps

@@ -33,6 +33,8 @@ def as_program(
     work = [Register(name, spare, "work")] if spare else []
     bits: list[Bits] = [bit for register in (*ports, *work) for bit in register.bits]
     entries, measured, phase = gates.finished()
+    if like is not None and not like.measured:  # Braket and PennyLane measure every qubit when they export
+        measured = [qubit for qubit in measured if bits[qubit].register not in work]
     if any(bits[qubit].register in work for qubit in measured):
         raise InputError("it measures a qubit that the program it is compared with does not have")
 

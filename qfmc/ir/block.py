@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from qfmc.errors import ProgramError
 from qfmc.ir import limits
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import NoFormula
-from qfmc.ir.registers import Bits, whole_number
+from qfmc.ir.registers import Bits, overlapping, whole_number
 from qfmc.ir.values import Values
 
 if TYPE_CHECKING:
@@ -84,9 +83,10 @@ class Block:
         for operand in self.operands:
             if not isinstance(operand, Bits):
                 raise self.error(f"an operand must be a register or some of its bits, not {operand!r}")
-        for one, other in combinations(self.operands, 2):
-            if one.overlaps(other):
-                raise self.error(f"'{one}' and '{other}' overlap in register '{one.name}'; copy one first")
+        if pair := overlapping(self.operands):
+            raise self.error(
+                f"'{pair[0]}' and '{pair[1]}' overlap in register '{pair[0].name}'; copy one first"
+            )
         self.check()
 
     # Meaning

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import combinations, count
+from itertools import count
 from math import remainder, tau
 from typing import Any
 
@@ -27,7 +27,7 @@ from qfmc.ir.blocks.relation import RELATIONS
 from qfmc.ir.forms import Code, as_program
 from qfmc.ir.gates import Op
 from qfmc.ir.program import Program
-from qfmc.ir.registers import Bits, Conditions, Register, Role, Zero, radians, whole_number
+from qfmc.ir.registers import Bits, Conditions, Register, Role, Zero, overlapping, radians, whole_number
 from qfmc.ir.scope import Scope
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
 from qfmc.ir.table import Table
@@ -200,9 +200,10 @@ class Builder:
             raise ProgramError(
                 f"the included program takes bits of the widths {wanted}, and was given {given}"
             )
-        for one, other in combinations(ports.values(), 2):
-            if one.overlaps(other):
-                raise ProgramError(f"'{one}' and '{other}' overlap in register '{one.name}'; copy one first")
+        if pair := overlapping(list(ports.values())):
+            raise ProgramError(
+                f"'{pair[0]}' and '{pair[1]}' overlap in register '{pair[0].name}'; copy one first"
+            )
         body = combinators.moved(program.body, ports, self._new_register)
         self._append(*(statements.inverse(body) if inverse else body))
         self.gphase(-program.global_phase if inverse else program.global_phase)

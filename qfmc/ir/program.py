@@ -10,7 +10,7 @@ from qfmc.ir import limits
 from qfmc.ir.blocks import Gate
 from qfmc.ir.gates import Op
 from qfmc.ir.printer import print_program
-from qfmc.ir.registers import Bits, Register, radians
+from qfmc.ir.registers import Bits, Register, overlapping, radians
 from qfmc.ir.scope import Scope
 from qfmc.ir.statements import Allocate, Body, Repeat, Statement, Within, applied_blocks
 
@@ -39,12 +39,10 @@ class Program:
                 raise ProgramError(f"work register '{register.name}' must be allocated in the body")
             scope.declare(register)
         scope.check(self.body)
-        for position, bits in enumerate(self.measured):
+        for bits in (*self.measured, *self.garbage):
             scope.use(bits)
-            if any(bits.overlaps(earlier) for earlier in self.measured[:position]):
-                raise ProgramError(f"register '{bits.name}' is measured twice")
-        for bits in self.garbage:
-            scope.use(bits)
+        if twice := overlapping(self.measured):
+            raise ProgramError(f"register '{twice[0].name}' is measured twice")
         object.__setattr__(self, "global_phase", radians("the global phase", self.global_phase))
         blocks = applied_blocks(self.body)
         limits.require_within("the number of applied blocks", blocks, limits.APPLIED_BLOCKS, "repeat less")

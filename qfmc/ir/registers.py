@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Literal
 
 from qfmc.errors import ProgramError
@@ -115,6 +116,21 @@ class Bits:
         if self.is_whole:
             return self.name
         return f"{self.name}[{self.start}]" if len(self) == 1 else f"{self.name}[{self.start}:{self.stop}]"
+
+
+def overlapping(operands: Sequence[Bits]) -> tuple[Bits, Bits] | None:
+    """Two of `operands` that have a bit in common, in their given order; None if there are none.
+
+    Once they are sorted, only neighbours need comparing. So thousands of controls or measurements take no time.
+    """
+    if len(operands) > 1:
+        spans = sorted(
+            [(bits.register.name, bits.start, bits.stop, place) for place, bits in enumerate(operands)]
+        )
+        for (name, _, stop, one), (other_name, start, _, other) in pairwise(spans):
+            if start < stop and name == other_name:
+                return operands[min(one, other)], operands[max(one, other)]
+    return None
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import remainder, tau
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -222,7 +222,7 @@ def _size(clusters: Iterable[_Cluster]) -> int:
 
 def _joined(parts: Sequence[_Cluster]) -> _Cluster:
     qubits = [qubit for part in parts for qubit in part.qubits]
-    matrix: Amplitudes = np.ones((1, 1), np.complex128)
+    matrix: Any = 1
     for part in parts:
         matrix = np.kron(matrix, part.tensor.reshape(1 << len(part.qubits), -1))
     taken = [{qubit: part.taken[side][qubit] for part in parts for qubit in part.qubits} for side in (0, 1)]

@@ -209,10 +209,8 @@ def _compared(trial: Trial, matrix: BitMatrix) -> Finding:
         remark = f"the amplitudes differ by only {size:.0e}, as they would if angles had been rounded"
     if (bit := first_other_chance(trial.program, wanted, got, lane)) is not None:
         return failure("function", lane, *_qubit_and_writer(trial.candidate, *bit), remark)
-    if trial.program.measured and not remark:
-        remark = (
-            "no one bit has another chance here, and a transpiler may drop the phases before a measurement"
-        )
+    if trial.program.measured and isinstance(trial.candidate, Program) and not remark:
+        remark = "a transpiler drops the phases before a measurement, so transpile without the measurements"
     if phase and not remark:
         remark = "that is beside the phase of the input of all zeros, which is taken as global"
     return failure("phase", lane, None, _last_phase(trial.candidate), remark)

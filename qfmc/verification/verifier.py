@@ -172,7 +172,9 @@ def _other_measurement(program: Program, candidate: Program | Circuit) -> Failur
     ours, theirs = read(program), read(candidate)
     remark = None
     if ours == theirs[::-1]:
-        remark = "the bits are in the opposite order, and in a file of Braket's, bit 0 is the last of b"
+        remark = "they are in the opposite order, as Braket has them; --ignore-measurements compares the gates alone"
+    elif isinstance(candidate, Program) and not (ours and theirs):
+        remark = "--ignore-measurements compares the gates alone"
     for bit, (wanted, got) in enumerate(zip_longest(ours, theirs, fillvalue="nothing")):
         if wanted != got:
             problem = f"bit {bit} should read {wanted} and reads {got}"

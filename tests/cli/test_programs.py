@@ -78,3 +78,10 @@ def test_a_search_that_was_written_out_verifies(run, target):
     assert (
         "global" not in run("verify example:paper --circuit search --against search.qasm --require-proof").out
     )
+
+
+def test_an_export_that_measures_every_qubit_is_compared_by_its_gates_when_asked(run):
+    Path("plain.qasm").write_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; cx q[0], q[1];')
+    Path("braket.qasm").write_text("OPENQASM 3.0; bit[3] b; qubit[3] q; cnot q[0], q[1]; b = measure q;")
+    assert "--ignore-measurements" in run("verify plain.qasm --against braket.qasm", 1).err
+    assert "verified" in run("verify plain.qasm --against braket.qasm --ignore-measurements").out

@@ -227,6 +227,9 @@ NESTED = reduce(
     [
         (QASM2 + "opaque magic a;\nmagic q[0];", "line 6: qfmc cannot hold 'magic': 'magic' is opaque"),
         (QASM2 + "x q;\n// reset\nreset q[0];", "line 7: qfmc cannot hold 'reset'"),
+        (QASM2 + "gate g a { h a; reset a; }", "line 5: .*resets before a qubit's first gate"),
+        (QASM2 + "gate g a { reset a; h a; }\ng q[0];\ng q[0];", "line 7: qfmc cannot hold 'g'"),
+        (QASM3 + "gate g a { reset a; }\nctrl @ g q[0], q[1];", "line 6: qfmc cannot hold 'ctrl'"),
         (QASM2 + "measure q -> c;\nx q[0];", "line 6: qfmc cannot hold 'x': it follows a measurement"),
         (QASM3 + "c[0] = measure q[0];\nif (c[0]) {\nx q[1]; }", "line 7: .*uncompute an AND"),
         (QASM3 + "c[0] = measure q[0];\nif (c[0]) cz q[1], q[2];", "ends after a CZ"),
@@ -262,6 +265,8 @@ NESTED = reduce(
             QASM3 + "for i in [1:999] { for j in [1:999] { } }",
             "line 5: the number of turns of a loop is 998,001",
         ),
+        (QASM3 + f"for i in [1:400000] p({'+'.join('1' * 30)}) q[0];", "line 5: the number of words"),
+        (QASM3 + f"qubit[60000] r;\nctrl(99) @ x {'q[0], ' * 99} r;", "line 6: the number of steps"),
         (QASM3 + "ctrl(300) @ x q;", "line 5: the number of controls"),
     ],
     ids=lambda value: value[-30:],
@@ -269,6 +274,10 @@ NESTED = reduce(
 def test_refusals(text, message):
     with pytest.raises(qfmc.InputError, match=message):
         qfmc.load(text)
+
+
+def test_thousands_of_measurements():
+    assert len(qfmc.load("OPENQASM 3;\nqubit[20000] q; bit[20000] c; c = measure q;").measured) == 20_000
 
 
 def test_a_long_text_says_how_far_it_is():

@@ -9,7 +9,7 @@ import pytest
 from braket.circuits import Circuit as BraketCircuit
 from braket.circuits import FreeParameter
 from braket.circuits.serialization import IRType
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 from qiskit.circuit import (
     AnnotatedOperation,
     ControlModifier,
@@ -67,6 +67,7 @@ def test_qiskit():
             library.CCZGate(),
         ),
         *(inner.to_gate().control(2, annotated=False), library.HGate().control(2, annotated=True)),
+        library.CUGate(0.1, 0.2, 0.3, 0.4).control(1, annotated=False),
     ]
     for gate in held:
         circuit = QuantumCircuit(4)
@@ -97,14 +98,23 @@ def test_a_users_gate_is_what_its_definition_says_whatever_its_name(name):
         qfmc.load(circuit)
 
 
+def test_a_prepared_state_with_complex_amplitudes_as_qiskit_exports_it():
+    circuit = QuantumCircuit(2)
+    circuit.prepare_state([0.5, 0.5j, -0.5, (1 - 1j) / 8**0.5])
+    circuit.pauli("XY", [0, 1])
+    for version in qasm2, qasm3:
+        assert_is(version.dumps(circuit), Operator(circuit).data, first_is_highest=False)
+
+
 def test_a_state_is_prepared_on_clean_qubits():
     circuit = QuantumCircuit(3)
     circuit.initialize(np.sqrt([0.1, 0.2, 0.3, 0.4]), [0, 1])
     circuit.ccx(0, 1, 2)
     circuit.measure_all()
-    compiled = qfmc.compile_program(qfmc.load(circuit))
-    assert compiled.verify().inputs == 2
-    assert distribution(compiled) == pytest.approx({0: 0.1, 1: 0.2, 2: 0.3, 7: 0.4})
+    for source in circuit, qasm2.dumps(circuit):
+        compiled = qfmc.compile_program(qfmc.load(source))
+        assert compiled.verify().inputs == 2
+        assert distribution(compiled) == pytest.approx({0: 0.1, 1: 0.2, 2: 0.3, 7: 0.4})
 
 
 def test_measurements_follow_the_layout_of_a_transpiled_circuit():

@@ -7,6 +7,7 @@ refused before that work is done.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import count
 from math import ceil
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from qfmc.errors import InputError
 from qfmc.importing import limits
 from qfmc.importing.matrices import power
 from qfmc.importing.openqasm.expressions import Expression, Expressions, evaluate, is_constant
-from qfmc.importing.refusals import Unheld
+from qfmc.importing.refusals import NOT_UNITARY, Unheld
 from qfmc.importing.steps import Steps, controlled
 from qfmc.ir.limits import require_within
 
@@ -36,6 +37,10 @@ class Definition:
     """How deep the definitions nest that it is made of."""
     has_u: bool = False
     """Whether it is made with OpenQASM 3's U, whose phase the tools do not agree on."""
+    unused: frozenset[int] = frozenset()
+    """The places of the parameters that its definition never reads."""
+    resets: tuple[int, ...] = ()
+    """The qubits that it resets before its steps. No gate should, but Qiskit writes its `initialize` so."""
 
 
 class Call(NamedTuple):
@@ -70,6 +75,10 @@ class Call(NamedTuple):
         return controlled(steps, self.gate.qubits, self.states) if self.states else steps
 
 
+_Body = list[tuple[Call, list[int]]]
+"""The calls of a definition, each with the places of its qubits among those of the gate."""
+
+
 @dataclass
 class Definitions:
     """Reads calls and definitions of gates. A text's own come before those of the `library`."""
@@ -89,24 +98,31 @@ class Definitions:
             if name in ("inv", "pow"):
                 exponents.append([-1] if name == "inv" else self._bracketed(parameters))
             else:
-                count = evaluate(self._bracketed(()), {}) if tokens.next == "(" else 1
-                if count < 1 or count % 1:
-                    raise InputError(f"{name} takes a whole number of controls, 1 or more, and not {count}")
+                controls = evaluate(self._bracketed(()), {}) if tokens.next == "(" else 1
+                if controls < 1 or controls % 1:
+                    raise InputError(
+                        f"{name} takes a whole number of controls, 1 or more, and not {controls}"
+                    )
                 require_within(
-                    "the number of controls", len(states) + int(count), limits.CONTROLS, "use fewer"
+                    "the number of controls", len(states) + int(controls), limits.CONTROLS, "use fewer"
                 )
-                states += [1 if name == "ctrl" else 0] * int(count)
+                states += [1 if name == "ctrl" else 0] * int(controls)
             tokens.expect("@")
         gate = self.own.get(name) or self.library.get(name)
         if gate is None:
             raise InputError(f"{name[:40]!r} is not defined as a gate; add its definition above this line")
         arguments = []
         if tokens.next == "(":
-            arguments = tokens.enclosed("(", lambda: self.expressions.read(parameters), ")")
+            places = count()
+            arguments = tokens.enclosed(
+                "(", lambda: self._argument(next(places) in gate.unused, parameters), ")"
+            )
         if len(arguments) != gate.parameters:
             raise InputError(
                 f"{name[:40]!r} takes {gate.parameters} parameters, and has {len(arguments)} here"
             )
+        if gate.resets and (states or exponents):
+            raise Unheld(NOT_UNITARY)
         self.controls_u |= gate.has_u and bool(states)
         return Call(gate, arguments, states, exponents)
 
@@ -121,15 +137,7 @@ class Definitions:
                 raise tokens.unexpected(f"one of the qubits of {name[:40]!r}")
             return places[tokens.take()]
 
-        body: list[tuple[Call, list[int]]] = []
-        tokens.expect("{")
-        while not tokens.accept("}"):
-            is_barrier = "barrier" not in self.own and tokens.accept("barrier")
-            call = None if is_barrier else self.call(parameters)
-            operands = tokens.listed(place, ";")
-            if call is not None:
-                body.append((call, operands_of(call, operands)))
-            tokens.expect(";")
+        body, resets = self._body(parameters, place)
 
         @lru_cache(maxsize=_REMEMBERED)
         def steps(*values: float) -> Steps:
@@ -144,7 +152,34 @@ class Definitions:
         require_within("the size of a definition", size, limits.GATES, "import a smaller circuit")
         require_within("the nesting of definitions", depth, limits.NESTING, "flatten them")
         has_u = any(call.gate.has_u for call, _ in body)
-        self.own[name] = Definition(len(parameters), len(qubits), steps, size, depth, has_u)
+        read = {item for call, _ in body for each in (*call.arguments, *call.exponents) for item in each}
+        unused = frozenset(place for place, parameter in enumerate(parameters) if parameter not in read)
+        self.own[name] = Definition(len(parameters), len(qubits), steps, size, depth, has_u, unused, resets)
+
+    def _body(self, parameters: Sequence[str], place: Callable[[], int]) -> tuple[_Body, tuple[int, ...]]:
+        """Read a definition's calls, and the qubits that it resets first. `place` reads one of its qubits."""
+        tokens = self.expressions.tokens
+        body: _Body = []
+        resets: set[int] = set()
+        used: set[int] = set()
+        tokens.expect("{")
+        while not tokens.accept("}"):
+            keyword = (
+                tokens.take() if tokens.next in ("barrier", "reset") and tokens.next not in self.own else ""
+            )
+            call = None if keyword else self.call(parameters)
+            operands = tokens.listed(place, ";")
+            tokens.expect(";")
+            if call is None:
+                cleared = operands if keyword == "reset" else []
+            else:
+                body.append((call, operands_of(call, operands)))
+                cleared = [operands[qubit] for qubit in call.gate.resets]
+            if not used.isdisjoint(cleared):
+                raise Unheld(NOT_UNITARY)
+            resets.update(cleared)
+            used.update(() if call is None else operands)
+        return body, tuple(sorted(resets))
 
     def declare(self) -> None:
         """Read what follows the word `opaque`. Qiskit writes a delay so, which does nothing."""
@@ -168,6 +203,18 @@ class Definitions:
         if len(set(parameters)) < len(parameters) or len(set(qubits)) < len(qubits):
             raise InputError(f"{name[:40]!r} has two parameters or two qubits of one name; rename one")
         return name, parameters, qubits
+
+    def _argument(self, is_unused: bool, parameters: Sequence[str]) -> Expression:
+        """One that is never read may be anything: Qiskit writes a state's complex amplitudes there."""
+        if not is_unused:
+            return self.expressions.read(parameters)
+        tokens = self.expressions.tokens
+        while tokens.next not in (",", ")", ";"):
+            if tokens.next == "(":
+                tokens.skip("(", ")")
+            else:
+                tokens.take()
+        return [0]
 
     def _bracketed(self, parameters: Sequence[str]) -> Expression:
         self.expressions.tokens.expect("(")

@@ -55,7 +55,7 @@ def _dialect(words: list[str]) -> Dialect:
 
 def _carry_out(action: Action, gates: GateList, order: int) -> None:
     _, what, operands, condition = action
-    if condition is not None and isinstance(what, str):
+    if condition is not None and (isinstance(what, str) or what.gate.resets):
         raise Unheld(NOT_UNITARY)
     steps = () if isinstance(what, str) else what.steps({})
     times = max(set(map(len, operands)) - {1}, default=1)
@@ -69,6 +69,8 @@ def _carry_out(action: Action, gates: GateList, order: int) -> None:
             gates.reset(qubits[0])
         else:
             operands_of(what, qubits)
+            for place in what.gate.resets:
+                gates.reset(qubits[place])
             for step in steps:
                 if condition is None:
                     gates.add(step.on(qubits))

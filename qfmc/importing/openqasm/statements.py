@@ -22,6 +22,8 @@ LIBRARIES = {
     "braket_gates.inc": Dialect.BRAKET,
 }
 """The only files that may be included, each with its dialect. None of them is opened."""
+_LOOP_WORDS = limits.TEXT_BYTES // 2
+"""A loop may come to about as many words as the longest text has."""
 _NUMBER_TYPES = ("int", "uint", "float", "bool")
 _REFUSED = {
     **dict.fromkeys(("while", "switch", "break", "continue", "else", "end"), NOT_UNITARY),
@@ -61,7 +63,7 @@ class Statements:
         self.gates = Definitions(self.expressions, library(dialect), {})
         self.qubits, self.bits = Registers("qubit", self.expressions), Registers("bit", self.expressions)
         self.actions: list[Action] = []
-        self._size = self._read = self._start = 0
+        self._size = self._operands = self._read = self._start = 0
         self._turns = 1
         """How often the loops around the current statement run it."""
         self._condition: int | None = None
@@ -74,8 +76,7 @@ class Statements:
             "qubit": lambda: self._register(self.qubits),
             "creg": lambda: self._register(self.bits),
             "bit": lambda: self._register(self.bits),
-            "output": self._statement,
-            "const": self._statement,
+            **dict.fromkeys(("output", "const"), lambda: None),  # what follows is read as it is
             **dict.fromkeys(_NUMBER_TYPES, self._constant),
             "let": self._alias,
             "measure": self._measure,
@@ -125,9 +126,12 @@ class Statements:
             raise Unheld(
                 f"its registers have {' and '.join(map(str, sorted(sizes)))} qubits; make them equal"
             )
-        self._size += max(sizes, default=1) * (1 if isinstance(what, str) else what.size)
-        if self._size > limits.GATES:
+        times = max(sizes, default=1)
+        self._size += times * (1 if isinstance(what, str) else what.size)
+        self._operands += times * len(operands)
+        if self._size > limits.GATES or self._operands > limits.STEPS:
             limits.require_gates(self._size)
+            limits.require_steps(self._operands)
         self.actions.append(Action(self._start, what, operands, self._condition))
 
     def _body(self) -> None:
@@ -304,6 +308,8 @@ class Statements:
             self._bind(name, value)
             self._body()
             del self.expressions.constants[name]
+            words = (tokens.at - start) * self._turns
+            require_within("the number of words in the turns of a loop", words, _LOOP_WORDS, "import fewer")
         if not values and tokens.next == "{":
             tokens.skip("{", "}")
         elif not values:

@@ -18,7 +18,7 @@ _TOKEN = re.compile(
       | \s | //[^\n]* | /\*(?s:.*?)\*/
     )*+
     ( \#?pragma[ \t]+braket[ \t]+unitary\b  # a gate, whose matrix and qubits follow
-    | (?:\#pragma\b|pragma[ \t]+[^\W\d](?![^\n]*;))[^\n]*
+    | (?:\#pragma\b|pragma[ \t])[^\n]*
     | [^\W\d]\w* | \$[0-9]+
     | (?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?
     | "[^"\n]*" | '[^'\n]*' | -> | == | \*\* | \+\+

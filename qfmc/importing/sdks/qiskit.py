@@ -8,6 +8,7 @@ from qfmc.importing.gate_list import GateList
 from qfmc.importing.matrices import SMALL
 from qfmc.importing.refusals import NOT_UNITARY, UNBOUND, Unheld
 from qfmc.importing.sdks.walking import add_if_plain, descend, instruction
+from qfmc.ir.rotations import Rotation
 
 _FLIPS = ("x", "cx", "ccx")
 """Nearly all the gates of a reversible circuit, which are read without a matrix."""
@@ -99,12 +100,14 @@ class QiskitReader:
             if isinstance(last, qiskit.ControlModifier):
                 base = qiskit.AnnotatedOperation(operation.base_op, inner) if inner else operation.base_op
                 return base, last.num_ctrl_qubits, last.ctrl_state
-        # Some controlled gates are more than their base: they have work qubits, or a phase of their own.
-        is_controlled = isinstance(operation, qiskit.ControlledGate) and not isinstance(
-            operation, qiskit.library.CUGate
-        )
-        if is_controlled and operation.num_ctrl_qubits + operation.base_gate.num_qubits == width:
-            return operation.base_gate, operation.num_ctrl_qubits, operation.ctrl_state
+        if isinstance(operation, qiskit.ControlledGate):
+            # Some are more than their base: they have work qubits or, as a CU has, a phase as a fourth angle.
+            base, count = operation.base_gate, operation.num_ctrl_qubits
+            has_phase = isinstance(base, qiskit.library.UGate) and len(operation.params) > len(
+                Rotation._fields
+            )
+            if count + base.num_qubits == width and not has_phase:
+                return base, count, operation.ctrl_state
         return None
 
     def _has_own_matrix(self, operation: Any) -> bool:
