@@ -68,11 +68,9 @@ def load(
     like = None if like is None else forms.as_program(like)
 
     def finished(read: Program | GateList) -> Program:
-        return (
-            _own(read, clean, garbage)
-            if isinstance(read, Program)
-            else as_program(read, clean, like, garbage)
-        )
+        if isinstance(read, Program):
+            return _own(read, clean, garbage)
+        return as_program(read, clean, like, garbage)
 
     show = progress or (lambda text: None)
     if isinstance(source, Code):

@@ -77,10 +77,8 @@ class QfmcPass(_qiskit.transpiler.TransformationPass):  # type: ignore[name-defi
             circuit = run(program, self._options).circuit
         except BudgetError:  # a gate on every qubit has none to borrow, and Qiskit can do it with rotations
             return None
-        if any(len(node.qargs) > _WIDEST_GATE for node in nodes) or self._options.gate_set not in (
-            None,
-            "toffoli",
-        ):
+        has_wide_gate = any(len(node.qargs) > _WIDEST_GATE for node in nodes)
+        if has_wide_gate or self._options.chosen_gate_set != "toffoli":
             return circuit
         # Qiskit counts a CZ or a swap as one gate, and so may find its own gates shallower than qfmc finds them.
         before = run(program, Options(optimization=0)).cost

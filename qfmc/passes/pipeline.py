@@ -148,11 +148,8 @@ class Pipeline:
             name: str, seconds: float, result: Program | Circuit, verdict: Verdict | None = None
         ) -> None:
             if verify_each:
-                verdict = (
-                    (verify(original, result, exact_phase=True) if verdict is None else verdict)
-                    .after(name)
-                    .require()
-                )
+                verdict = verify(original, result, exact_phase=True) if verdict is None else verdict
+                verdict = verdict.after(name).require()
             steps.append(Step(name, seconds, _cost(result) if measure else None, verdict))
 
         record("input", 0.0, program)

@@ -124,9 +124,8 @@ class _Proof:
         undone = self.start().follow(candidate).follow(back)
         if undone.settled().state.paths:
             return attempt
-        attempt = self.decided(
-            replace(self.start(), claims=claims), undone, str(attempt.obstacle), whole=True
-        )
+        untouched = replace(self.start(), claims=claims)
+        attempt = self.decided(untouched, undone, str(attempt.obstacle), whole=True)
         return replace(attempt, fault=None)  # the inverse has moved any fault from the qubit that had it
 
     def ways(self) -> list[tuple[bool, dict[Key, Bit] | None]]:

@@ -9,7 +9,7 @@ A phase that is the same on all inputs is global: it is reported, and is no fail
 1. Refuse rows that are no gates and registers that differ, and fail a candidate that measures other qubits.
 2. Run every input, if that is quick.
 3. Run samples, which find most faults soonest. With Hadamards each is slow, so they wait until step 6.
-4. Try a proof on formulas.
+4. Try a proof.
 5. Run every input after all, if that can be afforded: one by one, or all in one superposition.
 6. Run the input that the prover suspects, if there is one. Without a failure, the verdict is only sampled.
 
@@ -77,10 +77,8 @@ def verify(
     _require_same_ports(program, candidate)
     bits, workload = int(free_bits(program).sum()), Workload.of(program, candidate)
     garbage = len({bit for each in program.garbage for bit in each})
-    blank, trial = (
-        Verdict(False, 0, bits, garbage=garbage),
-        Trial(program, candidate, exact_phase=exact_phase),
-    )
+    blank = Verdict(False, 0, bits, garbage=garbage)
+    trial = Trial(program, candidate, exact_phase=exact_phase)
     if failure := _other_measurement(program, candidate):
         return replace(blank, failure=failure)
 
@@ -105,7 +103,8 @@ def verify(
     def exhaustive() -> Verdict:
         every = replace(trial, exhaustive=True, seed=seed)
         failure, phase = run(every, 1 << bits) if can_run_each else run_superposed(every, range(1 << bits))
-        return Verdict(True, 1 << bits, bits, failure, failure is None, None, phase, garbage)
+        verdict = replace(blank, exhaustive=True, inputs=1 << bits, global_phase=phase)
+        return replace(verdict, failure=failure, proved=failure is None)
 
     can_run_each = workload.can_run_each(bits)
     if can_run_each and 1 << bits <= quick:
