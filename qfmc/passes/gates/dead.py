@@ -28,7 +28,7 @@ def _pruned(body: tuple[Node, ...], width: int) -> tuple[Node, ...]:
     for node in body:
         if isinstance(node, Loop):
             node = Loop(_pruned(node.body, width), node.times)
-        elif isinstance(node, Mirror) and not np.isin(node.compute.ops, BRANCHING).any():
+        elif isinstance(node, Mirror) and not any((node.compute.ops == op).any() for op in BRANCHING):
             use, needed = _pruned(node.use, width), np.zeros(width + 1, bool)
             for gates in stored_runs(use):
                 needed[:-1] |= touched_by(gates, width)
