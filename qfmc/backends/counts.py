@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -174,13 +174,12 @@ def _tally(counts: Any, base: int | None = None) -> dict[Any, int]:
 
 def _count(shots: Any) -> int:
     number: Any = shots if isinstance(shots, int | list | dict) else np.asarray(shots)[()]
-    if isinstance(number, Real) and abs(cast(float, number)) >= _MOST_SHOTS:
+    is_number = isinstance(number, Real) and not isinstance(number, bool)
+    if is_number and abs(number) >= _MOST_SHOTS:
         raise InputError("a count is 2^63 or more, which no run gives; check that the result is not damaged")
-    if isinstance(number, bool) or not (
-        isinstance(number, Real) and float(number) >= 0 and float(number).is_integer()
-    ):
+    if not (is_number and float(number) >= 0 and float(number).is_integer()):
         raise InputError(f"{shots!r} is not a number of shots; pass counts, not probabilities")
-    return int(cast(float, number))
+    return int(number)
 
 
 def _outcome(key: Any, base: int | None) -> str | int:

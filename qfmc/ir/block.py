@@ -11,7 +11,7 @@ from qfmc.errors import ProgramError
 from qfmc.ir import limits
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import NoFormula
-from qfmc.ir.registers import Bits, overlapping, whole_number
+from qfmc.ir.registers import Bits, overlap_advice, overlapping, whole_number
 from qfmc.ir.values import Values
 
 if TYPE_CHECKING:
@@ -84,9 +84,7 @@ class Block:
             if not isinstance(operand, Bits):
                 raise self.error(f"an operand must be a register or some of its bits, not {operand!r}")
         if pair := overlapping(self.operands):
-            raise self.error(
-                f"'{pair[0]}' and '{pair[1]}' overlap in register '{pair[0].name}'; copy one first"
-            )
+            raise self.error(overlap_advice(*pair))
         self.check()
 
     # Meaning

@@ -27,7 +27,17 @@ from qfmc.ir.blocks.relation import RELATIONS
 from qfmc.ir.forms import Code, as_program
 from qfmc.ir.gates import Op
 from qfmc.ir.program import Program
-from qfmc.ir.registers import Bits, Conditions, Register, Role, Zero, overlapping, radians, whole_number
+from qfmc.ir.registers import (
+    Bits,
+    Conditions,
+    Register,
+    Role,
+    Zero,
+    overlap_advice,
+    overlapping,
+    radians,
+    whole_number,
+)
 from qfmc.ir.scope import Scope
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
 from qfmc.ir.table import Table
@@ -201,9 +211,7 @@ class Builder:
                 f"the included program takes bits of the widths {wanted}, and was given {given}"
             )
         if pair := overlapping(list(ports.values())):
-            raise ProgramError(
-                f"'{pair[0]}' and '{pair[1]}' overlap in register '{pair[0].name}'; copy one first"
-            )
+            raise ProgramError(overlap_advice(*pair))
         body = combinators.moved(program.body, ports, self._new_register)
         self._append(*(statements.inverse(body) if inverse else body))
         self.gphase(-program.global_phase if inverse else program.global_phase)

@@ -133,6 +133,11 @@ def overlapping(operands: Sequence[Bits]) -> tuple[Bits, Bits] | None:
     return None
 
 
+def overlap_advice(one: Bits, other: Bits) -> str:
+    """The error message for two operands that must have no bit in common, and do."""
+    return f"'{one}' and '{other}' overlap in register '{one.name}'; copy one first"
+
+
 @dataclass(frozen=True)
 class Zero:
     """A negated condition, written `~bits`: each of the bits holds where it is 0."""

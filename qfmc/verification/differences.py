@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from qfmc.arrays import Amplitudes, Indices, Reals, Words
+from qfmc.arrays import Amplitudes, Indices, Mask, Reals, Words
 from qfmc.ir import Bits, Program
 from qfmc.ir.table import pack, row_keys, unpack
 from qfmc.ir.values import Values
@@ -52,13 +52,21 @@ def first_difference(program: Program, wanted: Values, got: Values) -> tuple[int
 
 def first_other_chance(program: Program, wanted: Values, got: Values, input: int) -> tuple[str, int] | None:
     """The register and the place of the first bit that is no garbage and has another chance of reading 1."""
-    garbage = {bit for bits in program.garbage for bit in bits}
+    is_garbage = _garbage_masks(program)
     for register in program.registers:
         ours, theirs = (_chances(values, register.bits, input) for values in (wanted, got))
         for place in np.flatnonzero(abs(ours - theirs) > _SAME_CHANCE).tolist():
-            if register.bits[place] not in garbage:
+            if not is_garbage[register.name][place]:
                 return register.name, place
     return None
+
+
+def _garbage_masks(program: Program) -> dict[str, Mask]:
+    """For each of the program's registers, in their order, which bits are garbage."""
+    masks = {port.name: np.zeros(port.width, bool) for port in program.registers}
+    for bits in program.garbage:
+        masks[bits.name][bits.start : bits.stop] = True
+    return masks
 
 
 def _chances(values: Values, bits: Bits, input: int) -> Reals:
@@ -80,10 +88,7 @@ def _without_garbage(program: Program, wanted: Values, got: Values) -> tuple[Wor
     and a column for each value of the garbage. The matrices can be far larger than the states. So each is applied to
     the same random vector, and the results are subtracted.
     """
-    is_garbage = {port.name: np.zeros(port.width, bool) for port in program.registers}
-    for bits in program.garbage:
-        is_garbage[bits.name][bits.start : bits.stop] = True
-    mask = np.concatenate(list(is_garbage.values()))
+    mask = np.concatenate(list(_garbage_masks(program).values()))
     inputs = np.vstack([values.registers[INPUT] for values in (wanted, got)])
     sides = np.repeat(np.arange(2, dtype=np.uint64), [wanted.lanes, got.lanes])[:, None]
     every = np.vstack(

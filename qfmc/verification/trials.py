@@ -98,14 +98,15 @@ def run_tile(trial: Trial, tile: range) -> Finding:
     return _compared(trial, matrix & free)
 
 
-def run_superposed(trial: Trial, inputs: range) -> Finding:
-    """Run the `inputs` of an exhaustive trial as one state, in which each has a random phase.
+def run_superposed(trial: Trial, count: int) -> Finding:
+    """Run all `count` inputs of an exhaustive trial as one state, in which each has a random phase.
 
     Where every input spreads over all n qubits, that takes 2^n terms in place of 4^n. The circuits are linear, so the
     final states differ if they do on any input, unless the random phases happen to cancel that to within rounding.
     The input at fault is then found by halving.
     """
-    phases = np.exp(2j * np.pi * np.random.default_rng([trial.seed, inputs.start]).random(inputs.stop))
+    inputs = range(count)
+    phases = np.exp(2j * np.pi * np.random.default_rng(trial.seed).random(count))
 
     def agreed_phase(some: range) -> float | None:
         matrix = _spelled(trial.program, some)

@@ -102,7 +102,7 @@ def verify(
 
     def exhaustive() -> Verdict:
         every = replace(trial, exhaustive=True, seed=seed)
-        failure, phase = run(every, 1 << bits) if can_run_each else run_superposed(every, range(1 << bits))
+        failure, phase = run(every, 1 << bits) if can_run_each else run_superposed(every, 1 << bits)
         verdict = replace(blank, exhaustive=True, inputs=1 << bits, global_phase=phase)
         return replace(verdict, failure=failure, proved=failure is None)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from qfmc.backends import braket, qiskit
 from qfmc.backends.counts import read_qubits
-from qfmc.backends.devices.device import Device, Gate
+from qfmc.backends.devices.device import Device
 from qfmc.backends.devices.routing import Routed, translate
 from qfmc.backends.script import script
 from qfmc.backends.targets import save
@@ -77,7 +77,10 @@ class Placed:
         self._check(target)
         notes = map(harmless, comments)
         if target == "qiskit":
-            table = (f"{_head(gate)} {' '.join(map(str, gate.qubits))}\n" for gate in self.program.gates)
+            table = (
+                f"{call(name, angles)} {' '.join(map(str, qubits))}\n"
+                for name, qubits, angles in self.program.gates
+            )
             return script(
                 table, notes, "Qiskit", qiskit.build_circuit, self._qiskit_arguments(), qiskit.sample
             )
@@ -133,11 +136,8 @@ class Placed:
         program, qubit = self.program, ("${}" if self.verbatim else "q[{}]").format
         yield from braket.header_lines(comments, program.measured)
         yield "#pragma braket verbatim\nbox{\n" if self.verbatim else f"qubit[{len(program.initial)}] q;\n"
-        yield from (f"{_head(gate)} {', '.join(map(qubit, gate.qubits))};\n" for gate in program.gates)
+        for name, qubits, angles in program.gates:
+            yield f"{call(name, angles)} {', '.join(map(qubit, qubits))};\n"
         if self.verbatim:
             yield "}\n"
         yield from braket.measurement_lines([qubit(number) for number in program.measured])
-
-
-def _head(gate: Gate) -> str:
-    return call(gate.name, gate.angles)

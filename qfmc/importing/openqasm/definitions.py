@@ -67,6 +67,13 @@ class Call(NamedTuple):
                 size *= max(1, ceil(abs(evaluate(exponent, {}))))
         return size
 
+    def require_fit(self, qubits: Sequence[int]) -> None:
+        """Refuse `qubits` unless they differ and are as many as it acts on. A global phase may be given any more."""
+        if len(qubits) < self.qubits or (len(qubits) > self.qubits and self.gate.qubits):
+            raise Unheld(f"it takes {self.qubits} qubits, and has {len(qubits)} here")
+        if len(set(qubits)) < len(qubits):
+            raise Unheld("it names a qubit twice")
+
     def steps(self, values: Mapping[str, float]) -> Steps:
         """Its steps, given the values of the parameters of the gate in whose definition it stands."""
         steps = self.gate.steps(*(float(evaluate(argument, values)) for argument in self.arguments))
@@ -173,7 +180,8 @@ class Definitions:
             if call is None:
                 cleared = operands if keyword == "reset" else []
             else:
-                body.append((call, operands_of(call, operands)))
+                call.require_fit(operands)
+                body.append((call, operands))
                 cleared = [operands[qubit] for qubit in call.gate.resets]
             if not used.isdisjoint(cleared):
                 raise Unheld(NOT_UNITARY)
@@ -221,12 +229,3 @@ class Definitions:
         expression = self.expressions.read(parameters)
         self.expressions.tokens.expect(")")
         return expression
-
-
-def operands_of(call: Call, qubits: list[int]) -> list[int]:
-    """The `qubits` that `call` acts on, once they are seen to fit. A global phase may be given any more."""
-    if len(qubits) < call.qubits or (len(qubits) > call.qubits and call.gate.qubits):
-        raise Unheld(f"it takes {call.qubits} qubits, and has {len(qubits)} here")
-    if len(set(qubits)) < len(qubits):
-        raise Unheld("it names a qubit twice")
-    return qubits

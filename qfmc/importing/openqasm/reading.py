@@ -1,12 +1,12 @@
 """From an OpenQASM text to its gates: tell its dialect, read its statements, and then carry them out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 from qfmc.data.doubts import warn
 from qfmc.errors import InputError
 from qfmc.importing.gate_list import GateList
-from qfmc.importing.openqasm.definitions import operands_of
+from qfmc.importing.openqasm.definitions import Call
 from qfmc.importing.openqasm.library import Dialect, library
 from qfmc.importing.openqasm.statements import LIBRARIES, Action, Statements
 from qfmc.importing.openqasm.tokens import Tokens
@@ -39,9 +39,9 @@ def read_openqasm(text: str, progress: Callable[[str], None]) -> GateList:
 
 def _dialect(words: list[str]) -> Dialect:
     """By the version, or else by what is included. Braket includes nothing, and is told by what it calls."""
-    included = LIBRARIES.get(words[words.index("include") + 1][1:-1]) if "include" in words else None
     if words[0] == "OPENQASM" and words[1].startswith("2"):
         return Dialect.VERSION_2
+    included = LIBRARIES.get(words[words.index("include") + 1][1:-1]) if "include" in words else None
     if included is not None:
         is_3 = words[0] == "OPENQASM" and included is Dialect.VERSION_2
         return Dialect.VERSION_3 if is_3 else included
@@ -54,34 +54,40 @@ def _dialect(words: list[str]) -> Dialect:
 
 
 def _carry_out(action: Action, gates: GateList, order: int) -> None:
-    _, what, operands, condition = action
-    if condition is not None and (isinstance(what, str) or what.gate.resets):
+    what, condition = action.what, action.condition
+    if condition is not None and (not isinstance(what, Call) or what.gate.resets):
         raise Unheld(NOT_UNITARY)
-    steps = () if isinstance(what, str) else what.steps({})
-    times = max(set(map(len, operands)) - {1}, default=1)
-    if not isinstance(what, str) and not what.qubits:  # a global phase counts once, whatever it names
-        times, operands = 1, []
-    for turn in range(times):
-        qubits = [members[turn % len(members)] for members in operands]
-        if what == "measure":
-            gates.measure(qubits[0], order * qubits[1])
-        elif what == "reset":
-            gates.reset(qubits[0])
-        else:
-            operands_of(what, qubits)
-            for place in what.gate.resets:
-                gates.reset(qubits[place])
-            for step in steps:
-                if condition is None:
-                    gates.add(step.on(qubits))
-                else:
-                    gates.if_one(order * condition, step.on(qubits))
+    if isinstance(what, Call):
+        # A global phase counts once, whatever it names.
+        turns = action.turns() if what.qubits else [[]]
+        _apply(what, turns, None if condition is None else order * condition, gates)
+    elif what == "measure":
+        for qubit, bit in action.turns():
+            gates.measure(qubit, order * bit)
+    else:
+        for (qubit,) in action.turns():
+            gates.reset(qubit)
+
+
+def _apply(call: Call, turns: Iterable[list[int]], condition: int | None, gates: GateList) -> None:
+    """Add `call` on the qubits of each turn; with a `condition`, only where that classical bit is 1."""
+    steps = call.steps({})
+    for qubits in turns:
+        call.require_fit(qubits)
+        for place in call.gate.resets:
+            gates.reset(qubits[place])
+        for step in steps:
+            if condition is None:
+                gates.add(step.on(qubits))
+            else:
+                gates.if_one(condition, step.on(qubits))
 
 
 def _tell_doubts(statements: Statements) -> None:
     """Warn wherever the text was read in a way that its writer may not have meant."""
     expressions = statements.expressions
-    for written, exact in list(expressions.rounded.items())[:1]:
+    if expressions.rounded:
+        written, exact = next(iter(expressions.rounded.items()))
         others = len(expressions.rounded) - 1
         warn(
             f"angles were rounded: {written} is read as exactly {angle_text(exact)}"

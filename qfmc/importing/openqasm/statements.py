@@ -1,7 +1,7 @@
 """The statements of an OpenQASM text as a list of actions. Gates are counted here, and spelled out only later."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from qfmc.errors import InputError
@@ -49,8 +49,15 @@ class Action(NamedTuple):
     what: Call | Literal["measure", "reset"]
     operands: Sequence[Sequence[int]]
     """Each is one qubit, or as many as it is applied times. A measurement may have its classical bits last."""
+    times: int
+    """How often it is applied: the size of its whole registers, or once if it has none."""
     condition: int | None = None
     """The classical bit that must be 1 for it to happen."""
+
+    def turns(self) -> Iterator[list[int]]:
+        """One member of each operand, for each of the `times`."""
+        for turn in range(self.times):
+            yield [members[turn % len(members)] for members in self.operands]
 
 
 class Statements:
@@ -132,7 +139,7 @@ class Statements:
         if self._size > limits.GATES or self._operands > limits.STEPS:
             limits.require_gates(self._size)
             limits.require_steps(self._operands)
-        self.actions.append(Action(self._start, what, operands, self._condition))
+        self.actions.append(Action(self._start, what, operands, times, self._condition))
 
     def _body(self) -> None:
         """One statement, or any number in braces. Names that it declares end with it."""

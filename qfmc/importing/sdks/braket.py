@@ -45,7 +45,9 @@ def _steps(gate: Any) -> Steps:
         matrix = unitary(gate.to_matrix())
     except NotImplementedError:
         raise Unheld("it has no matrix; write it in gates that have one") from None
+    if (plain := plain_steps(matrix)) is not None:
+        return plain
     known = library(Dialect.BRAKET).get(gate.name.lower())
-    if plain_steps(matrix) is None and known is not None and type(gate).__module__.startswith("braket."):
+    if known is not None and type(gate).__module__.startswith("braket."):
         return known.steps(*map(float, parameters))
     return steps_of(matrix)

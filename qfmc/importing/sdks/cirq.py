@@ -35,16 +35,16 @@ def from_cirq(circuit: Any) -> GateList:
                 )
         if not cirq.has_unitary(operation):
             raise Unheld(NOT_UNITARY)
-        is_small = len(wires) <= SMALL
-        if is_small and add_if_plain(gates, cirq.unitary(operation), wires, controls):
+        matrix = cirq.unitary(operation) if len(wires) <= SMALL else None
+        if matrix is not None and add_if_plain(gates, matrix, wires, controls):
             return
         parts = cirq.decompose_once(operation, None)
         if parts is None or not all(set(part.qubits) <= set(operation.qubits) for part in parts):
             require_few_qubits(len(wires))
             return add_steps(gates, steps_of(unitary(cirq.unitary(operation))), wires, controls)
-        if is_small:
+        if matrix is not None:
             spelled = cirq.Circuit(parts).unitary(operation.qubits, operation.qubits)
-            gates.phase(missing_phase(cirq.unitary(operation), spelled), controls)
+            gates.phase(missing_phase(matrix, spelled), controls)
         for part in parts:
             add(part, controls, depth + 1)
 

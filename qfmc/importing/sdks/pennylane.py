@@ -45,8 +45,8 @@ def from_pennylane(circuit: Any) -> GateList:
                 return add(operation.base, [*controls, *own], depth + 1)
         if isinstance(operation, qml.ops.op_math.Conditional) or operation.batch_size is not None:
             raise Unheld(NOT_UNITARY)
-        is_small = len(qubits) <= SMALL and operation.has_matrix
-        if is_small and add_if_plain(gates, operation.matrix(), qubits, controls):
+        matrix = operation.matrix() if len(qubits) <= SMALL and operation.has_matrix else None
+        if matrix is not None and add_if_plain(gates, matrix, qubits, controls):
             return
         if not operation.has_decomposition:
             if not operation.has_matrix:
@@ -54,9 +54,9 @@ def from_pennylane(circuit: Any) -> GateList:
             require_few_qubits(len(qubits))
             return add_steps(gates, steps_of(unitary(operation.matrix())), qubits, controls)
         parts = operation.decomposition()
-        if is_small:
+        if matrix is not None:
             spelled = qml.matrix(qml.tape.QuantumScript(parts), wire_order=operation.wires)
-            gates.phase(missing_phase(operation.matrix(), spelled), controls)
+            gates.phase(missing_phase(matrix, spelled), controls)
         for part in parts:
             add(part, controls, depth + 1)
 

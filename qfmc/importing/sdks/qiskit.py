@@ -8,7 +8,6 @@ from qfmc.importing.gate_list import GateList
 from qfmc.importing.matrices import SMALL
 from qfmc.importing.refusals import NOT_UNITARY, UNBOUND, Unheld
 from qfmc.importing.sdks.walking import add_if_plain, descend, instruction
-from qfmc.ir.rotations import Rotation
 
 _FLIPS = ("x", "cx", "ccx")
 """Nearly all the gates of a reversible circuit, which are read without a matrix."""
@@ -103,9 +102,7 @@ class QiskitReader:
         if isinstance(operation, qiskit.ControlledGate):
             # Some are more than their base: they have work qubits or, as a CU has, a phase as a fourth angle.
             base, count = operation.base_gate, operation.num_ctrl_qubits
-            has_phase = isinstance(base, qiskit.library.UGate) and len(operation.params) > len(
-                Rotation._fields
-            )
+            has_phase = isinstance(base, qiskit.library.UGate) and len(operation.params) > 3
             if count + base.num_qubits == width and not has_phase:
                 return base, count, operation.ctrl_state
         return None

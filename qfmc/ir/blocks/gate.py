@@ -48,7 +48,7 @@ class Gate(Block):
                 self.require_width(control, len(target), len(target), f"to match '{target}', or just one")
         for field in _ANGLES[Op.U]:
             value = getattr(self, field)
-            if value.__class__ is not float or value:
+            if type(value) is not float or value:  # nearly all are the default 0.0, which needs no check
                 object.__setattr__(self, field, radians(f"{self.name}: the {field}", value))
             if value and field not in _ANGLES.get(self.op, ()):
                 raise self.error(f"takes no {field}")
