@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from qfmc.backends.devices import Device, load_device
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Program
-from qfmc.ir.lifting import is_gate_list
+from qfmc.ir.lifting import is_gate_list, is_imported
 from qfmc.ir.registers import whole_number
 from qfmc.passes.base import Pass, option_text
+from qfmc.passes.blocks.raising import RaiseBlocks
+from qfmc.passes.gates.choosing import ChooseSpelling
 from qfmc.passes.gates.gate_sets import ConvertGates
 from qfmc.passes.gates.schedule import Schedule
 from qfmc.passes.gates.spend import SpendQubits
 from qfmc.passes.lower import Lower
 from qfmc.passes.pipeline import Pipeline
+from qfmc.search.fitting import declared_width
+from qfmc.search.objectives import Objective
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -88,9 +92,11 @@ class Options:
         A `program` of plain gates, such as an imported one, has its own -O2: slower passes, and none on blocks.
         Without `to_gates`, a pipeline of block passes stays one, unless an option is about gates.
         """
-        is_usual = (self.optimization, self.passes, self.uncompute) == (2, None, "unitary")
-        is_plain = is_usual and program is not None and is_gate_list(program)
-        pipeline = Pipeline(tuple(map(self._within_budget, self._named_passes(is_plain))))
+        is_usual = (self.optimization, self.passes) == (2, None)
+        is_plain = is_usual and program is not None and (is_imported(program) or is_gate_list(program))
+        pipeline = Pipeline(
+            tuple(self._within_budget(step, program) for step in self._named_passes(is_plain))
+        )
         if not to_gates and not self._is_about_gates:
             return pipeline
         pins = self._pins()
@@ -104,10 +110,12 @@ class Options:
         )
         if conversion == ConvertGates("toffoli", "unitary"):
             return pipeline
-        passes = [*pipeline.passes, conversion]
-        if is_plain:
-            passes += Pipeline.parse("phases").passes[1:]  # without the `lower` that it implies
-        return Pipeline(tuple(passes))
+        if not is_plain:
+            return Pipeline((*pipeline.passes, conversion))
+        choice = ChooseSpelling(conversion.gate_set, conversion.uncompute, self._aim)
+        return Pipeline(
+            (*pipeline.passes, choice, *Pipeline.parse("phases").passes[1:])
+        )  # without its `lower`
 
     def lower(self, program: Program) -> Circuit:
         """The circuit of one program among many that share these options, as the oracles of a mining run do.
@@ -117,6 +125,11 @@ class Options:
         circuit = self.pipeline().run(program, verify_each=self.verify_each, quiet=True).circuit
         assert circuit is not None
         return circuit
+
+    @property
+    def _aim(self) -> Objective:
+        """`chosen_objective`, for the passes beside `lower` that have one. That pass refuses an unknown name."""
+        return cast(Objective, self.chosen_objective or "depth")
 
     @property
     def _is_about_gates(self) -> bool:
@@ -135,8 +148,10 @@ class Options:
         named = f"O{self.optimization}" if self.passes is None else self.passes
         return (Pipeline.parse(named) if isinstance(named, str) else named).passes
 
-    def _within_budget(self, step: Pass) -> Pass:
+    def _within_budget(self, step: Pass, program: Program | None) -> Pass:
         """`step`, told the budget if it adds qubits and has no limit of its own."""
+        if step == RaiseBlocks() and program is not None:
+            return RaiseBlocks(self.budget or declared_width(program), self._aim)
         if isinstance(step, SpendQubits) and step.max_qubits is None:
             return replace(step, max_qubits=self.budget)
         return step

@@ -9,7 +9,7 @@ from qfmc.ir.block import Block
 from qfmc.ir.blocks import Compare, Flag, Gate, Relation
 from qfmc.ir.blocks.relation import RELATIONS
 from qfmc.ir.gates import Op
-from qfmc.ir.registers import Bits, Register
+from qfmc.ir.registers import Bits, Picked, Register
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within, blocks_of
 
 NewRegister = Callable[[str, int], Register]
@@ -133,7 +133,8 @@ def moved(body: Body, ports: Mapping[str, Bits], new: NewRegister) -> Body:
     places = dict(ports)
 
     def place(bits: Bits) -> Bits:
-        return places[bits.name][bits.start : bits.stop]
+        whole = places[bits.name]
+        return whole.pick(bits.places) if isinstance(bits, Picked) else whole[bits.start : bits.stop]
 
     def move(statement: Statement) -> Statement:
         if isinstance(statement, Block):

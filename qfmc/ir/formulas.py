@@ -19,16 +19,12 @@ class Formulas:
 
     def word(self, *operands: Bits) -> Word:
         """The contents of the operands, one after another, least significant bit first."""
-        return [
-            self.held.get((bits.name, place), FALSE)
-            for bits in operands
-            for place in range(bits.start, bits.stop)
-        ]
+        return [self.held.get((bits.name, place), FALSE) for bits in operands for place in bits.places]
 
     def set(self, bits: Bits, word: Sequence[Bit]) -> None:
         """Replace the contents of `bits`. A longer word is cut, and a shorter one is padded with zeros."""
-        for offset in range(len(bits)):
-            self.held[bits.name, bits.start + offset] = word[offset] if offset < len(word) else FALSE
+        for offset, place in enumerate(bits.places):
+            self.held[bits.name, place] = word[offset] if offset < len(word) else FALSE
 
     def xor(self, bits: Bits, change: Sequence[Bit]) -> None:
         """XOR `change` into `bits`, cut or padded likewise."""

@@ -8,6 +8,19 @@ from qfmc.ir.program import Program
 from qfmc.ir.registers import Register
 from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
 
+IMPORTED_REGISTER = "q"
+"""The name of the one register of a circuit from elsewhere."""
+
+
+def is_imported(program: Program) -> bool:
+    """Whether a program is a circuit on numbered qubits, as `qfmc.load` gives one, and so has the width it means to.
+
+    It is if it has only the register `q`, whatever blocks are on that, or only gates of up to two controls.
+    """
+    names = [register.name for register in program.registers]
+    has_flags = any(isinstance(each, Flag) for each in program.body)
+    return names == [IMPORTED_REGISTER] or (is_gate_list(program) and not has_flags)
+
 
 def is_gate_list(program: Program) -> bool:
     """Whether a program is nothing but gates on single qubits, with any number of controls."""

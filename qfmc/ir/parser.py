@@ -173,11 +173,14 @@ class _Parser:
 
     def operand(self) -> Bits:
         bits = self.builder.named(self.name())
-        if self.accept("["):
+        if not self.accept("["):
+            return bits
+        runs: list[Bits] = []
+        while not runs or self.accept(","):
             first = self.number()
-            bits = bits[first : self.number()] if self.accept(":") else bits[first]
-            self.expect("]")
-        return bits
+            runs.append(bits[first : self.number()] if self.accept(":") else bits[first])
+        self.expect("]")
+        return runs[0] if len(runs) == 1 else bits.pick(place for run in runs for place in run.places)
 
     def value(self) -> Any:
         if not self.accept("["):

@@ -1,10 +1,10 @@
-"""Registers, and the runs of their bits that blocks take as operands."""
+"""Registers, and the bits of them that blocks take as operands."""
 
 import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, Literal
 
 from qfmc.errors import ProgramError
@@ -81,6 +81,25 @@ class Bits:
         """Whether these are all the bits of the register."""
         return len(self) == self.register.width
 
+    @property
+    def places(self) -> Sequence[int]:
+        """The position of each bit in its register."""
+        return range(self.start, self.stop)
+
+    @property
+    def index(self) -> slice | list[int]:
+        """What takes these bits out of an array that has an entry for each bit of the register."""
+        return slice(self.start, self.stop)
+
+    def pick(self, positions: Iterable[int]) -> "Bits":
+        """The bits at these `positions`, in this order, as one operand. They need not be neighbours."""
+        chosen = tuple(self[position].start for position in positions)
+        if not chosen or len(set(chosen)) < len(chosen):
+            raise ProgramError(f"pick one or more bits of '{self}', each once")
+        if chosen == tuple(range(chosen[0], chosen[0] + len(chosen))):
+            return Bits(self.register, chosen[0], chosen[-1] + 1)
+        return Picked(self.register, min(chosen), max(chosen) + 1, chosen)
+
     def __len__(self) -> int:
         return self.stop - self.start
 
@@ -97,6 +116,9 @@ class Bits:
             stop = start + 1
         if not 0 <= start < stop <= len(self):
             raise ProgramError(f"'{self}' has {len(self)} bits, so [{start}:{stop}] is empty or out of range")
+        return self._part(start, stop)
+
+    def _part(self, start: int, stop: int) -> "Bits":
         return Bits(self.register, self.start + start, self.start + stop)
 
     def _position(self, given: int | None, default: int) -> int:
@@ -110,12 +132,53 @@ class Bits:
 
     def overlaps(self, other: "Bits") -> bool:
         """Whether the two have a bit in common."""
-        return self.name == other.name and self.start < other.stop and other.start < self.stop
+        return overlapping((self, other)) is not None
 
     def __str__(self) -> str:
         if self.is_whole:
             return self.name
-        return f"{self.name}[{self.start}]" if len(self) == 1 else f"{self.name}[{self.start}:{self.stop}]"
+        runs = (str(start) if stop == start + 1 else f"{start}:{stop}" for start, stop in self._runs())
+        return f"{self.name}[{', '.join(runs)}]"
+
+    def _runs(self) -> Iterable[tuple[int, int]]:
+        """The start and the stop of each run of neighbouring bits."""
+        return ((self.start, self.stop),)
+
+
+@dataclass(frozen=True)
+class Picked(Bits):
+    """Bits of a register that are no single run, as `Bits.pick` makes them. They all lie from `start` to `stop` - 1.
+
+    A circuit from elsewhere numbers its qubits as it likes, so the operands of a block that is found in it are such.
+    """
+
+    chosen: tuple[int, ...]
+
+    @property
+    def is_whole(self) -> bool:
+        """False: even all the bits of a register are another number in another order."""
+        return False
+
+    @property
+    def places(self) -> Sequence[int]:
+        """The position of each bit in its register."""
+        return self.chosen
+
+    @property
+    def index(self) -> list[int]:
+        """What takes these bits out of an array that has an entry for each bit of the register."""
+        return list(self.chosen)
+
+    def __len__(self) -> int:
+        return len(self.chosen)
+
+    def _part(self, start: int, stop: int) -> Bits:
+        return self.register.bits.pick(self.chosen[start:stop])
+
+    def _runs(self) -> Iterable[tuple[int, int]]:
+        for _, run in groupby(enumerate(self.chosen), key=lambda pair: pair[1] - pair[0]):
+            places = [place for _, place in run]
+            yield places[0], places[-1] + 1
 
 
 def overlapping(operands: Sequence[Bits]) -> tuple[Bits, Bits] | None:
@@ -125,7 +188,7 @@ def overlapping(operands: Sequence[Bits]) -> tuple[Bits, Bits] | None:
     """
     if len(operands) > 1:
         spans = sorted(
-            [(bits.register.name, bits.start, bits.stop, place) for place, bits in enumerate(operands)]
+            [(bits.register.name, *run, place) for place, bits in enumerate(operands) for run in bits._runs()]
         )
         for (name, _, stop, one), (other_name, start, _, other) in pairwise(spans):
             if start < stop and name == other_name:

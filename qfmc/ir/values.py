@@ -3,7 +3,7 @@
 import numpy as np
 
 from qfmc.arrays import Amplitudes, Mask, Numbers, Words
-from qfmc.ir.registers import Bits
+from qfmc.ir.registers import Bits, Picked
 from qfmc.ir.table import pack, unpack, word_count
 
 
@@ -30,8 +30,8 @@ class Values:
         words = self.registers[bits.name]
         if bits.is_whole:
             return words
-        span, offset = _span(bits)
-        return pack(unpack(words[:, span], offset + len(bits))[:, offset:])
+        span, length, columns = _span(bits)
+        return pack(unpack(words[:, span], length)[:, columns])
 
     def widened(self, bits: Bits, width: int) -> Words:
         """As `words`, cut or filled up with zeros to `width` bits."""
@@ -57,13 +57,19 @@ class Values:
             before = self.registers.get(bits.name)
             self.registers[bits.name] = flips if before is None else before ^ flips
             return
-        (span, offset), words = _span(bits), self.words(bits.register.bits).copy()
-        shifted = np.zeros((self.lanes, offset + len(bits)), np.uint8)
-        shifted[:, offset:] = unpack(flips, len(bits))
+        (span, length, columns), words = _span(bits), self.words(bits.register.bits).copy()
+        shifted = np.zeros((self.lanes, length), np.uint8)
+        shifted[:, columns] = unpack(flips, len(bits))
         words[:, span] ^= pack(shifted)
         self.registers[bits.name] = words
 
 
-def _span(bits: Bits) -> tuple[slice, int]:
-    """The words of its register that `bits` lies in, and its position within the first."""
-    return slice(bits.start // 64, word_count(bits.stop)), bits.start % 64
+def _span(bits: Bits) -> tuple[slice, int, slice | list[int]]:
+    """The words of its register that `bits` lies in, their bits up to its last, and which of those are its own."""
+    first = bits.start - bits.start % 64
+    own = (
+        [place - first for place in bits.places]
+        if isinstance(bits, Picked)
+        else slice(bits.start - first, None)
+    )
+    return slice(first // 64, word_count(bits.stop)), bits.stop - first, own

@@ -14,6 +14,8 @@ class Pass:
     """Subclass `BlockPass` or `GatePass`. An option is an int, float, bool, str or Literal, or may be None."""
 
     name: ClassVar[str]
+    is_trade: ClassVar[bool] = False
+    """Whether it can make one cost worse for the sake of another. The result is then also judged without it."""
 
     @classmethod
     def configured(cls, options: dict[str, str]) -> Self:
@@ -63,9 +65,6 @@ class GatePass(Pass):
     input gives. Each `CLEAN` row that it keeps must stay true, and a mirror's promise too. It returns a new
     circuit, never writes to the arrays that it was given, and gives the same for the same input.
     """
-
-    is_trade: ClassVar[bool] = False
-    """Whether it can make one cost worse for the sake of another. Each plan is then also judged without it."""
 
     def run(self, circuit: Circuit) -> Circuit:
         """The rewritten circuit, or the very same object if nothing changed."""

@@ -8,6 +8,7 @@ from qfmc.errors import InputError
 from qfmc.ir import BLOCKS, Block, Program
 from qfmc.passes.base import Pass, option_text
 from qfmc.search.building import Built, Finish
+from qfmc.search.circuits import CircuitSearch
 from qfmc.search.objectives import OBJECTIVES, Objective
 from qfmc.search.search import DEFAULT_EFFORT, Search
 from qfmc.synthesis.lowering import LOWERINGS, Lowering, Menu, find, own_lowerings
@@ -99,9 +100,13 @@ class Lower(Pass):
     def _effort(self) -> int:
         return self.effort or (DEFAULT_EFFORT if self.thorough else 1)
 
-    def search(self, program: Program, finish: Finish, rotations: bool = False) -> Search:
+    def search(
+        self, program: Program, finish: Finish, rotations: bool = False, imported: bool = False
+    ) -> Search:
         """The search for `program`, which judges a plan on what `finish` makes of its gates."""
-        return Search(program, replace(self.menu, rotations=rotations), finish, self._effort)
+        return (CircuitSearch if imported else Search)(
+            program, replace(self.menu, rotations=rotations), finish, self._effort
+        )
 
     def idle_pins(self, chosen: Built) -> Iterator[str]:
         """A sentence for each pin that made no difference to the `chosen` circuit, which says why."""

@@ -8,15 +8,19 @@ from time import perf_counter
 from typing import Any, TypeVar
 from warnings import warn
 
-from qfmc.errors import InputError, LimitError, QfmcWarning
+from qfmc.errors import BudgetError, InputError, LimitError, QfmcWarning
 from qfmc.ir import Block, Circuit, Cost, Program
 from qfmc.ir.forms import Code, as_program
+from qfmc.ir.lifting import is_imported
+from qfmc.ir.statements import blocks_of
 from qfmc.passes.base import BlockPass, GatePass, Pass, run_checked
 from qfmc.passes.blocks.columns import DropDeadColumns, MergeColumns, ProjectClasses
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
+from qfmc.passes.blocks.raising import RaiseBlocks
 from qfmc.passes.blocks.ranges import DecodeByRanges
 from qfmc.passes.blocks.xor import TradeAndForXor
 from qfmc.passes.gates.cancel import CancelInverses
+from qfmc.passes.gates.choosing import ChooseSpelling
 from qfmc.passes.gates.constants import PropagateConstants
 from qfmc.passes.gates.dead import DropDeadGates
 from qfmc.passes.gates.folding import FoldPhases
@@ -31,7 +35,10 @@ from qfmc.passes.gates.spend import SpendQubits
 from qfmc.passes.gates.unroll import Unroll
 from qfmc.passes.lower import Lower, overall_plan
 from qfmc.plugins import Registry
-from qfmc.search.search import Judge
+from qfmc.search.building import Built
+from qfmc.search.fitting import declared_width
+from qfmc.search.objectives import score
+from qfmc.search.search import Judge, Search
 from qfmc.search.statistics import Statistics
 from qfmc.synthesis.plan import Plan
 from qfmc.synthesis.program import lower
@@ -41,7 +48,7 @@ from qfmc.verification.verifier import verify, verify_lowering
 _BUILT_IN: list[type[Pass]] = [
     FuseLoads, FuseCompare, ProjectClasses, DropDeadColumns, MergeColumns, TradeAndForXor, DecodeByRanges, Lower,
     PropagateConstants, DropDeadGates, CancelInverses, RebalanceCx, Schedule, ReuseQubits, ConvertGates,
-    Unroll, MergeFlips, ResynthesizeCx, PackLayers, SpendQubits, FoldPhases,
+    Unroll, MergeFlips, ResynthesizeCx, PackLayers, SpendQubits, FoldPhases, RaiseBlocks, ChooseSpelling,
 ]  # fmt: skip
 PASSES: Registry[type[Pass]] = Registry("pass", "qfmc.passes", {kind.name: kind for kind in _BUILT_IN})
 """The passes by name."""
@@ -53,8 +60,8 @@ PIPELINES = {
     "O2": "fuse_loads,fuse_compare,project_classes,drop_dead_columns,merge_columns,trade_and_for_xor,"
     "decode_by_ranges,lower,propagate_constants,drop_dead_gates,cancel_inverses,rebalance_cx,schedule,"
     "reuse_qubits",
-    "gates": "lower,drop_dead_gates,unroll,propagate_constants,cancel_inverses,merge_flips,rebalance_cx{least=4},"
-    "resynthesize_cx,pack_layers,resynthesize_cx,pack_layers,reuse_qubits",
+    "gates": "raise_blocks,lower,drop_dead_gates,unroll,propagate_constants,cancel_inverses,merge_flips,"
+    "rebalance_cx{least=4},resynthesize_cx,pack_layers,resynthesize_cx,pack_layers,reuse_qubits",
     "phases": "unroll,cancel_inverses,fold_phases,cancel_inverses,merge_flips,resynthesize_cx,pack_layers",
 }
 """By name. For a program of plain gates, -O2 is `gates`, and `phases` follows any change of gate set."""
@@ -93,6 +100,8 @@ class Outcome:
     """The plan of each block that has a choice."""
     search: Statistics | None = None
     """How many plans the search estimated and built; None if the pipeline never lowers."""
+    raised: tuple[Block, ...] = ()
+    """The blocks of `program` that `raise_blocks` found in plain gates."""
 
 
 @dataclass(frozen=True)
@@ -153,38 +162,46 @@ class Pipeline:
             steps.append(Step(name, seconds, _cost(result) if measure else None, verdict))
 
         record("input", 0.0, program)
+        rivals = [program]  # the program after all block passes, and as it was before each trade
         for step in self.passes:
             if isinstance(step, BlockPass):
-                start, program = perf_counter(), step.run(program)
-                record(str(step), perf_counter() - start, program)
+                start, before = perf_counter(), rivals
+                rivals = [step.run(each) for each in before]
+                if step.is_trade and rivals[0] is not before[0]:
+                    rivals = [rivals[0], *before]
+                record(str(step), perf_counter() - start, rivals[0])
+        raises = any(isinstance(step, RaiseBlocks) for step in self.passes)
         lowering = next((step for step in self.passes if isinstance(step, Lower)), None)
         if lowering is None:
-            return Outcome(_turned(program, phase), None, None, tuple(steps))
+            raised = _new_blocks(original, rivals[0]) if raises else ()
+            return Outcome(_turned(rivals[0], phase), None, None, tuple(steps), raised=raised)
         gate_passes = [step for step in self.passes if isinstance(step, GatePass)]
 
         rotations = any(isinstance(step, ConvertGates) and step.gate_set == "cx" for step in gate_passes)
-        start, search = perf_counter(), lowering.search(program, partial(_variants, gate_passes), rotations)
-        chosen = search.choose(lowering.objective, lowering.max_qubits, judge)
-        seconds, plans = perf_counter() - start, chosen.candidate.plans
+        start, finish = perf_counter(), partial(_variants, gate_passes)
+        searches = [lowering.search(each, finish, rotations, is_imported(original)) for each in rivals]
+        search, chosen = _winner(searches, lowering, judge)
+        seconds, program, plans = perf_counter() - start, search.built.program, chosen.candidate.plans
         for reason in () if quiet else lowering.idle_pins(chosen):
             warn(reason, QfmcWarning, stacklevel=2)
         if measure or verify_each:  # the search keeps only its results, so take the winner through again
             circuit = lower(program, chosen.default, plans=plans)
             verdict = verify_lowering(program, plans, circuit) if verify_each else None
             record(str(lowering), seconds, circuit, verdict)
-            for gate_pass in gate_passes:
+            trades = [place for place, gate_pass in enumerate(gate_passes) if gate_pass.is_trade]
+            for place, gate_pass in enumerate(gate_passes):
                 start = perf_counter()
-                circuit = (
-                    circuit if chosen.variant and gate_pass.is_trade else run_checked(gate_pass, circuit)
-                )
+                if place not in trades[len(trades) - chosen.variant :]:
+                    circuit = run_checked(gate_pass, circuit)
                 record(str(gate_pass), perf_counter() - start, circuit)
         else:
             steps.append(Step(str(lowering), seconds))
         plan = overall_plan(chosen, lowering.menu)
         for block in plans:
             block.drop_cache()
+        raised = _new_blocks(original, program) if raises else ()
         program, circuit = _turned(program, phase), _turned(chosen.circuit, phase)
-        return Outcome(program, circuit, plan, tuple(steps), plans, search.statistics)
+        return Outcome(program, circuit, plan, tuple(steps), plans, search.statistics, raised)
 
     def __str__(self) -> str:
         return ",".join(map(str, self.passes))
@@ -195,15 +212,49 @@ def _turned(code: _Code, phase: float) -> _Code:
     return replace(code, global_phase=code.global_phase + phase) if phase else code
 
 
+def _new_blocks(before: Program, after: Program) -> tuple[Block, ...]:
+    """The blocks of `after` that are no plain gates, and that `before` does not have."""
+    given = {id(block) for block in blocks_of(before.body)}
+    return tuple(block for block in blocks_of(after.body) if block.is_planned and id(block) not in given)
+
+
+def _winner(searches: Sequence[Search], lowering: Lower, judge: Judge | None) -> tuple[Search, Built]:
+    """The best circuit of any of the `searches`, which are for programs that do the same, and its search."""
+    found, refusals = [], []
+    for search in searches:
+        try:
+            found.append((search, search.choose(lowering.objective, lowering.max_qubits, judge)))
+        except BudgetError as refusal:
+            refusals.append(refusal)
+    if not found:
+        raise min(refusals, key=lambda refusal: refusal.least)
+    if len(found) == 1:
+        return found[0]
+    # Without a budget, a circuit that is wider than it was given loses to any that is less so.
+    room = lowering.max_qubits or declared_width(searches[0].built.program)
+
+    def rank(circuit: Circuit) -> tuple[float, ...]:
+        return (
+            max(0, circuit.width - room),
+            judge(circuit) if judge else 0,
+            *score(lowering.objective, circuit.cost),
+        )
+
+    return min(found, key=lambda each: rank(each[1].circuit))
+
+
 def _variants(gate_passes: Sequence[GatePass], circuit: Circuit) -> list[Circuit]:
-    """The circuit after all the passes and then, if a trade changed it, after all but the trades."""
+    """The circuit after all the passes, after all but the last trade, all but the last two, and so on.
+
+    Where a trade changed nothing, the same circuit stands twice, and the later passes go over it once.
+    """
     circuits = [circuit]
     for step in gate_passes:
-        first = run_checked(step, circuits[0])
         if step.is_trade:
-            circuits = [first, circuits[-1]] if first is not circuits[-1] else circuits
+            circuits = [run_checked(step, circuits[0]), *circuits]
         else:
-            circuits = [first, *(run_checked(step, each) for each in circuits[1:])]
+            results = {each: run_checked(step, each) for each in dict.fromkeys(circuits)}
+            circuits = [results[each] for each in circuits]
     return circuits
 
 

@@ -109,8 +109,8 @@ class PathSum(Formulas):
 
     def set(self, bits: Bits, word: Sequence[Bit]) -> None:
         """As for any formulas, noting which qubits are in superposition."""
-        for offset in range(len(bits)):
-            self.put((bits.name, bits.start + offset), word[offset] if offset < len(word) else FALSE)
+        for offset, place in enumerate(bits.places):
+            self.put((bits.name, place), word[offset] if offset < len(word) else FALSE)
 
     def turn(self, angle: float, condition: Bit) -> None:
         """Add to `angles`, where equal conditions share an entry."""

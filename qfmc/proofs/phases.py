@@ -56,22 +56,50 @@ def is_turned(logic: Logic, angles: Angles) -> Bit:
 
 
 def as_flips(logic: Logic, angles: Mapping[Bit, int]) -> tuple[int, Bit] | None:
-    """The sum as a constant below half a turn and a formula for a flip of the sign, if algebra shows it to be one.
-
-    The formulas are written as XORs of a few, and x xor y = x + y - 2xy makes the sum a polynomial in those.
-    """
+    """The sum as a constant below half a turn and a formula for a flip of the sign, if algebra shows it to be one."""
     flips = [bit for bit, angle in angles.items() if angle == HALF]
     others = sorted(
-        (bit for bit in angles if bit != TRUE and angles[bit] != HALF),
-        key=lambda bit: len(logic.forms[bit >> 1]),
+        (bit for bit in angles if angles[bit] != HALF), key=lambda bit: len(logic.forms[bit >> 1])
     )
-    polynomial: Counter[tuple[Bit, ...]] = Counter({(): 0 if TRUE in flips else angles.get(TRUE, 0)})
-    pivots: dict[int, tuple[Form, frozenset[Bit]]] = {}
+    polynomial = as_polynomial({bit: angles[bit] for bit in others}, Basis(logic))
+    if polynomial is None or any(
+        coefficient % HALF for monomial, coefficient in polynomial.items() if monomial
+    ):
+        return None
+    flips += [logic.all_of(monomial) for monomial, coefficient in polynomial.items() if coefficient & HALF]
+    return polynomial.get((), 0) % HALF, logic.parity(flips)
+
+
+class Basis:
+    """Formulas of which none is the XOR of others. It grows as it is asked about more."""
+
+    def __init__(self, logic: Logic) -> None:
+        self._logic = logic
+        self._pivots: dict[int, tuple[Form, frozenset[Bit]]] = {}
+
+    def parts(self, bit: Bit) -> frozenset[Bit]:
+        """The members whose XOR is `bit` or its negation, by Gaussian elimination; or else `bit`, which joins them."""
+        form, parts = self._logic.forms[bit >> 1], frozenset[Bit]()
+        while form and max(form) in self._pivots:
+            row, sources = self._pivots[max(form)]
+            form, parts = form ^ row, parts ^ sources
+        if form:
+            self._pivots[max(form)] = form, parts | {bit & ~1}
+            return frozenset([bit & ~1])
+        return parts
+
+
+def as_polynomial(angles: Mapping[Bit, int], basis: Basis) -> dict[tuple[Bit, ...], int] | None:
+    """The same sum as an angle for each AND of members of `basis` that has one; None if those are too many.
+
+    The formulas are written as XORs of the members, and x xor y = x + y - 2xy makes the sum a polynomial in those.
+    """
+    polynomial: Counter[tuple[Bit, ...]] = Counter({(): angles.get(TRUE, 0)})
     work = 0
-    for bit in others:
-        parts = sorted(_in_basis(bit, logic.forms[bit >> 1], pivots))
+    for bit, angle in angles.items():
+        parts = sorted(basis.parts(bit))
         for degree in range(1, len(parts) + 1):
-            coefficient = angles[bit] * (-2) ** (degree - 1) % TURN
+            coefficient = angle * (-2) ** (degree - 1) % TURN
             if not coefficient:
                 break
             work += comb(len(parts), degree)
@@ -79,19 +107,4 @@ def as_flips(logic: Logic, angles: Mapping[Bit, int]) -> tuple[int, Bit] | None:
                 return None
             for monomial in combinations(parts, degree):
                 polynomial[monomial] += coefficient
-    if any(coefficient % HALF for monomial, coefficient in polynomial.items() if monomial):
-        return None
-    flips += [logic.all_of(monomial) for monomial, coefficient in polynomial.items() if coefficient & HALF]
-    return polynomial[()] % HALF, logic.parity(flips)
-
-
-def _in_basis(bit: Bit, form: Form, pivots: dict[int, tuple[Form, frozenset[Bit]]]) -> frozenset[Bit]:
-    """The earlier bits whose XOR is `bit`, by Gaussian elimination; or else `bit`, which joins the basis."""
-    parts: frozenset[Bit] = frozenset()
-    while form and max(form) in pivots:
-        row, sources = pivots[max(form)]
-        form, parts = form ^ row, parts ^ sources
-    if form:
-        pivots[max(form)] = form, parts | {bit}
-        return frozenset([bit])
-    return parts
+    return {monomial: total % TURN for monomial, total in polynomial.items() if total % TURN}

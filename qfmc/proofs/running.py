@@ -74,7 +74,7 @@ class Run:
     def _gate(self, gate: Gate) -> None:
         target = gate.targets[0]
         if gate.op in BRANCHING:
-            for place in range(target.start, target.stop):
+            for place in target.places:
                 if gate.op == Op.H:
                     self.state.hadamard((target.name, place))
                 else:
@@ -162,7 +162,7 @@ class Run:
         self.state.put(key, FALSE)
 
     def _claim_all(self, bits: Bits) -> None:
-        for place in range(bits.start, bits.stop):
+        for place in bits.places:
             self._claim((bits.name, place))
 
 

@@ -70,7 +70,10 @@ class Workshop:
         One that is only half as wide again is finished: the gate passes may narrow it, and its cost guides the search.
         """
         most_qubits = budget + budget // 2 + _SPARE_QUBITS
-        default, plans = self.menu.plan({"reuse": candidate.shares}), candidate.plans
+        default, plans = (
+            self.menu.plan({"reuse": candidate.shares, "ceiling": candidate.ceiling}),
+            candidate.plans,
+        )
         key = default, *plans.values()
         if key not in self._by_plans:
             self.started += 1

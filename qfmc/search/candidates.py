@@ -38,6 +38,8 @@ class Candidate(NamedTuple):
     estimate: Bound = Bound()
     """The sum of the blocks' bounds, with the qubits of the inputs and outputs. Blocks that run side by side, and
     gates that the passes remove, can make the circuit cheaper; mostly it is dearer."""
+    ceiling: int = UNLIMITED
+    """The width past which all blocks reuse released qubits; see `Plan.ceiling`."""
 
     @property
     def plans(self) -> Mapping[Block, Plan]:
@@ -84,7 +86,7 @@ class Candidates:
     def first(self) -> Candidate:
         """Each block's first offer, which is a wide and shallow one."""
         menu = replace(self.menu, rooms=[self.default_budget])
-        firsts = {block: next(next(self.offers(block, menu))) for block in self._uses}
+        firsts = {block: next(next(offers_of(block, menu))) for block in self._uses}
         lead = max(firsts, key=lambda block: self._uses[block].times * _gates(firsts[block]), default=None)
         if lead is None:
             return Candidate((), False, Bound(self.ports))
@@ -126,26 +128,8 @@ class Candidates:
             rooms.update(rungs(most - self.ports))
         menu = replace(self.menu, rooms=sorted(rooms, reverse=True), room=budget - self.ports)
         lead, _ = self.first.offers[-1]
-        for series in self.offers(lead, menu):
+        for series in offers_of(lead, menu):
             yield (self._joined_once(lead, offer) for offer in series)
-
-    def offers(self, block: Block, menu: Menu) -> Iterator[Iterator[Offer]]:
-        """The block's series that are not empty. If any has a use for the user's pins, only those that use most."""
-        started = ((next(offers, None), offers) for offers in map(iter, block.offers(menu)))
-        every: Iterable[tuple[Offer, Iterator[Offer]]] = ((first, rest) for first, rest in started if first)
-        if menu.binding:
-            every = list(every)
-            most = max((len(menu.binding & first.choices.keys()) for first, _ in every), default=0)
-            every = [
-                (first, rest) for first, rest in every if len(menu.binding & first.choices.keys()) == most
-            ]
-        is_empty = True
-        for first, rest in every:
-            is_empty = False
-            yield chain([first], rest)
-        if is_empty:
-            pins = ", ".join(f"{name}={value}" for name, value in menu.pins.items())
-            raise InputError(f"no lowering of `{block}` goes with all of {pins}; leave one out")
 
     def in_context(self, block: Block, offer: Offer) -> Offer:
         """`offer` with the further qubits in its bound that it needs where `block` stands.
@@ -177,7 +161,7 @@ class Candidates:
         """The ways to lower all blocks but the lead."""
         menu, offers = replace(self.menu, rooms=steps(2, self.default_budget)[::-1]), {}
         for block, first in self.first.offers[:-1]:
-            listed = [*{offer.plan: offer for offer in chain(*self.offers(block, menu))}.values()]
+            listed = [*{offer.plan: offer for offer in chain(*offers_of(block, menu))}.values()]
             if len(listed) > 1 and _gates(first) <= _DRY_RUN_GATES:
                 listed = [_dry_run(block, offer) for offer in listed]
             offers[block] = [self.in_context(block, offer) for offer in listed]
@@ -221,6 +205,23 @@ class Candidates:
         if first.lowering.in_place:
             return bool(rivals) or self._uses[lead].times > 1
         return any(not offer.lowering.in_place for offer in rivals)
+
+
+def offers_of(block: Block, menu: Menu) -> Iterator[Iterator[Offer]]:
+    """The block's series that are not empty. If any has a use for the user's pins, only those that use most."""
+    started = ((next(offers, None), offers) for offers in map(iter, block.offers(menu)))
+    every: Iterable[tuple[Offer, Iterator[Offer]]] = ((first, rest) for first, rest in started if first)
+    if menu.binding:
+        every = list(every)
+        most = max((len(menu.binding & first.choices.keys()) for first, _ in every), default=0)
+        every = [(first, rest) for first, rest in every if len(menu.binding & first.choices.keys()) == most]
+    is_empty = True
+    for first, rest in every:
+        is_empty = False
+        yield chain([first], rest)
+    if is_empty:
+        pins = ", ".join(f"{name}={value}" for name, value in menu.pins.items())
+        raise InputError(f"no lowering of `{block}` goes with all of {pins}; leave one out")
 
 
 def rungs(most: int) -> list[int]:

@@ -14,7 +14,7 @@ from itertools import chain
 
 from qfmc.ir import Block
 from qfmc.search.building import Workshop
-from qfmc.search.candidates import Candidate, Candidates
+from qfmc.search.candidates import Candidate, Candidates, offers_of
 from qfmc.synthesis.family import Offer
 from qfmc.synthesis.lowering import own_lowerings
 from qfmc.synthesis.plan import UNLIMITED
@@ -82,7 +82,7 @@ def _ends(candidates: Candidates, block: Block) -> list[Offer]:
         *(each.name for each in own if menu.rotations or not each.rotates),
     )
     menu = replace(menu, asked={**menu.asked, block.keyword: names}, quick=False)
-    every = map(list, candidates.offers(block, menu))
+    every = map(list, offers_of(block, menu))
     ends = {
         end.plan: candidates.in_context(block, end) for series in every for end in (series[-1], series[0])
     }

@@ -55,9 +55,17 @@ class Search:
                     self._improve(aim, rung, self._effort / _RUNGS_PER_EFFORT)
             else:
                 self._improve(aim, room, self._effort)
-        best = self.built.best(aim, room)
+        return self._judged(aim, room, judge)
+
+    def _judged(self, objective: Objective, budget: int, judge: Judge | None) -> Built:
+        """The best circuit that has been built within `budget`, or the choice of `judge` among the few best."""
+        best = self.built.best(objective, budget)
         assert best is not None
-        return min(self._rivals(best, aim, room), key=lambda each: judge(each.circuit)) if judge else best
+        return (
+            min(self._rivals(best, objective, budget), key=lambda each: judge(each.circuit))
+            if judge
+            else best
+        )
 
     def _improve(self, objective: Objective, budget: int, effort: float) -> None:
         """Build candidates until none is forecast to beat the best that fits, or `effort` circuits have been built."""
@@ -108,11 +116,14 @@ class Search:
     def _least_within(self, budget: int | None) -> int:
         """The least budget that works. Raises `BudgetError` if that is more than `budget`."""
         least = least_width(self.candidates, self.built)
+        self._require_within(least, budget)
+        return least
+
+    def _require_within(self, least: int, budget: int | None) -> None:
         if budget is not None and least > budget:
             pins = " with these --lowering choices" if self.candidates.menu.binding else ""
             message = f"no circuit fits {budget} qubits{pins}; the least that works is --max-qubits {least}"
             raise BudgetError(message, least)
-        return least
 
     def _rivals(self, best: Built, objective: Objective, budget: int) -> list[Built]:
         """`best` and the next few within `budget`: one for each plan of the lead and each count of CXs."""

@@ -73,7 +73,7 @@ class _Run:
         others = {name: words for name, words in values.registers.items() if name != bits.name}
         parts = {bits.name: values.words(bits.register.bits), **others}
         rows = np.hstack(list(parts.values()))
-        for bit in range(bits.start, bits.stop):
+        for bit in bits.places:
             rows, values.amplitudes = branch(rows, values.amplitudes, bit, matrix)
         ends = np.cumsum([words.shape[1] for words in parts.values()])
         values.registers = dict(zip(parts, np.split(rows, ends[:-1], axis=1), strict=True))

@@ -27,9 +27,7 @@ def distribution(code: Code, /, **inputs: int) -> dict[int, float]:
     if isinstance(code, Circuit):
         measured = np.hstack(list(bits.values()))[:, list(code.measured)]
     else:
-        measured = np.hstack(
-            [np.zeros((end.lanes, 0)), *(bits[m.name][:, m.start : m.stop] for m in code.measured)]
-        )
+        measured = np.hstack([np.zeros((end.lanes, 0)), *(bits[m.name][:, m.index] for m in code.measured)])
     if not measured.size:
         raise InputError("nothing is measured; measure a register, or use evaluate")
     chances: dict[int, float] = {}

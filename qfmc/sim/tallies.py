@@ -4,6 +4,7 @@ import numpy as np
 
 from qfmc.arrays import Indices, Numbers, Words
 from qfmc.ir import Bits, Tally
+from qfmc.ir.registers import Picked
 from qfmc.ir.values import Values
 from qfmc.jit import BIT_AT, BIT_FINDER, kernel
 
@@ -31,7 +32,7 @@ def act(tally: Tally, values: Values) -> None:
 
 def _address(values: Values, bits: Bits) -> Numbers:
     """`values.numbers(bits)`, by a shift where that will do."""
-    if bits.stop >= 64:
+    if bits.stop >= 64 or isinstance(bits, Picked):
         return values.numbers(bits)
     return values.numbers(bits.register.bits) >> bits.start & (1 << len(bits)) - 1
 

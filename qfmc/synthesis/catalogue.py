@@ -1,7 +1,7 @@
 """The built-in lowerings, by kind of block."""
 
-from qfmc.ir import Add, And, Block, Compare, Decode, Flag, Gate, Load, Popcount, Relation, Swap, Tally
-from qfmc.synthesis.arithmetic import add, compare, popcount, relation
+from qfmc.ir import Add, And, Block, Chain, Compare, Decode, Flag, Gate, Load, Popcount, Relation, Swap, Tally
+from qfmc.synthesis.arithmetic import add, chain, compare, popcount, relation
 from qfmc.synthesis.family import Family
 from qfmc.synthesis.logic import bitwise_and, flag, gate, swap
 from qfmc.synthesis.lookup import decode, load
@@ -19,6 +19,7 @@ FAMILIES: dict[type[Block], Family] = {
     Add: add.FAMILY,
     Relation: relation.FAMILY,
     Swap: swap.FAMILY,
+    Chain: chain.FAMILY,
     Gate: gate.FAMILY,
 }
 """A kind that is missing is made of other blocks, its `steps`."""

@@ -45,6 +45,9 @@ class Plan:
     """Whether a count with a threshold compares by its own last carry, and not by the `compare` lowering."""
     more: tuple[tuple[str, Any], ...] = ()
     """The lowerings of other kinds of block, and the settings that a lowering has for itself; see `get`."""
+    ceiling: int = UNLIMITED
+    """Of a whole circuit's plan: the width up to which a block gets new qubits, and past which it waits for released
+    ones. With a ceiling, any qubit that the program says is clean counts as released until its next use."""
 
     @staticmethod
     def of(choices: Choices) -> "Plan":

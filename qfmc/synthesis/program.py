@@ -18,6 +18,7 @@ from qfmc.ir import Bits, Block, Circuit, Program, Register
 from qfmc.ir.gates import NONE
 from qfmc.ir.statements import Allocate, Body, Release, Within, changed, inverse, touched
 from qfmc.synthesis import networks
+from qfmc.synthesis.loans import loans
 from qfmc.synthesis.lowering import LOWERINGS, Lowering, is_built_in
 from qfmc.synthesis.plan import PARTS, UNLIMITED, Plan
 from qfmc.synthesis.tape import SharedStages, Tape
@@ -39,7 +40,9 @@ def lower(
     for register in program.registers:
         writer.bound[register.name] = tape.allocate(register.width)
     registers = {name: tuple(qubits.tolist()) for name, qubits in writer.bound.items()}
-    body, _ = tape.record(partial(writer.exactly, program.body))
+    body, _ = tape.record(
+        partial(writer.exactly if plan.ceiling == UNLIMITED else writer.lending, program.body)
+    )
     measured = tuple(qubit for bits in program.measured for qubit in writer.qubits(bits).tolist())
     return Circuit(
         tape.width, registers, body, measured, tuple(tape.origins), global_phase=program.global_phase
@@ -95,7 +98,7 @@ class _Writer:
     def qubits(self, bits: Bits) -> Qubits:
         if bits.name not in self.bound:
             self.bound[bits.name] = self.tape.allocate(bits.register.width)
-        return self.bound[bits.name][bits.start : bits.stop]
+        return self.bound[bits.name][bits.index]
 
     def exactly(self, body: Body) -> None:
         """Lower `body` so that it leaves no garbage."""
@@ -112,6 +115,15 @@ class _Writer:
                 self.within(statement)
             else:
                 self.tape.repeat(statement.times, partial(self.exactly, statement.body))
+
+    def lending(self, body: Body) -> None:
+        """As `exactly`, and hand out each qubit that is said to be clean as a work qubit until its next use."""
+        for statement, recalled, lent, _ in loans(body):
+            for bit in recalled:
+                self.tape.take_back(self.qubits(bit))
+            self.exactly((statement,))
+            for bit in lent:
+                self.tape.put_back(self.qubits(bit))
 
     def within(self, within: Within) -> None:
         if not within.is_mirror:

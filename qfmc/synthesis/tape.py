@@ -57,7 +57,7 @@ class Tape:
         self._label = "gates"
         self.width = 0
         """How many qubits have been handed out."""
-        self._max_width = max_width
+        self._max_width, self._ceiling = max_width, plan.ceiling
         self._nodes: list[Node] = []
         self._rows: list[Row] = []
         self._live = np.zeros(64, bool)
@@ -71,7 +71,8 @@ class Tape:
 
     def allocate(self, count: int) -> Qubits:
         """`count` qubits in |0>. If the plan reuses qubits, those that have been free longest come first."""
-        return self._take(count, count if self.plan.reuse else 0)
+        over = max(0, self.width + count - self._ceiling)
+        return self._take(count, count if self.plan.reuse else min(count, over))
 
     def _take(self, count: int, most_reused: int) -> Qubits:
         reused = self._free[:most_reused]
@@ -193,6 +194,10 @@ class Tape:
         """Hand out a register's `qubits`, which are zero now, as work qubits. They may be left with garbage."""
         self.release(qubits)
         yield
+        self.take_back(qubits)
+
+    def take_back(self, qubits: Qubits) -> None:
+        """Stop handing out a register's `qubits`."""
         lent = set(qubits.tolist())
         self._free = [qubit for qubit in self._free if qubit not in lent]
         self._live[qubits] = True

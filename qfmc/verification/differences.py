@@ -65,7 +65,7 @@ def _garbage_masks(program: Program) -> dict[str, Mask]:
     """For each of the program's registers, in their order, which bits are garbage."""
     masks = {port.name: np.zeros(port.width, bool) for port in program.registers}
     for bits in program.garbage:
-        masks[bits.name][bits.start : bits.stop] = True
+        masks[bits.name][bits.index] = True
     return masks
 
 

@@ -63,7 +63,7 @@ def free_bits(program: Program) -> Mask:
     """For each bit of the inputs and outputs, whether it may start as 1."""
     free, starts = np.ones(sum(port.width for port in program.registers), bool), _starts(program)
     for bits in program.given_clean:
-        free[starts[bits.name] + bits.start : starts[bits.name] + bits.stop] = False
+        free[starts[bits.name] :][bits.index] = False
     return free
 
 
@@ -179,7 +179,7 @@ def _place(program: Program, values: Mapping[Bits, int], row: BitMatrix) -> None
     for bits, value in values.items():
         packed = (int(value) % (1 << len(bits))).to_bytes(-(-len(bits) // 8), "little")
         spelled = np.unpackbits(np.frombuffer(packed, np.uint8), count=len(bits), bitorder="little")
-        row[starts[bits.name] + bits.start : starts[bits.name] + bits.stop] = spelled
+        row[starts[bits.name] :][bits.index] = spelled
 
 
 def _compared(trial: Trial, matrix: BitMatrix) -> Finding:
@@ -247,7 +247,7 @@ def _qubit_and_writer(candidate: Program | Circuit, name: str, place: int) -> tu
         writers = [
             block
             for block in blocks_of(candidate.body)
-            if any(bits.name == name and bits.start <= place < bits.stop for bits in block.changes)
+            if any(bits.name == name and place in bits.places for bits in block.changes)
         ]
         return f"{name}[{place}]", str(writers[-1]) if writers else None
     if name == WORK:

@@ -13,6 +13,7 @@ if not. Its methods fill in `Block`, and these recur:
 from qfmc.ir.block import Block
 from qfmc.ir.blocks.add import Add
 from qfmc.ir.blocks.bitwise_and import And
+from qfmc.ir.blocks.chain import Chain
 from qfmc.ir.blocks.compare import Compare
 from qfmc.ir.blocks.decode import Decode
 from qfmc.ir.blocks.exclude import Exclude
@@ -31,6 +32,7 @@ __all__ = [
     "Add",
     "And",
     "Block",
+    "Chain",
     "Compare",
     "Decode",
     "Exclude",
@@ -57,6 +59,7 @@ _BUILT_IN: list[type[Block]] = [
     Add,
     Relation,
     Swap,
+    Chain,
     Gate,
 ]
 

@@ -7,36 +7,19 @@ import numpy as np
 
 from qfmc.arrays import Codes, Indices, Qubits
 from qfmc.errors import InputError
-from qfmc.ir import Circuit, Gates, Loop, Mirror, Op, limits
+from qfmc.ir import Circuit, Gates, Loop, Mirror, Op
 from qfmc.ir.circuit import Node
 from qfmc.ir.gates import NONE
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import UNKNOWN, with_known_values
-from qfmc.synthesis.tape import Row, row
+from qfmc.passes.gates.spellings import EXACT, LEAVES_ZERO, ONTO_ZERO, RELATIVE, expanded, rules_for
+from qfmc.synthesis.tape import Row
 
 GateSet = Literal["toffoli", "clifford+t", "cx"]
 Uncompute = Literal["unitary", "measure"]
 
 _CCX, _UNAND, _CLEAN = int(Op.CCX), int(Op.UNAND), int(Op.CLEAN)
-_ONTO_ZERO, _LEAVES_ZERO = len(Op), len(Op) + 1
-"""Toffolis whose target is zero before, or after: ops that exist only inside this pass."""
-
-
-def _spelled(text: str) -> list[Row]:
-    """Rows from gates such as `cx 1 2`, on the controls 0 and 1 and the target 2."""
-    gates = [gate.split() for gate in text.split(",")]
-    return [(Op[name.upper()], *row(*map(int, qubits))[1:]) for name, *qubits in gates]
-
-
-_RELATIVE = _spelled("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2")
-"""A Toffoli up to phases, and its own inverse: 3 CX and 4 T (Maslov 2016)."""
-_EXACT = _spelled(
-    "h 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, cx 0 2, t 1, t 2, h 2, cx 0 1, t 0, tdg 1, cx 0 1"
-)
-_AND = _RELATIVE + _spelled("sdg 2")
-"""Exact on a target in |0>, where the only stray phase is an i on |111>."""
-_INVERSE_AND = _spelled("s 2") + _RELATIVE
 
 
 @dataclass(frozen=True)
@@ -52,57 +35,42 @@ class ConvertGates(GatePass):
     uncompute: Uncompute = "unitary"
 
     def run(self, circuit: Circuit) -> Circuit:
-        if self.gate_set == "clifford+t":
-            circuit = circuit.map_runs(_named_phases)
+        circuit = self.with_named_phases(circuit)
         if self.uncompute == "unitary" and self.gate_set == "toffoli":
             return circuit
         body = self._converted(with_known_values(circuit, _classified).body)
         name = self.gate_set if self.uncompute == "unitary" else f"{self.gate_set}, measured uncomputation"
         return replace(circuit, body=body, gate_set=name)
 
+    def with_named_phases(self, circuit: Circuit) -> Circuit:
+        """`circuit` with its phase gates as the gate set has them."""
+        return circuit.map_runs(_named_phases) if self.gate_set == "clifford+t" else circuit
+
     def _converted(self, body: tuple[Node, ...]) -> tuple[Node, ...]:
         result: list[Node] = []
         for node in body:
             if isinstance(node, Gates):
-                result.append(self._expanded(node, _EXACT))
+                result.append(self._expanded(node, EXACT))
             elif isinstance(node, Loop):
                 result.append(Loop(self._converted(node.body), node.times))
             elif self.uncompute == "unitary":
                 compute = replace(node.compute, ops=_plain(node.compute.ops))
-                result.append(Mirror(self._expanded(compute, _RELATIVE), self._converted(node.use)))
+                result.append(Mirror(self._expanded(compute, RELATIVE), self._converted(node.use)))
             else:  # a measurement has no inverse, so the second half is spelled out
                 ops = node.compute.ops[::-1]
                 back = replace(node.compute, ops=_plain(node.compute.ops)).inverse()
-                back = replace(
-                    back, ops=np.where(ops >= _ONTO_ZERO, _ONTO_ZERO + _LEAVES_ZERO - ops, back.ops)
-                )
-                first, second = (self._expanded(half, _RELATIVE) for half in (node.compute, back))
+                back = replace(back, ops=np.where(ops >= ONTO_ZERO, ONTO_ZERO + LEAVES_ZERO - ops, back.ops))
+                first, second = (self._expanded(half, RELATIVE) for half in (node.compute, back))
                 result += [first, *self._converted(node.use), second]
         return tuple(result)
 
     def _expanded(self, gates: Gates, toffoli: list[Row]) -> Gates:
-        kept = [row(0, 1, 2)]
-        rules = {_CCX: toffoli, _ONTO_ZERO: _AND, _LEAVES_ZERO: _INVERSE_AND}
-        rules = dict.fromkeys(rules, kept) if self.gate_set == "toffoli" else rules
-        if self.uncompute == "measure":
-            rules[_LEAVES_ZERO] = [(_UNAND, 0, 1, 2)]
-        sizes = np.ones(_LEAVES_ZERO + 1, np.int64)
-        sizes[list(rules)] = list(map(len, rules.values()))
-        counts = sizes[gates.ops]
-        limits.require_within(
-            "the number of gates", int(counts.sum()), limits.STORED_GATES, "keep the Toffolis"
-        )
-        result, starts = gates[np.repeat(np.arange(len(gates)), counts)], np.cumsum(counts) - counts
-        for op, template in rules.items():
-            chosen, rows = np.flatnonzero(gates.ops == op), np.array(template)
-            operands = np.column_stack([gates.qubits[chosen], np.full(len(chosen), NONE)])
-            places = starts[chosen, None] + np.arange(len(rows))
-            result.ops[places], result.qubits[places] = rows[:, 0], operands[:, rows[:, 1:]]
-        return result
+        rules = rules_for(self.gate_set, self.uncompute)
+        return expanded(gates, rules if self.gate_set == "toffoli" else rules | {_CCX: toffoli})
 
 
 def _plain(ops: Codes) -> Codes:
-    return np.where(ops >= _ONTO_ZERO, np.uint8(_CCX), ops)
+    return np.where(ops >= ONTO_ZERO, np.uint8(_CCX), ops)
 
 
 def _named_phases(gates: Gates) -> Gates:
@@ -130,9 +98,9 @@ def _classify(ops: Codes, qubits: Qubits, known: Codes, last: Indices) -> None:
     for i in range(len(ops)):
         target = qubits[i, 2]
         if ops[i] == _CCX and known[target] == 0:
-            ops[i] = _ONTO_ZERO
+            ops[i] = ONTO_ZERO
         elif ops[i] == _CLEAN and last[target] >= 0 and ops[last[target]] == _CCX:
-            ops[last[target]] = _LEAVES_ZERO
+            ops[last[target]] = LEAVES_ZERO
         known[target] = 0 if ops[i] == _CLEAN or ops[i] == _UNAND else UNKNOWN
         last[qubits[i, 0]] = last[qubits[i, 1]] = NONE
         last[target] = i
