@@ -4,7 +4,7 @@ from math import pi, remainder, tau
 from typing import NamedTuple
 
 from qfmc.importing.matrices import ROUNDING
-from qfmc.ir import Op
+from qfmc.ir import Op, Program
 from qfmc.ir.gates import PHASE_ANGLES
 from qfmc.ir.rotations import Rotation
 
@@ -13,12 +13,23 @@ _NAMED = {round(angle / _EIGHTH) % 8: op for op, angle in PHASE_ANGLES.items()}
 """The phase gates that have a name, by their eighths of a turn."""
 
 
+class Named(NamedTuple):
+    """A library gate as blocks. The registers of its programs take the qubits of its entry in order."""
+
+    program: Program
+    onto_zero: Program | None
+    """A cheaper one, for where the qubits `result` are known to be zero."""
+    result: tuple[int, ...]
+
+
 class Entry(NamedTuple):
     """An op, its qubits with the target last, and the angles of a P or a U. An X may have any number of controls."""
 
     op: Op
     qubits: tuple[int, ...]
     angles: tuple[float, ...] = ()
+    named: Named | None = None
+    """If it is given, it stands in place of the op."""
 
 
 def is_multiple(angle: float, unit: float) -> bool:
@@ -52,7 +63,8 @@ def in_clifford_t(entries: list[Entry]) -> tuple[list[Entry], float]:
     whole = 0.0
     waiting: dict[int, float] = {}  # the phase on each qubit since its last other gate
 
-    for op, qubits, angles in entries:
+    for entry in entries:
+        op, qubits, angles, _ = entry
         target = qubits[-1]
         if op == Op.P or op in PHASE_ANGLES:
             waiting[target] = waiting.get(target, 0.0) + (angles[0] if angles else PHASE_ANGLES[op])
@@ -66,7 +78,7 @@ def in_clifford_t(entries: list[Entry]) -> tuple[list[Entry], float]:
         else:
             for qubit in qubits:
                 spelled += phase_entries(waiting.pop(qubit, 0.0), qubit)
-            spelled.append(Entry(op, qubits, angles))
+            spelled.append(entry)
     return spelled + [
         entry for qubit, angle in waiting.items() for entry in phase_entries(angle, qubit)
     ], whole

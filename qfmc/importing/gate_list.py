@@ -165,6 +165,14 @@ class GateList:
         self.x(second, [*controls, first])
         self.x(first, [second])
 
+    def add_named(self, entry: Entry | None) -> bool:
+        """Add a gate of `named_gates`, and say whether there was one."""
+        if entry is not None:
+            self._use(entry.qubits, is_one_gate=False)
+            self._release(entry.qubits)
+            self._entries.append(entry)
+        return entry is not None
+
     @contextmanager
     def negated(self, qubits: Sequence[int]) -> Iterator[None]:
         """For gates that are controlled by these `qubits` being 0."""
@@ -267,10 +275,10 @@ class GateList:
             self._entries += [Entry(Op.H, (qubit,)) for qubit in qubits if qubit in self._held]
             self._held.difference_update(qubits)
 
-    def _use(self, qubits: Sequence[int]) -> None:
+    def _use(self, qubits: Sequence[int], is_one_gate: bool = True) -> None:
         self.spend(max(1, len(qubits)))
         self._used.update(qubits)
-        if len(qubits) > limits.CONTROLS:
+        if is_one_gate and len(qubits) > limits.CONTROLS:
             require_within(
                 "the number of controls of a gate", len(qubits) - 1, limits.CONTROLS, "split the gate"
             )

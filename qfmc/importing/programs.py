@@ -1,12 +1,16 @@
 """From the gates that were read to a program."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import count, islice
 from numbers import Integral
 
 from qfmc.errors import InputError
+from qfmc.importing.entries import Entry
 from qfmc.importing.gate_list import GateList
-from qfmc.ir import Allocate, Bits, Block, Flag, Gate, Op, Program, Register, Release
+from qfmc.ir import Allocate, Bits, Block, Flag, Gate, Op, Program, Register, Release, Statement, Within
+from qfmc.ir.combinators import NewRegister, moved
+from qfmc.ir.lifting import IMPORTED_REGISTER
 from qfmc.ir.statements import Body
 
 DECLARED = "declared"
@@ -21,7 +25,7 @@ def as_program(
     gates: GateList, clean: Clean = None, like: Program | None = None, garbage: Clean = None
 ) -> Program:
     """The gates on one register `q`, or on the registers of `like` and then on work qubits."""
-    ports = (Register("q", gates.width, "input"),) if like is None else like.registers
+    ports = (Register(IMPORTED_REGISTER, gates.width, "input"),) if like is None else like.registers
     spare = gates.width - sum(register.width for register in ports)
     if spare < 0:
         raise InputError(
@@ -50,9 +54,46 @@ def as_program(
     zeros = gates.reset_first | _chosen("clean", clean, gates.declared_clean, gates.width)
     given = [Gate((), (bit,), Op.CLEAN) for bit in on_ports(zeros)]
     left_out = on_ports(_chosen("garbage", garbage, gates.declared_garbage, gates.width))
-    blocks = {entry: block(*entry) for entry in set(entries)}
-    body: Body = (*given, *map(Allocate, work), *(blocks[entry] for entry in entries), *map(Release, work))
+    taken = {register.name for register in (*ports, *work)}
+    numbers = count(1)
+
+    def new_register(name: str, width: int) -> Register:
+        return Register(
+            next(each for number in numbers if (each := f"{name}{number}") not in taken), width, "work"
+        )
+
+    def statements() -> Iterator[Statement]:
+        blocks = {entry: block(*entry[:3]) for entry in set(entries) if entry.named is None}
+        untouched = zeros | set(range(gates.width - spare, gates.width))
+        for entry in entries:
+            yield from (
+                (blocks[entry],) if entry.named is None else _blocks(entry, bits, untouched, new_register)
+            )
+            untouched.difference_update(entry.qubits)
+
+    body: Body = (*given, *map(Allocate, work), *statements(), *map(Release, work))
     return Program(ports, body, tuple(bits[qubit] for qubit in measured), phase, left_out)
+
+
+def _blocks(entry: Entry, bits: list[Bits], zeros: set[int], new: NewRegister) -> Body:
+    """The statements of a library gate on `bits`, given the qubits that are still zero."""
+    assert entry.named is not None
+    program, onto_zero, result = entry.named
+    program = onto_zero if onto_zero is not None and zeros.issuperset(result) else program
+    qubits, ports = iter(entry.qubits), {}
+    gathering: list[Statement] = []
+    for port in program.registers:
+        own = [bits[qubit] for qubit in islice(qubits, port.width)]
+        if len({bit.register for bit in own}) == 1:
+            ports[port.name] = own[0].register.bits.pick(bit.start for bit in own)
+            continue
+        # An operand lies in one register, so these qubits are moved to a new one for the while.
+        ports[port.name] = new("gathered", port.width).bits
+        gathering.append(Allocate(ports[port.name].register))
+        for bit, place in zip(own, ports[port.name], strict=True):
+            gathering += [Gate((bit,), (place,), Op.CX), Gate((place,), (bit,), Op.CX)]
+    body = moved(program.body, ports, new)
+    return (Within(tuple(gathering), body),) if gathering else body
 
 
 def _chosen(option: str, given: Clean, declared: list[int] | None, width: int) -> set[int]:

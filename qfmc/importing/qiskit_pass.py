@@ -117,7 +117,7 @@ def _is_for_qfmc(operation: Any) -> bool:
     entries, _, _ = reader.gates.finished()
     if reader.gates.reset_first:
         return False
-    has_many_controls = any(len(entry.qubits) > _WIDEST_GATE for entry in entries)
+    has_many_controls = any(len(entry.qubits) > _WIDEST_GATE or entry.named for entry in entries)
     # An RY(pi/4) is in Clifford+T, but only as five gates.
     is_spelled_out = operation.num_qubits == 1 and len(entries) > 1
     return has_many_controls or not (is_spelled_out or any(entry.op in (Op.P, Op.U) for entry in entries))

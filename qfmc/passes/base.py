@@ -53,6 +53,11 @@ class BlockPass(Pass):
         """The rewritten program."""
         raise NotImplementedError
 
+    def rivals(self, program: Program) -> list[Program]:
+        """The programs to lower, of whose circuits the best is kept: that of `run`, and for a trade the given one."""
+        result = self.run(program)
+        return [result, program] if self.is_trade and result is not program else [result]
+
 
 @dataclass(frozen=True)
 class GatePass(Pass):

@@ -162,13 +162,10 @@ class Pipeline:
             steps.append(Step(name, seconds, _cost(result) if measure else None, verdict))
 
         record("input", 0.0, program)
-        rivals = [program]  # the program after all block passes, and as it was before each trade
+        rivals = [program]  # programs that do the same, the one after all block passes first
         for step in self.passes:
             if isinstance(step, BlockPass):
-                start, before = perf_counter(), rivals
-                rivals = [step.run(each) for each in before]
-                if step.is_trade and rivals[0] is not before[0]:
-                    rivals = [rivals[0], *before]
+                start, rivals = perf_counter(), [rival for each in rivals for rival in step.rivals(each)]
                 record(str(step), perf_counter() - start, rivals[0])
         raises = any(isinstance(step, RaiseBlocks) for step in self.passes)
         lowering = next((step for step in self.passes if isinstance(step, Lower)), None)

@@ -1,8 +1,10 @@
 """Raise a program: try each window, and keep the cheapest of its readings if that beats its gates."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from qfmc.errors import ProgramError
 from qfmc.ir import Allocate, Block, Program, Register
@@ -21,22 +23,6 @@ _PATIENCE, _LEAST_PATIENCE = 2, 50_000
 """Windows that fail are cut and tried again, until that has gone over the program so many times, and so many rows."""
 
 _Finder = Callable[[Sequence[Row], int], list[windows.Seed]]
-
-
-def raised(program: Program, spare: int, objective: str) -> Program:
-    """`program` with blocks in place of those of its gates that they beat on `spare` further qubits."""
-    work = [statement.register for statement in program.body if isinstance(statement, Allocate)]
-    wires = Wires([*program.registers, *work])
-    given = wires.rows(program.body)
-    rows, phase = with_toffolis(given, wires)
-    raiser = _Raiser(wires, spare, objective)
-    for finder in _computed_and_undone, windows.regions, windows.ladders:
-        rows = raiser.through(rows, finder)
-    if rows is given:
-        return program
-    return replace(
-        program, body=tuple(row.statement for row in rows), global_phase=program.global_phase + phase
-    )
 
 
 def _computed_and_undone(rows: Sequence[Row], width: int) -> list[windows.Seed]:
@@ -63,112 +49,176 @@ class _Zeros:
             self._values = []
 
 
-class _Raiser:
-    def __init__(self, wires: Wires, spare: int, objective: str) -> None:
-        self._wires, self._spare, self._objective = wires, spare, objective
-        self._fitter = Fitter(Menu(), objective)
-        self._better: dict[Hashable, list[Reading]] = {}
-        """For the windows so far, on their own qubits, the readings that beat them. A long circuit repeats itself."""
-        self._patience, self._has_changed = 0, False
-        self._zeros = _Zeros([], 0)
+class _Part(NamedTuple):
+    """Some rows that are yet to be gone through."""
 
-    def through(self, rows: list[Row], finder: _Finder) -> list[Row]:
+    rows: list[Row]
+    seeds: list[windows.Seed] | None
+    """As positions in `rows`; None for all that the finder has."""
+    is_window: bool = False
+    """Whether its seeds have been gathered, and it is to be read whole."""
+
+
+class _Window(NamedTuple):
+    """A window on qubits of its own, and the other ways to write it."""
+
+    wires: Wires
+    zeros: frozenset[int]
+    blocks: list[Block]
+    readings: list[Reading]
+    better: dict[int, list[Reading]]
+    """Those that beat `blocks`, for each number of spare qubits so far."""
+
+
+class Raiser:
+    """Raises one program for `objective`, for any number of budgets. What it has read and costed serves them all."""
+
+    def __init__(self, program: Program, objective: str) -> None:
+        work = [statement.register for statement in program.body if isinstance(statement, Allocate)]
+        self._program, self._wires = program, Wires([*program.registers, *work])
+        self._given = self._wires.rows(program.body)
+        self._rows, self._phase = with_toffolis(self._given, self._wires)
+        self._objective, self._fitter = objective, Fitter(Menu(), objective)
+        self._windows: dict[Hashable, _Window | None] = {}
+        """By their gates on their own qubits, since a long circuit repeats itself."""
+        self._patience = 0
+        """How many more rows may be gone through again."""
+
+    def raised(self, spare: int) -> Program:
+        """The program with blocks in place of those of its gates that they beat on `spare` further qubits."""
+        rows = self._rows
+        for finder in _computed_and_undone, windows.regions, windows.ladders:
+            rows = self._through(rows, finder, spare)
+        if rows is self._given:
+            return self._program
+        body = tuple(row.statement for row in rows)
+        return replace(self._program, body=body, global_phase=self._program.global_phase + self._phase)
+
+    def _through(self, rows: list[Row], finder: _Finder, spare: int) -> list[Row]:
         """`rows` with the windows of `finder` raised; the same list if none is."""
-        self._patience, self._has_changed = _PATIENCE * len(rows) + _LEAST_PATIENCE, False
-        self._zeros = _Zeros(rows, len(self._wires))
+        self._patience, has_changed = _PATIENCE * len(rows) + _LEAST_PATIENCE, False
         # The claims that open a program say which inputs it takes, so they stay where they are.
         start = next((place for place, row in enumerate(rows) if row.kind is not Kind.ZERO), len(rows))
-        self._zeros.follow(rows[:start])
-        result = rows[:start]
-        waiting: list[tuple[list[Row], list[windows.Seed] | None, bool]] = [(rows[start:], None, False)]
+        result, waiting, zeros = rows[:start], [_Part(rows[start:], None)], _Zeros(rows, len(self._wires))
+        zeros.follow(result)
         while waiting:
-            part, seeds, is_window = waiting.pop()
-            if is_window and (blocks := self._replacement(part)) is not None:
-                self._zeros.follow(part)
-                result += self._wires.rows(blocks)
-                self._has_changed = True
-            elif is_window:
-                waiting += [(*smaller, False) for smaller in self._smaller(part, seeds or [], finder)][::-1]
-            elif seeds == []:
-                self._zeros.follow(part)
-                result += part
-            else:
-                waiting += self._grouped(part, seeds, finder)[::-1]
-        return result if self._has_changed else rows
+            part = waiting.pop()
+            if not part.is_window and part.seeds != []:
+                waiting += _grouped(part, finder)[::-1]
+                continue
+            window = self._read(part.rows, zeros) if part.is_window else None
+            if part.is_window and window is None and self._patience > 0:
+                waiting += self._smaller(part, finder, zeros)[::-1]
+                continue
+            blocks = None if window is None else self._replacement(window, part.rows, spare)
+            zeros.follow(part.rows)
+            result += part.rows if blocks is None else self._wires.rows(blocks)
+            has_changed |= blocks is not None
+        return result if has_changed else rows
 
-    def _grouped(
-        self, rows: list[Row], seeds: list[windows.Seed] | None, finder: _Finder
-    ) -> list[tuple[list[Row], list[windows.Seed] | None, bool]]:
-        """`rows` as windows with their seeds, and as the rows between those. None stands for all seeds of `finder`."""
-        local, width = _renumbered(rows)
-        seeds = finder(local, width) if seeds is None else seeds
-        if not seeds:
-            return [(rows, [], False)]
-        groups: list[tuple[list[Row], list[windows.Seed] | None, bool]] = []
-        for positions, inside in windows.gathered(local, seeds, width):
-            if inside:
-                places = {position: place for place, position in enumerate(positions)}
-                own = [[places[position] for position in seed] for seed in inside]
-                groups.append(([rows[position] for position in positions], own, True))
-            elif groups and not groups[-1][2]:
-                groups[-1][0].append(rows[positions[0]])
-            else:
-                groups.append(([rows[positions[0]]], [], False))
-        return groups
-
-    def _smaller(
-        self, rows: list[Row], seeds: list[windows.Seed], finder: _Finder
-    ) -> list[tuple[list[Row], list[windows.Seed] | None]]:
-        """What to try in a window that was not replaced: its larger seeds alone, or the two sides of a cut."""
-        self._patience -= len(rows)
-        if self._patience > 0 and len(seeds) > 1:
-            return [(rows, sorted(seeds, key=len)[len(seeds) - len(seeds) // 2 :])]
-        if self._patience > 0 and finder is _computed_and_undone:
-            cut = windows.quietest_cut(windows.excursions(*_renumbered(rows)), len(rows))
-            if cut is not None:
-                return [(rows[:cut], None), (rows[cut:], None)]
-        return [(rows, [])]
-
-    def _replacement(self, rows: list[Row]) -> list[Block] | None:
-        """The best blocks that are proved to do what the window `rows` does, if any beat it."""
+    def _read(self, rows: list[Row], known: _Zeros) -> _Window | None:
+        """The window of `rows`, if it has any reading."""
         if len(rows) > _LARGEST_WINDOW or any(row.kind not in CLASSICAL for row in rows):
             return None
-        qubits = list(dict.fromkeys(qubit for row in rows for qubit in row.reads + row.changes))
-        zeros = frozenset(place for place, qubit in enumerate(qubits) if qubit in self._zeros)
-        local, _ = _renumbered(rows)
+        local, qubits = _renumbered(rows)
+        zeros = frozenset(place for place, qubit in enumerate(qubits) if qubit in known)
         key = zeros, *(row[2:] if row.kind is Kind.FLIP else row for row in local)
-        own = Wires([Register("window", len(qubits), "input")])
-        if key not in self._better:
-            self._better[key] = self._readings([_on(own, row) for row in local], own, zeros)
-        for reading in self._better[key]:
+        if key not in self._windows:
+            own = Wires([Register("window", len(qubits), "input")])
+            blocks = [_on(own, row) for row in local]
+            found = readings(own.rows(blocks), own, zeros)
+            self._windows[key] = _Window(own, zeros, blocks, found, {}) if found else None
+        return self._windows[key]
+
+    def _smaller(self, window: _Part, finder: _Finder, zeros: _Zeros) -> list[_Part]:
+        """What to try in a window that has no reading: its larger seeds alone, or else its parts."""
+        rows, seeds = window.rows, window.seeds or []
+        self._patience -= len(rows)
+        if len(seeds) > 1:
+            return [_Part(rows, sorted(seeds, key=len)[len(seeds) - len(seeds) // 2 :])]
+        if finder is not _computed_and_undone:
+            return [_Part(rows, [])]
+        local, qubits = _renumbered(rows)
+        excursions = sorted(windows.excursions(local, len(qubits)), key=lambda seed: seed[-1] - seed[0])
+        if (cut := windows.quietest_cut(excursions, len(rows))) is not None:
+            return [_Part(rows[:cut], None), _Part(rows[cut:], None)]
+
+        # Excursions that only nest: the inner ones may be a block, and the outer ones compute its operands.
+        def is_too_many(count: int) -> bool:
+            self._patience -= len(rows)
+            largest = max(windows.linked(excursions[:count]), key=len, default=None)
+            inner = (
+                [part for part in _grouped(_Part(rows, [largest]), finder) if part.is_window]
+                if largest
+                else []
+            )
+            return any(self._read(part.rows, zeros) is None for part in inner)
+
+        count = bisect_left(range(len(excursions)), True, lo=1, key=is_too_many) - 1
+        inner = windows.linked(excursions[:count])
+        return [_Part(rows, inner if sum(map(len, inner)) < len(seeds[0]) else [])]
+
+    def _replacement(self, window: _Window, rows: list[Row], spare: int) -> list[Block] | None:
+        """The best reading of `window` on the qubits of its `rows`, if any beats them."""
+        if spare not in window.better:
+            window.better[spare] = self._beating(window, spare)
+        _, qubits = _renumbered(rows)
+        for reading in window.better[spare]:
+            # The clean qubits that the window no longer uses can be lent to its blocks.
+            used = {qubit for block in reading for qubit in window.wires.numbers(block.operands)}
+            blocks = [*window.wires.claims(sorted(window.zeros - used)), *reading]
             with suppress(ProgramError):  # an addend or a total must lie in one register
-                return [_moved(block, own, self._wires, qubits) for block in reading]
+                return [_moved(block, window.wires, self._wires, qubits) for block in blocks]
         return None
 
-    def _readings(self, blocks: list[Block], own: Wires, zeros: frozenset[int]) -> list[Reading]:
-        """The readings of a window that beat its `blocks`, the best first, each after the claims that it relies on."""
-        found = readings(own.rows(blocks), own, zeros)
+    def _beating(self, window: _Window, spare: int) -> list[Reading]:
+        """The readings of `window` that cost less than its own blocks, the best first."""
+        own = window.wires
         idle = min(len(self._wires) - len(own), len(own))
         ports = (own.bits[0].register, *([Register("idle", idle, "input")] if idle else []))
 
-        def rank(reading: Reading) -> tuple[float, ...]:
-            """A block beats gates that cost the same, since it says more."""
-            cost = self._fitter.cost(Program(ports, (*own.claims(sorted(zeros)), *reading)), self._spare)
-            too_wide = max(0, cost.qubits - len(own) - idle - self._spare)
-            return too_wide, measure(self._objective, cost), cost.depth, cost.toffolis, len(reading)
+        def ranked(reading: Reading) -> tuple[tuple[float, ...], int]:
+            """Its rank, in which a block beats gates that cost the same, since it says more; and its Toffolis."""
+            cost = self._fitter.cost(Program(ports, (*own.claims(sorted(window.zeros)), *reading)), spare)
+            too_wide = max(0, cost.qubits - len(own) - idle - spare)
+            return (
+                too_wide,
+                measure(self._objective, cost),
+                cost.depth,
+                cost.toffolis,
+                len(reading),
+            ), cost.toffolis
 
-        def with_claims(reading: Reading) -> Reading:
-            """The clean qubits that the window no longer uses can be lent to its blocks."""
-            used = {qubit for block in reading for qubit in own.numbers(block.operands)}
-            return [*own.claims(sorted(zeros - used)), *reading]
+        to_beat, given_toffolis = ranked(window.blocks)
+        better = [
+            (rank, place)
+            for place, (rank, toffolis) in enumerate(map(ranked, window.readings))
+            if rank < to_beat and (spare or toffolis <= given_toffolis)
+        ]
+        return [window.readings[place] for _, place in sorted(better)]
 
-        ranked = sorted((rank(each), place) for place, each in enumerate([blocks, *found])) if found else []
-        places = [place for _, place in ranked]
-        return [with_claims(found[place - 1]) for place in places[: places.index(0) if places else 0]]
+
+def _grouped(part: _Part, finder: _Finder) -> list[_Part]:
+    """`part` as its windows, and the rows between those."""
+    local, qubits = _renumbered(part.rows)
+    seeds = finder(local, len(qubits)) if part.seeds is None else part.seeds
+    if not seeds:
+        return [_Part(part.rows, [])]
+    groups: list[_Part] = []
+    for positions, inside in windows.gathered(local, seeds, len(qubits)):
+        rows = [part.rows[position] for position in positions]
+        if inside or not groups or groups[-1].is_window:
+            places = {position: place for place, position in enumerate(positions)}
+            groups.append(
+                _Part(rows, [[places[position] for position in seed] for seed in inside], bool(inside))
+            )
+        else:
+            groups[-1].rows.extend(rows)
+    return groups
 
 
-def _renumbered(rows: Sequence[Row]) -> tuple[list[Row], int]:
-    """`rows` with their qubits numbered in the order that they are met, and how many those are."""
+def _renumbered(rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
+    """`rows` with their qubits numbered in the order that they are met, and those qubits."""
     numbers: dict[int, int] = {}
     made: dict[int, Row] = {}
     for row in rows:
@@ -176,7 +226,7 @@ def _renumbered(rows: Sequence[Row]) -> tuple[list[Row], int]:
             reads = tuple([numbers.setdefault(qubit, len(numbers)) for qubit in row.reads])
             changes = tuple([numbers.setdefault(qubit, len(numbers)) for qubit in row.changes])
             made[id(row)] = Row(row.statement, row.kind, reads, changes)
-    return [made[id(row)] for row in rows], len(numbers)
+    return [made[id(row)] for row in rows], list(numbers)
 
 
 def _on(wires: Wires, row: Row) -> Block:

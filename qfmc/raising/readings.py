@@ -12,7 +12,7 @@ from qfmc.ir.truth_tables import tabulated
 from qfmc.raising.effects import Effect
 from qfmc.raising.rows import Row, Wires
 
-Reading = list[Block]
+Reading = Sequence[Block]
 _Product = tuple[tuple[int, int], ...]
 """An AND of qubits, each with the value that it must have."""
 _Part = tuple[list[int], Bit]
@@ -107,7 +107,7 @@ def _as_products(effect: Effect, wires: Wires) -> Reading | None:
         fewest = min(ways, key=lambda way: (len(way), sum(map(len, way))), default=None)
         return fewest if fewest is not None and len(fewest) <= most else None
 
-    blocks: Reading = []
+    blocks: list[Block] = []
     for target, flip in effect.flips.items():
         found = products(flip, _MOST_PRODUCTS)
         if found is None or any(qubit in effect.flips for product in found for qubit, _ in product):

@@ -28,6 +28,8 @@ from qfmc.raising.rows import Kind, Row, Wires, follow
 
 _ROUNDS = 6
 """A Hadamard that turns out to stay changes what the others see. Two or three rounds settle that, or none will."""
+_MOST_TURNS = 64
+"""The phase gates of an X with six controls. A bracket with more is looked at only at its end, to keep time linear."""
 _NAMED = {in_units(angle) % (2 * HALF): op for op, angle in PHASE_ANGLES.items()}
 _Monomial = frozenset[Bit]
 
@@ -62,14 +64,15 @@ def _angle(row: Row) -> int:
 @dataclass(eq=False)
 class _Bracket:
     qubit: int
+    hadamards: list[int]
     start: int
+    """Where the part begins that has not been replaced yet. All below is of that part."""
     before: Bit
-    """The value of the qubit that went into the first Hadamard."""
+    """The value that the qubit has there, were the bracket to end."""
     carriers: set[int]
     """The qubits that have its y in their value."""
     has_spread: bool = False
     """Whether any but its own ever had."""
-    end: int = -1
     turns: list[tuple[Bit, int]] = field(default_factory=list)
     """Each L, with its k."""
     partners: list[tuple[int, int, Bit]] = field(default_factory=list)
@@ -125,7 +128,7 @@ class _Attempt:
                 follow(row, self.logic, self.values)
             for qubit in row.changes:
                 self._record(position, qubit)
-        self.failed.update(bracket.start for bracket in self.open.values())
+        self.failed.update(bracket.hadamards[0] for bracket in self.open.values())
         self._settle()
 
     def result(self) -> tuple[list[Row], float]:
@@ -150,7 +153,7 @@ class _Attempt:
     def _fail(self, position: int, bracket: _Bracket | None) -> None:
         """Let the first Hadamard stay. Its y is then a value like any other."""
         if bracket is not None:
-            self.failed.add(bracket.start)
+            self.failed.add(bracket.hadamards[0])
             unknown = self.logic.input()
             for qubit in bracket.carriers:
                 del self.open[qubit]
@@ -168,6 +171,11 @@ class _Attempt:
 
     def _cx(self, position: int, row: Row) -> None:
         target = row.changes[0]
+        # Between two Toffolis on one target the Hadamards have cancelled. Each is taken as soon as it is whole.
+        for each in filter(None, [self.open.get(qubit) for qubit in row.reads + row.changes]):
+            is_at_rest = each.carriers == {each.qubit} and self.values[each.qubit] == FALSE
+            if is_at_rest and 0 < len(each.turns) <= _MOST_TURNS:
+                self._flush(position, each)
         for control in row.reads:
             if self.open.get(target) not in (None, self.open.get(control)):
                 self._fail(
@@ -187,14 +195,18 @@ class _Attempt:
 
     def _hadamard(self, position: int, qubit: int) -> None:
         bracket = self.open.get(qubit)
-        if bracket is not None and bracket.carriers == {bracket.qubit} and self._close(position, bracket):
+        if bracket is not None and bracket.carriers == {bracket.qubit} and self._flush(position, bracket):
+            bracket.hadamards.append(position)
+            self.dropped.update(bracket.hadamards)
+            self.values[qubit] = self.open.pop(qubit).before
+            self.closed += 1
             return
         self._fail(position, bracket)
-        self.open[qubit] = _Bracket(qubit, position, self.values[qubit], {qubit})
+        self.open[qubit] = _Bracket(qubit, [position], position, self.values[qubit], {qubit})
         self.values[qubit] = FALSE
 
-    def _close(self, position: int, bracket: _Bracket) -> bool:
-        """Replace `bracket` by flips, if it is some."""
+    def _flush(self, position: int, bracket: _Bracket) -> bool:
+        """Replace what `bracket` has so far by flips, if it is some, and start it afresh."""
         basis, last = Basis(self.logic), self.values[bracket.qubit]
         at_start = (self._value_before(bracket.start, qubit) for _, qubit, _ in bracket.partners)
         for value in (*at_start, *(value for *_, value in bracket.partners)):
@@ -207,34 +219,29 @@ class _Attempt:
         if polynomial is None or any(coefficient != HALF for coefficient in polynomial.values()):
             return False
         flip = set(map(frozenset, polynomial))
-        linear = {frozenset([part]) for part in basis.parts(last)} | ({frozenset()} if last & 1 else set())
-        bracket.end = position
+        linear = {frozenset([part]) for part in basis.parts(last)}
+        if last & 1:
+            linear.add(frozenset())
         # If y has spread, the CXs stay, and what they leave on the qubit is taken off again.
-        gates = [
-            self._placed(bracket, each)
-            for each in sorted(flip ^ linear if bracket.has_spread else flip, key=sorted)
-        ]
+        written = sorted(flip ^ linear if bracket.has_spread else flip, key=sorted)
+        gates = [self._placed(bracket, position, monomial) for monomial in written]
         if None in gates:
             return False
         for place, blocks in filter(None, gates):
             self.added[place] += blocks
-        self.dropped.update(
-            [bracket.start, position, *bracket.phase_gates], () if bracket.has_spread else bracket.flips
-        )
-        after = self.logic.xor(
-            bracket.before, self.logic.parity(self.logic.all_of(sorted(each)) for each in flip)
-        )
+        self.dropped.update(bracket.phase_gates, () if bracket.has_spread else bracket.flips)
+        change = self.logic.parity(self.logic.all_of(sorted(monomial)) for monomial in flip)
+        after = self.logic.xor(bracket.before, change)
         self._leave_turns(bracket, basis, flip, linear, after)
-        del self.open[bracket.qubit]
-        self.values[bracket.qubit] = after
-        self.closed += 1
+        bracket.start, bracket.before, bracket.has_spread = position, after, False
+        bracket.turns, bracket.partners, bracket.phase_gates, bracket.flips = [], [], [], []
         return True
 
-    def _placed(self, bracket: _Bracket, monomial: _Monomial) -> tuple[int, list[Block]] | None:
+    def _placed(self, bracket: _Bracket, end: int, monomial: _Monomial) -> tuple[int, list[Block]] | None:
         """A position in `bracket` before which qubits have all the values of `monomial`, and their flip there."""
         inside = [] if bracket.has_spread else [position for position, *_ in bracket.partners]
         partners = dict.fromkeys(qubit for _, qubit, _ in bracket.partners)
-        for position in bracket.start, *inside, bracket.end:
+        for position in bracket.start, *inside, end:
             values = ((self._value_before(position, qubit), qubit) for qubit in partners)
             held = {value & ~1: (qubit, value & 1) for value, qubit in values if value is not None}
             if monomial <= held.keys():
@@ -292,9 +299,7 @@ class _Attempt:
                 self._turn_at_home(value)
             elif value in self.angles:
                 stranded.append(value)
-        self.failed.update(
-            end for key in stranded for each in self.owners[key] for end in (each.start, each.end)
-        )
+        self.failed.update(end for key in stranded for each in self.owners[key] for end in each.hadamards)
 
     def _turn_at_home(self, value: Bit) -> None:
         (position, qubit, is_negated), angle = self.homes[value], self.angles[value]

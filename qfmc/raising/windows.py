@@ -20,6 +20,8 @@ _SMALLEST_WINDOW = 3
 """The rows of an X with three controls on a clean qubit."""
 _SHORTEST_LADDER = 8
 """A tree makes so many CXs three layers shallower. Shorter ladders gain less, and turn up by chance."""
+_LEAST_DIP = 3
+"""Within one block, the number of open excursions goes down and up again by one or two."""
 _READ, _FLIP, _OTHER = range(3)
 """What a row does to a qubit. Rows commute there if both read it, or both flip it."""
 
@@ -32,6 +34,7 @@ def excursions(rows: Sequence[Row], width: int) -> list[Seed]:
 
     Those compute something, use it and uncompute it. Formulas show that it comes back, so the second half need not be
     the first one backwards. An excursion inside another is listed by itself, and the outer one has its ends.
+    One from an X to an X is left out: it computes nothing, and comes about by chance.
     """
     logic, found = Logic(), []
     values = [logic.input() for _ in range(width)]
@@ -57,7 +60,7 @@ def excursions(rows: Sequence[Row], width: int) -> list[Seed]:
                         since.append(listed[qubit].pop())
                     listed[qubit].append(max(since))
                     found.append(sorted({uses[qubit][use] for use in since}))
-    return found
+    return [seed for seed in found if rows[seed[0]].reads or rows[seed[-1]].reads]
 
 
 def linked(seeds: Sequence[Seed]) -> list[Seed]:
@@ -84,7 +87,7 @@ def quietest_cut(seeds: Sequence[Seed], length: int) -> int | None:
         (min(earlier[cut], later[cut]) - count, -abs(2 * cut - length), cut)
         for cut, count in enumerate(counts)
     )
-    return cut if depth else None
+    return cut if depth >= _LEAST_DIP else None
 
 
 # Whole regions

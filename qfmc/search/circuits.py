@@ -46,9 +46,11 @@ class CircuitSearch(Search):
 
 
 def _trials(spare: int) -> Iterator[tuple[int, int]]:
-    """Numbers of further qubits, each with the parts that they are shared out in, the most hopeful first.
-
-    After all the `spare` ones come the powers of two below, which a smaller budget tries too.
-    """
+    """Numbers of further qubits, each with the parts that they are shared out in, the most hopeful first."""
     yield from ((spare, parts) for parts in _PARTS)
-    yield from ((1 << power >> 1, 1) for power in reversed(range(spare.bit_length() + 1)))
+    yield from ((fewer, 1) for fewer in fewer_spare(spare))
+
+
+def fewer_spare(spare: int) -> list[int]:
+    """The powers of two below `spare`, and 0. Every budget tries those below it, so a larger one only adds circuits."""
+    return [fewer for power in range(spare.bit_length(), -1, -1) if (fewer := 1 << power >> 1) < spare]

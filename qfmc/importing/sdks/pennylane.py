@@ -2,7 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from qfmc.errors import InputError
+from qfmc.importing import named_gates
+from qfmc.importing.entries import Entry
 from qfmc.importing.gate_list import GateList
 from qfmc.importing.matrices import SMALL, missing_phase, require_few_qubits, steps_of, unitary
 from qfmc.importing.refusals import NOT_UNITARY, Unheld
@@ -45,6 +49,8 @@ def from_pennylane(circuit: Any) -> GateList:
                 return add(operation.base, [*controls, *own], depth + 1)
         if isinstance(operation, qml.ops.op_math.Conditional) or operation.batch_size is not None:
             raise Unheld(NOT_UNITARY)
+        if gates.add_named(_as_blocks(operation, numbers, controls)):
+            return
         matrix = operation.matrix() if len(qubits) <= SMALL and operation.has_matrix else None
         if matrix is not None and add_if_plain(gates, matrix, qubits, controls):
             return
@@ -71,3 +77,33 @@ def from_pennylane(circuit: Any) -> GateList:
                     for wire in list(operation.wires or wires)[::-1]:  # the most significant comes first
                         gates.measure(numbers[wire])
     return gates
+
+
+def _as_blocks(operation: Any, numbers: dict[Any, int], controls: list[int]) -> Entry | None:
+    """One of PennyLane's templates for arithmetic modulo a power of two, or a lookup; None for any other operation.
+
+    Its work wires are left alone, since the blocks get their own.
+    """
+    import pennylane as qml
+
+    given, kind = operation.hyperparameters, type(operation)
+
+    def qubits(name: str) -> list[int]:
+        return [numbers[wire] for wire in given[f"{name}_wires"]][::-1]  # the most significant comes first
+
+    if kind is qml.SemiAdder:
+        return named_gates.addition([qubits("x")], qubits("y"), controls)
+    if kind is qml.Adder and given["mod"] == 1 << len(qubits("x")):
+        return named_gates.constant_addition(int(given["k"]), qubits("x"), controls)
+    if kind is qml.OutAdder and given["mod"] == 1 << len(qubits("output")):
+        return named_gates.addition([qubits("x"), qubits("y")], qubits("output"), controls)
+    if kind is qml.OutMultiplier and given["mod"] == 1 << len(qubits("output")):
+        return named_gates.multiplication(qubits("x"), qubits("y"), qubits("output"), controls)
+    if kind is qml.IntegerComparator:
+        (target,) = qubits("target")
+        return named_gates.comparison(qubits("control"), given["value"], given["geq"], target, controls)
+    if kind is qml.QROM and given["clean"] and qubits("control") and operation.data:
+        return named_gates.lookup(
+            qubits("control"), np.array(operation.data[0], np.uint8), qubits("target")[::-1], controls
+        )
+    return None

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from math import ceil
 from typing import Any
 
+from qfmc.importing import named_gates
+from qfmc.importing.entries import Entry
 from qfmc.importing.gate_list import GateList
 from qfmc.importing.matrices import SMALL
 from qfmc.importing.refusals import NOT_UNITARY, UNBOUND, Unheld
@@ -75,6 +78,8 @@ class QiskitReader:
                 [qubit for place, qubit in enumerate(qubits[:count]) if not state >> place & 1]
             ):
                 return self.add(base, qubits[count:], [*controls, *qubits[:count]], depth + 1)
+        if gates.add_named(self._as_blocks(operation, qubits, controls)):
+            return
         is_small = len(qubits) <= SMALL and self._has_own_matrix(operation)
         if is_small and add_if_plain(gates, operation.to_matrix(), qubits[::-1], controls):
             return
@@ -90,6 +95,31 @@ class QiskitReader:
         if getattr(circuit.global_phase, "parameters", None):
             raise Unheld(UNBOUND)
         self.gates.phase(float(circuit.global_phase), controls)
+
+    def _as_blocks(self, operation: Any, qubits: Sequence[int], controls: Sequence[int]) -> Entry | None:
+        """A gate of Qiskit's arithmetic library; None for any other, a user's subclass of one too.
+
+        A `FullAdderGate` is left out: `add` has no carry in, and its definition is raised to a block that has.
+        """
+        library, kind = self.qiskit.library, type(operation)
+        if kind in (library.HalfAdderGate, library.ModularAdderGate):
+            size = operation.num_state_qubits
+            return named_gates.addition([qubits[:size]], qubits[size:], controls)
+        if kind is library.MultiplierGate:
+            size = operation.num_state_qubits
+            return named_gates.multiplication(
+                qubits[:size], qubits[size : 2 * size], qubits[2 * size :], controls
+            )
+        if kind is library.IntegerComparatorGate and len(qubits) > 1:
+            return named_gates.comparison(
+                qubits[:-1], ceil(operation.value), operation.geq, qubits[-1], controls
+            )
+        if kind is library.WeightedSumGate and operation.num_state_qubits:
+            size, weights = operation.num_state_qubits, operation.params
+            if len(weights) != size or any(weight < 0 or weight % 1 for weight in weights):
+                raise Unheld("it needs a whole weight of 0 or more for each of its qubits")
+            return named_gates.weighted_sum(qubits[:size], list(map(int, weights)), qubits[size:], controls)
+        return None
 
     def _peeled(self, operation: Any, width: int) -> tuple[Any, int, int] | None:
         """The operation under the controls, their number, and their values as bits; None if there are no controls."""

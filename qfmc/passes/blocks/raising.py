@@ -4,17 +4,23 @@ from dataclasses import dataclass
 
 from qfmc.ir import Program
 from qfmc.passes.base import BlockPass
+from qfmc.search.circuits import fewer_spare
 from qfmc.search.fitting import declared_width
 from qfmc.search.objectives import Objective
 from qfmc.synthesis.plan import UNLIMITED
+
+_SMALL = 2000
+"""Up to so many statements, a program is raised for a ladder of budgets in under a second."""
+_ROOMY = 4
+"""No block has a use for more work qubits than so many times the circuit's own."""
 
 
 @dataclass(frozen=True)
 class RaiseBlocks(BlockPass):
     """Replace plain gates by the many-control gates, adders, comparisons and ladders that they are proved to compute.
 
-    A block is taken only if it is better for `objective` than its gates, within `max_qubits`. Both are set by the options
-    of the same names. Toffolis are found in Clifford+T too. It is a trade, so the program is also lowered without it.
+    A block is taken only if it is better for `objective` than its gates, within `max_qubits`; the options of the same
+    names set both. With no qubit to spare, it may not have more Toffolis either. The pass sees through Clifford+T.
     """
 
     name = "raise_blocks"
@@ -23,9 +29,27 @@ class RaiseBlocks(BlockPass):
     objective: Objective = "depth"
 
     def run(self, program: Program) -> Program:
-        from qfmc.raising.raiser import raised  # it loads NetworkX, which compiling from data does without
+        return self._raised(program, [self._spare(program)])[0]
 
-        spare = max(0, (self.max_qubits or UNLIMITED // 2) - declared_width(program))
+    def rivals(self, program: Program) -> list[Program]:
+        """A block that is better alone can be worse among its neighbours. So smaller budgets have their say too."""
+        spare = self._spare(program)
+        fewer = (
+            fewer_spare(min(spare, _ROOMY * declared_width(program))) if len(program.body) <= _SMALL else []
+        )
+        found: list[Program] = []
+        for each in *self._raised(program, [spare, *fewer]), program:
+            if each not in found:
+                found.append(each)
+        return found
+
+    def _spare(self, program: Program) -> int:
         if self.objective == "qubits":
-            return raised(program, 0, "depth")
-        return raised(program, spare, self.objective)
+            return 0
+        return max(0, (self.max_qubits or UNLIMITED // 2) - declared_width(program))
+
+    def _raised(self, program: Program, spares: list[int]) -> list[Program]:
+        from qfmc.raising.raiser import Raiser  # it loads NetworkX, which compiling from data does without
+
+        raiser = Raiser(program, "depth" if self.objective == "qubits" else self.objective)
+        return [raiser.raised(spare) for spare in spares]

@@ -33,7 +33,7 @@ class ChooseSpelling(ConvertGates):
         flat = Unroll().run(self.with_named_phases(circuit))
         if not circuit.uses(Op.CCX) or flat.length > Unroll.most:
             return converted
-        ways = {}
+        ways: dict[bytes, Circuit] = {}
         for way in converted, *self._spellings(replace(flat, gate_set=converted.gate_set)):
             gates = way.gates()
             ways.setdefault(gates.ops.tobytes() + gates.qubits.tobytes(), way)

@@ -38,7 +38,7 @@ def marked(gates: Gates, width: int, first_zero: int | None, measures: bool) -> 
     ops, qubits = gates.ops.copy(), gates.qubits.copy()
 
     def unmarked() -> list[int]:
-        return np.flatnonzero(ops[: len(seen)] == Op.CCX).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(ops[: len(seen)] == Op.CCX).tolist()
 
     def mark_zeros() -> None:
         for position in unmarked():

@@ -131,8 +131,8 @@ class Narrow(_OnAddend):
     """A ripple-carry adder with no clean qubit (Takahashi, Tani and Kunihiro, arXiv 0910.2530).
 
     Each of the n - 1 carries is XORed onto the addend's own bit by one Toffoli, and taken off by another: 2n - 2
-    Toffolis, in depth about 5n. So the addend needs a qubit at every position, and a short one is filled up with clean
-    qubits.
+    Toffolis, in depth about 5n. So the addend needs a qubit at every position but the top one, and a shorter one is
+    filled up with clean qubits.
     """
 
     name = "narrow"
@@ -144,17 +144,20 @@ class Narrow(_OnAddend):
     def bound(self, block: Add, plan: Plan) -> Bound:
         """The 2n - 2 Toffolis, in depth 5n - 6 or more, and a CX for each bit of the sum.
 
-        A position takes a clean qubit unless a plain addend has a qubit of its own there.
+        A position takes a clean qubit unless a plain addend has a qubit of its own there. An addend that cannot have a 1
+        at the top spares that position its qubit, a Toffoli and five layers.
         """
         n = block.changed_bits
+        is_short = n > 1 and block.possible_ones[-1] < len(block.targets[0]) - 1
         is_plain = len(block.sources) == 1 and not block.controlled
-        clean = n - len(block.possible_ones) if is_plain else n
-        return Bound(clean, max(0, 5 * n - 6), max(0, 2 * n - 2), n, clean)
+        places = n - 1 if is_short else n
+        clean = places - len(block.possible_ones) if is_plain else places
+        return Bound(clean, max(0, 5 * places - 6), max(0, n + places - 2), places, clean)
 
     def add(self, tape: Tape, addend: Qubits, total: Qubits) -> None:
         """Add from the addend's lowest qubit up, with a clean qubit for each of its zeros above that."""
-        low = int(np.argmax(addend != NONE))
-        with tape.mirrored(lambda: networks.filled(tape, addend[low:]), total) as bits:
+        low, high = int(np.argmax(addend != NONE)), len(addend) - int(addend[-1] == NONE)
+        with tape.mirrored(lambda: networks.filled(tape, addend[low:high]), total) as bits:
             tape.write(in_place.add_without_scratch(bits.tolist(), total[low:].tolist()))
 
 

@@ -139,7 +139,14 @@ class Narrow(Lowering):
         return Bound(1 + clean, toffolis, toffolis, 0, clean)
 
     def __call__(self, tape: Tape, value: Qubits, threshold: int) -> int:
-        limit, result = threshold - 1, tape.qubit()
+        result = tape.qubit()
+        self.flip(tape, value, threshold, result)
+        return result
+
+    @staticmethod
+    def flip(tape: Tape, value: Qubits, threshold: int, result: int) -> None:
+        """XOR the comparison into the qubit `result`."""
+        limit = threshold - 1
         places = range(len(value) - 1, lowest_one(threshold) - 1, -1)
         bits, zeros = [int(value[place]) for place in places], [not limit >> place & 1 for place in places]
         lengths = [n for n, (before, after) in enumerate(pairwise([False, *zeros, False])) if before != after]
@@ -148,7 +155,21 @@ class Narrow(Lowering):
         if 0 in lengths:  # the empty prefix is always equal
             tape.x(result)
         tape.write([*to_equality, *flips, *to_equality])
-        return result
+
+
+class Direct(Narrow):
+    """`narrow`, straight onto the block's target: no qubit for the result, and no second half to uncompute it.
+
+    It is the one lowering that needs no clean qubit at all. As a part of a count, it is the same as `narrow`.
+    """
+
+    name = "direct"
+    in_place = True
+
+    def bound(self, block: Compare, plan: Plan) -> Bound:
+        """That of `narrow`, without the result's qubit."""
+        bound = super().bound(block, plan)
+        return bound._replace(qubits=bound.scratch)
 
 
 def with_comparisons(every: Iterable[Series], threshold: int | None, menu: Menu) -> Iterator[Series]:
@@ -177,8 +198,15 @@ class _Comparisons(Family):
 
     def write(self, block: Compare, lowering: Lowering, tape: Tape, operands: list[Qubits]) -> Any:
         """A threshold that every value, or none, reaches needs no lowering."""
-        return at_least(tape, operands[0], block.threshold)
+        if not isinstance(lowering, Direct):
+            return at_least(tape, operands[0], block.threshold)
+        value, (target,) = operands
+        if block.deciding_bits:
+            lowering.flip(tape, value, block.threshold, int(target))
+        elif not block.threshold:
+            tape.x(target)
+        return None
 
 
-FAMILY = _Comparisons(Prefix(), Ripple(), Narrow())
+FAMILY = _Comparisons(Prefix(), Ripple(), Narrow(), Direct())
 """The lowerings of `compare`, from the shallowest, which is the default, to the narrowest."""

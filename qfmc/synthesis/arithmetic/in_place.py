@@ -19,7 +19,7 @@ _SHORT_COUNTER = 6
 
 
 def add_without_scratch(addend: Sequence[int], total: Sequence[int]) -> list[Row]:
-    """`total` += `addend` modulo 2^n, both of n bits, with no other qubit (Takahashi et al. 2010).
+    """`total` += `addend` modulo 2^n, of n bits and of n or n - 1, with no other qubit (Takahashi et al. 2010).
 
     Each carry is XORed onto the addend's own bit, for c_(i+1) = a_i xor (a_i xor b_i)(a_i xor c_i).
 
@@ -29,11 +29,14 @@ def add_without_scratch(addend: Sequence[int], total: Sequence[int]) -> list[Row
     4. The CXs of step 1 restore the addend and complete the sum.
 
     The n - 1 carries take a Toffoli each way, 2n - 2 in all. Five rows of CXs come to 5n - 6, and the depth is 5n - 5.
+    If the addend has no top bit, the last carry goes straight into that of the total, and stays.
     """
-    n = len(total)
+    n = len(addend)
     mix = [row(addend[i], total[i]) for i in range(1, n)]
     chain = [row(addend[i], addend[i + 1]) for i in range(1, n - 1)]
-    rows = mix + chain[::-1] + [row(addend[i], total[i], addend[i + 1]) for i in range(n - 1)]
+    holders = [*addend, *total[n:]]
+    rows = mix + [row(addend[i], holders[i + 1]) for i in range(len(total) - 2, 0, -1)]
+    rows += [row(addend[i], total[i], holders[i + 1]) for i in range(len(total) - 1)]
     for i in range(n - 1, 0, -1):
         rows += [row(addend[i], total[i]), row(addend[i - 1], total[i - 1], addend[i])]
     return [*rows, *chain, row(addend[0], total[0]), *mix]
