@@ -38,6 +38,8 @@ BRANCHING = (Op.H, Op.U)
 """The ops that take a basis state to a superposition."""
 PHASE_ANGLES = {Op.Z: np.pi, Op.S: np.pi / 2, Op.SDG: -np.pi / 2, Op.T: np.pi / 4, Op.TDG: -np.pi / 4}
 """The angle of each named phase gate."""
+EIGHTHS = [(), (Op.T,), (Op.S,), (Op.S, Op.T), (Op.Z,), (Op.SDG, Op.TDG), (Op.SDG,), (Op.TDG,)]
+"""The gates for each number of eighths of a turn."""
 
 INVERSE_OP = np.arange(len(Op), dtype=np.uint8)
 INVERSE_OP[[Op.S, Op.SDG, Op.T, Op.TDG]] = Op.SDG, Op.S, Op.TDG, Op.T

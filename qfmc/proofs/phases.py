@@ -56,18 +56,32 @@ def is_turned(logic: Logic, angles: Angles) -> Bit:
 
 
 def as_flips(logic: Logic, angles: Mapping[Bit, int]) -> tuple[int, Bit] | None:
-    """The sum as a constant below half a turn and a formula for a flip of the sign, if algebra shows it to be one."""
+    """The sum as a constant below half a turn and a formula for a flip of the sign, if algebra shows it to be one.
+
+    The formulas are written as XORs of a few, and x xor y = x + y - 2xy makes the sum a polynomial in those.
+    """
     flips = [bit for bit, angle in angles.items() if angle == HALF]
     others = sorted(
-        (bit for bit in angles if angles[bit] != HALF), key=lambda bit: len(logic.forms[bit >> 1])
+        (bit for bit in angles if bit != TRUE and angles[bit] != HALF),
+        key=lambda bit: len(logic.forms[bit >> 1]),
     )
-    polynomial = as_polynomial({bit: angles[bit] for bit in others}, Basis(logic))
-    if polynomial is None or any(
-        coefficient % HALF for monomial, coefficient in polynomial.items() if monomial
-    ):
+    polynomial: Counter[tuple[Bit, ...]] = Counter({(): 0 if TRUE in flips else angles.get(TRUE, 0)})
+    basis, work = Basis(logic), 0
+    for bit in others:
+        parts = sorted(basis.parts(bit))
+        for degree in range(1, len(parts) + 1):
+            coefficient = angles[bit] * (-2) ** (degree - 1) % TURN
+            if not coefficient:
+                break
+            work += comb(len(parts), degree)
+            if work > _MOST_MONOMIALS:
+                return None
+            for monomial in combinations(parts, degree):
+                polynomial[monomial] += coefficient
+    if any(coefficient % HALF for monomial, coefficient in polynomial.items() if monomial):
         return None
     flips += [logic.all_of(monomial) for monomial, coefficient in polynomial.items() if coefficient & HALF]
-    return polynomial.get((), 0) % HALF, logic.parity(flips)
+    return polynomial[()] % HALF, logic.parity(flips)
 
 
 class Basis:
@@ -87,24 +101,3 @@ class Basis:
             self._pivots[max(form)] = form, parts | {bit & ~1}
             return frozenset([bit & ~1])
         return parts
-
-
-def as_polynomial(angles: Mapping[Bit, int], basis: Basis) -> dict[tuple[Bit, ...], int] | None:
-    """The same sum as an angle for each AND of members of `basis` that has one; None if those are too many.
-
-    The formulas are written as XORs of the members, and x xor y = x + y - 2xy makes the sum a polynomial in those.
-    """
-    polynomial: Counter[tuple[Bit, ...]] = Counter({(): angles.get(TRUE, 0)})
-    work = 0
-    for bit, angle in angles.items():
-        parts = sorted(basis.parts(bit))
-        for degree in range(1, len(parts) + 1):
-            coefficient = angle * (-2) ** (degree - 1) % TURN
-            if not coefficient:
-                break
-            work += comb(len(parts), degree)
-            if work > _MOST_MONOMIALS:
-                return None
-            for monomial in combinations(parts, degree):
-                polynomial[monomial] += coefficient
-    return {monomial: total % TURN for monomial, total in polynomial.items() if total % TURN}

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from qfmc.errors import ProgramError
@@ -27,6 +28,11 @@ _Finder = Callable[[Sequence[Row], int], list[windows.Seed]]
 
 def _computed_and_undone(rows: Sequence[Row], width: int) -> list[windows.Seed]:
     return windows.linked(windows.excursions(rows, width))
+
+
+def _excursions(rows: Sequence[Row]) -> list[windows.Seed]:
+    local, qubits = _renumbered(rows)
+    return windows.excursions(local, len(qubits))
 
 
 class _Zeros:
@@ -138,25 +144,28 @@ class Raiser:
             return [_Part(rows, sorted(seeds, key=len)[len(seeds) - len(seeds) // 2 :])]
         if finder is not _computed_and_undone:
             return [_Part(rows, [])]
-        local, qubits = _renumbered(rows)
-        excursions = sorted(windows.excursions(local, len(qubits)), key=lambda seed: seed[-1] - seed[0])
-        if (cut := windows.quietest_cut(excursions, len(rows))) is not None:
-            return [_Part(rows[:cut], None), _Part(rows[cut:], None)]
+        excursions = sorted(_excursions(rows), key=lambda seed: seed[-1] - seed[0])
+        if cuts := windows.quiet_cuts(excursions, len(rows)):
+            return [_Part(rows[start:stop], None) for start, stop in pairwise([0, *cuts, len(rows)])]
 
-        # Excursions that only nest: the inner ones may be a block, and the outer ones compute its operands.
-        def is_too_many(count: int) -> bool:
+        def readable(some: list[windows.Seed]) -> int | None:
+            """The rows of the largest window of `some` excursions, if it has a reading or there is none."""
             self._patience -= len(rows)
-            largest = max(windows.linked(excursions[:count]), key=len, default=None)
-            inner = (
-                [part for part in _grouped(_Part(rows, [largest]), finder) if part.is_window]
-                if largest
-                else []
-            )
-            return any(self._read(part.rows, zeros) is None for part in inner)
+            largest = sorted(windows.linked(some), key=len)[-1:]
+            inner = [part.rows for part in _grouped(_Part(rows, largest), finder) if part.is_window]
+            return sum(map(len, inner)) if all(self._read(each, zeros) for each in inner) else None
 
-        count = bisect_left(range(len(excursions)), True, lo=1, key=is_too_many) - 1
-        inner = windows.linked(excursions[:count])
-        return [_Part(rows, inner if sum(map(len, inner)) < len(seeds[0]) else [])]
+        # The excursions only nest. Either the inner ones are a block, and the outer ones compute its operands; or the
+        # rows are some blocks and then their inverses, which meet half way through the longest excursion.
+        count = (
+            bisect_left(range(len(excursions)), True, lo=1, key=lambda n: readable(excursions[:n]) is None)
+            - 1
+        )
+        fold = (excursions[-1][0] + excursions[-1][-1] + 1) // 2 if excursions else 0
+        inner = readable(excursions[:count]) or 0
+        if 2 * (readable([seed for seed in excursions if seed[-1] < fold]) or 0) > inner:
+            return [_Part(rows[:fold], None), _Part(rows[fold:], None)]
+        return [_Part(rows, windows.linked(excursions[:count]) if 0 < inner < len(rows) else [])]
 
     def _replacement(self, window: _Window, rows: list[Row], spare: int) -> list[Block] | None:
         """The best reading of `window` on the qubits of its `rows`, if any beats them."""

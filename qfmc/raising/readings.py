@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
+from graphlib import CycleError, TopologicalSorter
 
 from qfmc.ir import Add, Block, Chain
 from qfmc.ir.blocks.chain import WIDEST_LINK, Link
@@ -78,7 +79,7 @@ def _guesses(effect: Effect, wires: Wires) -> Iterator[Reading]:
 
 
 def _as_products(effect: Effect, wires: Wires) -> Reading | None:
-    """Many-control gates, if each qubit that changes only has a few ANDs of unchanged qubits XORed into it."""
+    """Many-control gates, if each qubit that changes only has a few ANDs XORed into it, of qubits not yet changed."""
     diagrams = effect.diagrams
 
     @cache
@@ -107,15 +108,24 @@ def _as_products(effect: Effect, wires: Wires) -> Reading | None:
         fewest = min(ways, key=lambda way: (len(way), sum(map(len, way))), default=None)
         return fewest if fewest is not None and len(fewest) <= most else None
 
-    blocks: list[Block] = []
+    by_target = {}
     for target, flip in effect.flips.items():
-        found = products(flip, _MOST_PRODUCTS)
-        if found is None or any(qubit in effect.flips for product in found for qubit, _ in product):
+        if (found := products(flip, _MOST_PRODUCTS)) is None:
             return None
-        for product in found:
-            zeros = [qubit for qubit, value in product if not value]
-            blocks += wires.flip([qubit for qubit, _ in reversed(product)], target, zeros)
-    return blocks
+        by_target[target] = found
+    reading = {target: [qubit for each in found for qubit, _ in each] for target, found in by_target.items()}
+    try:
+        order = list(TopologicalSorter(reading).static_order())
+    except CycleError:
+        return None
+    return [
+        block
+        for target in reversed(order)
+        for product in by_target.get(target, ())
+        for block in wires.flip(
+            sorted(dict(product)), target, [qubit for qubit, value in product if not value]
+        )
+    ]
 
 
 # Chains

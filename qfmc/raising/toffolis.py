@@ -1,37 +1,38 @@
-"""Find the Toffolis in Clifford+T, and the many-control gates among other phase gates.
+"""Find the Toffolis in Clifford+T, with or without relative phases, and other flips that are spelled in such gates.
 
-Two Hadamards on a qubit, with only CXs and phase gates on it between them, are a *bracket*. The first puts an unknown y
-on the qubit, and each phase gate then turns by an angle k where y xor L is 1, for some XOR L of other qubits' values.
-Summing over y leaves one basis state if the turns for y = 1 and for y = 0 differ by 0 or pi on every input:
-
-    sum of k (1 - 2 L) = pi f
-
-The bracket then XORs f into its qubit, and f is an XOR of ANDs of those values: Toffolis. The values may be from
+A Hadamard opens a *bracket*: it puts an unknown y on its qubit. CXs then XOR other qubits' values onto that, or y onto
+other qubits. The bracket closes at the first Hadamard after which its gates have only flipped the qubit, with a phase;
+`brackets` works that out. The flip is an XOR of ANDs of those values, and so of Toffolis. The values may be from
 different times, so brackets can nest, as they do in Qiskit's chains on borrowed qubits.
 
-What is left are the turns for y = 0, and a sign from the second Hadamard. They depend only on values, and are added up
-over the whole circuit. So an exact Toffoli's cancel against the T gates on its controls, and those of a Toffoli with a
-relative phase cancel against the one that undoes it. A bracket stays as it is if a turn is left that no qubit can take.
+The phases depend only on values, and are added up over the whole circuit. So an exact Toffoli's cancel against the T
+gates on its controls, and a relative phase cancels against that of the gate that undoes it. A bracket stays as it is
+if it leaves a phase that no qubit can take.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
+from math import pi
 
 from qfmc.ir import Block, Gate, Op
-from qfmc.ir.gates import PHASE_ANGLES
+from qfmc.ir.gates import EIGHTHS, PHASE_ANGLES
 from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula
-from qfmc.proofs.phases import HALF, Angles, Basis, add_angle, as_polynomial, in_radians, in_units
+from qfmc.ir.rotations import Rotation
+from qfmc.proofs.phases import HALF, TURN, Angles, Basis, add_angle, in_radians, in_units
+from qfmc.raising.brackets import Flip, Monomial, Step, as_flip
 from qfmc.raising.rows import Kind, Row, Wires, follow
 
 _ROUNDS = 6
 """A Hadamard that turns out to stay changes what the others see. Two or three rounds settle that, or none will."""
-_MOST_TURNS = 64
-"""The phase gates of an X with six controls. A bracket with more is looked at only at its end, to keep time linear."""
-_NAMED = {in_units(angle) % (2 * HALF): op for op, angle in PHASE_ANGLES.items()}
-_Monomial = frozenset[Bit]
+_MOST_HADAMARDS, _MOST_STEPS = 8, 80
+"""Of one bracket: the Hadamards of Margolus's Toffoli in four RY gates, and the gates of an X with six controls."""
+_TOFFOLI_TURNS = 4
+"""The phase gates between the Hadamards of a Toffoli, however it is spelled."""
+_HADAMARD = Rotation(pi / 2, 0.0, pi)
+_EIGHTH = TURN // 8
 
 
 def with_toffolis(rows: list[Row], wires: Wires) -> tuple[list[Row], float]:
@@ -44,7 +45,7 @@ def with_toffolis(rows: list[Row], wires: Wires) -> tuple[list[Row], float]:
         except NoFormula:
             break
         if not attempt.failed:
-            return attempt.result() if attempt.closed else (rows, 0.0)
+            return attempt.result() if attempt.has_closed else (rows, 0.0)
         staying |= attempt.failed
     return rows, 0.0
 
@@ -64,33 +65,34 @@ def _angle(row: Row) -> int:
 @dataclass(eq=False)
 class _Bracket:
     qubit: int
+    carriers: set[int]
+    """The qubits that have its y in their value."""
     hadamards: list[int]
     start: int
     """Where the part begins that has not been replaced yet. All below is of that part."""
     before: Bit
     """The value that the qubit has there, were the bracket to end."""
-    carriers: set[int]
-    """The qubits that have its y in their value."""
-    has_spread: bool = False
-    """Whether any but its own ever had."""
-    turns: list[tuple[Bit, int]] = field(default_factory=list)
-    """Each L, with its k."""
+    steps: list[Step] = field(default_factory=lambda: [Step(FALSE, _HADAMARD)])
+    positions: list[int] = field(default_factory=list)
+    """Of the rows of its steps, but for the first."""
+    flips: list[int] = field(default_factory=list)
+    """The positions of the Xs and CXs onto its carriers."""
     partners: list[tuple[int, int, Bit]] = field(default_factory=list)
     """The position of each CX that XORed y and another qubit's value, that qubit, and the value."""
-    phase_gates: list[int] = field(default_factory=list)
-    flips: list[int] = field(default_factory=list)
+    has_spread: bool = False
+    """Whether any qubit but its own has had y."""
 
 
 class _Attempt:
-    """One pass over the rows, in which every Hadamard that is not among `staying` is taken as the end of a bracket.
+    """One pass over the rows, in which every Hadamard that is not among `staying` is taken as part of a bracket.
 
-    Its result holds only if no bracket has `failed`.
+    Its result holds only if no Hadamard has `failed` to be.
     """
 
     def __init__(self, rows: list[Row], wires: Wires, staying: set[int]) -> None:
         self.rows, self.wires, self.staying, self.logic = rows, wires, staying, Logic()
         self.failed: set[int] = set()
-        self.closed = 0
+        self.has_closed = False
         self.values = [self.logic.input() for _ in range(len(wires))]
         """Of each qubit, where every y is 0."""
         self.open: dict[int, _Bracket] = {}
@@ -101,12 +103,12 @@ class _Attempt:
         self.homes = {value: (-1, qubit, 0) for qubit, value in enumerate(self.values)}
         """For a value, a position after which a qubit has it, that qubit, and 1 if it has it negated."""
         self.angles: Angles = {}
-        self.signs: set[tuple[Bit, Bit]] = set()
-        """The pairs of values whose AND flips the sign."""
-        self.owners: defaultdict[Bit | tuple[Bit, Bit], list[_Bracket]] = defaultdict(list)
+        self.signs: set[Monomial] = set()
+        """The ANDs that flip the sign. They are kept whole, since two cancel where their angles on XORs would not."""
+        self.owners: defaultdict[Bit | Monomial, list[_Bracket]] = defaultdict(list)
         """The brackets that have added to each of the angles and signs."""
-        self.parts: dict[Bit, _Monomial] = {}
-        """For an L, the qubits' values whose XOR it is."""
+        self.parts: dict[Bit, tuple[Bit, ...]] = {}
+        """For an XOR that has had an angle, the values that it is made of."""
         self.outer: defaultdict[Bit, list[int]] = defaultdict(list)
         """The positions of the phase gates outside all brackets, by the value that they are on."""
         self.dropped: set[int] = set()
@@ -114,13 +116,15 @@ class _Attempt:
         """What goes before the row at each position."""
 
     def run(self) -> None:
-        """Follow the rows, and then settle the turns that are left."""
+        """Follow the rows, and then settle the phases that are left."""
         for position, row in enumerate(self.rows):
             if _is_hadamard(row) and position not in self.staying:
                 self._hadamard(position, row.changes[0])
             elif angle := _angle(row):
+                self._part_toffolis(position, row)
                 self._phase(position, row.reads[0], angle)
             elif row.kind is Kind.FLIP and len(row.reads) <= 1:
+                self._part_toffolis(position, row)
                 self._cx(position, row)
             else:
                 for qubit in row.reads + row.changes:
@@ -128,7 +132,8 @@ class _Attempt:
                 follow(row, self.logic, self.values)
             for qubit in row.changes:
                 self._record(position, qubit)
-        self.failed.update(bracket.hadamards[0] for bracket in self.open.values())
+        for qubit in list(self.open):
+            self._fail(len(self.rows), self.open.get(qubit))
         self._settle()
 
     def result(self) -> tuple[list[Row], float]:
@@ -140,6 +145,8 @@ class _Attempt:
                 rows.append(self.rows[position])
         return rows, in_radians(self.angles.get(TRUE, 0))
 
+    # Following the rows
+
     def _record(self, position: int, qubit: int) -> None:
         value = None if qubit in self.open else self.values[qubit]
         self.times[qubit].append(position)
@@ -150,37 +157,29 @@ class _Attempt:
     def _value_before(self, position: int, qubit: int) -> Bit | None:
         return self.history[qubit][bisect_left(self.times[qubit], position) - 1]
 
-    def _fail(self, position: int, bracket: _Bracket | None) -> None:
-        """Let the first Hadamard stay. Its y is then a value like any other."""
-        if bracket is not None:
-            self.failed.add(bracket.hadamards[0])
-            unknown = self.logic.input()
-            for qubit in bracket.carriers:
-                del self.open[qubit]
-                self.values[qubit] = self.logic.xor(self.values[qubit], unknown)
-                self._record(position - 1, qubit)
+    def _part_toffolis(self, position: int, row: Row) -> None:
+        """Between two Toffolis on one target the Hadamards have cancelled. So each is taken as soon as it is whole."""
+        for qubit in row.reads + row.changes:
+            bracket = self.open.get(qubit)
+            if bracket and len(bracket.positions) == _TOFFOLI_TURNS and bracket.carriers == {bracket.qubit}:
+                self._replace(position, bracket)
 
     def _phase(self, position: int, qubit: int, angle: int) -> None:
         value = self.values[qubit]
         if (bracket := self.open.get(qubit)) is not None:
-            bracket.turns.append((value, angle))
-            bracket.phase_gates.append(position)
+            bracket.steps.append(Step(value, angle))
+            bracket.positions.append(position)
         else:
             add_angle(self.angles, value, angle)
             self.outer[value & ~1].append(position)
 
     def _cx(self, position: int, row: Row) -> None:
         target = row.changes[0]
-        # Between two Toffolis on one target the Hadamards have cancelled. Each is taken as soon as it is whole.
-        for each in filter(None, [self.open.get(qubit) for qubit in row.reads + row.changes]):
-            is_at_rest = each.carriers == {each.qubit} and self.values[each.qubit] == FALSE
-            if is_at_rest and 0 < len(each.turns) <= _MOST_TURNS:
-                self._flush(position, each)
         for control in row.reads:
             if self.open.get(target) not in (None, self.open.get(control)):
                 self._fail(
                     position, self.open.get(control)
-                )  # a qubit cannot have two, and a control is no Toffoli's
+                )  # a qubit cannot have two, and this one is only read
             if (bracket := self.open.get(control)) is not None:
                 bracket.has_spread = True
                 bracket.carriers ^= {target}
@@ -195,101 +194,124 @@ class _Attempt:
 
     def _hadamard(self, position: int, qubit: int) -> None:
         bracket = self.open.get(qubit)
-        if bracket is not None and bracket.carriers == {bracket.qubit} and self._flush(position, bracket):
+        if bracket is None or bracket.carriers != {bracket.qubit}:
+            self._fail(position, bracket)
+            self.open[qubit] = _Bracket(qubit, {qubit}, [position], position, self.values[qubit])
+        elif self._replace(position, bracket):
             bracket.hadamards.append(position)
             self.dropped.update(bracket.hadamards)
-            self.values[qubit] = self.open.pop(qubit).before
-            self.closed += 1
+            self.values[qubit], self.has_closed = self.open.pop(qubit).before, True
             return
-        self._fail(position, bracket)
-        self.open[qubit] = _Bracket(qubit, [position], position, self.values[qubit], {qubit})
+        else:
+            bracket.hadamards.append(position)
+            bracket.steps.append(Step(self.values[qubit], _HADAMARD))
+            bracket.positions.append(position)
         self.values[qubit] = FALSE
 
-    def _flush(self, position: int, bracket: _Bracket) -> bool:
-        """Replace what `bracket` has so far by flips, if it is some, and start it afresh."""
-        basis, last = Basis(self.logic), self.values[bracket.qubit]
+    def _fail(self, position: int, bracket: _Bracket | None) -> None:
+        """Let the first Hadamard stay, and any later one that could open no bracket either. y is then just a value."""
+        if bracket is None:
+            return
+        self.failed.add(bracket.hadamards[0])
+        later = [place for place, step in enumerate(bracket.steps) if place and step.gate is _HADAMARD]
+        while later:
+            first, *ends = later[:_MOST_HADAMARDS]
+            tried = ([Step(FALSE, _HADAMARD), *bracket.steps[first + 1 : end + 1]] for end in ends)
+            closes = (len(steps) <= _MOST_STEPS and as_flip(steps, Basis(self.logic)) for steps in tried)
+            taken = next((count for count, flip in enumerate(closes, 2) if flip), 1)
+            if taken == 1:
+                self.failed.add(bracket.positions[first - 1])
+            del later[:taken]
+        unknown = self.logic.input()
+        for qubit in bracket.carriers:
+            del self.open[qubit]
+            self.values[qubit] = self.logic.xor(self.values[qubit], unknown)
+            self._record(position - 1, qubit)
+
+    # Replacing a bracket
+
+    def _replace(self, position: int, bracket: _Bracket) -> bool:
+        """If a Hadamard at `position` would close `bracket`, put flips in place of its gates so far, and say so."""
+        if len(bracket.steps) >= _MOST_STEPS or len(bracket.hadamards) >= _MOST_HADAMARDS:
+            return False
+        steps, basis = [*bracket.steps, Step(self.values[bracket.qubit], _HADAMARD)], Basis(self.logic)
         at_start = (self._value_before(bracket.start, qubit) for _, qubit, _ in bracket.partners)
         for value in (*at_start, *(value for *_, value in bracket.partners)):
-            basis.parts(value or FALSE)
-        difference: Angles = {}
-        for value, angle in bracket.turns:
-            add_angle(difference, TRUE, angle)
-            add_angle(difference, value, -2 * angle)
-        polynomial = as_polynomial(difference, basis)
-        if polynomial is None or any(coefficient != HALF for coefficient in polynomial.values()):
+            basis.parts(value or FALSE)  # so that the flip is in values that qubits have
+        if (flip := as_flip(steps, basis)) is None:
             return False
-        flip = set(map(frozenset, polynomial))
-        linear = {frozenset([part]) for part in basis.parts(last)}
-        if last & 1:
-            linear.add(frozenset())
-        # If y has spread, the CXs stay, and what they leave on the qubit is taken off again.
-        written = sorted(flip ^ linear if bracket.has_spread else flip, key=sorted)
-        gates = [self._placed(bracket, position, monomial) for monomial in written]
+        function = set(flip.function)
+        if bracket.has_spread:  # then its CXs stay, and what they leave on the qubit is taken off again
+            left = self.logic.parity(step.offset for step in steps if step.gate is _HADAMARD)
+            function ^= {frozenset([part]) for part in basis.parts(left)}
+            function ^= {frozenset()} if left & 1 else set()
+        written = _in_literals(function, {value for *_, value in bracket.partners if value & 1})
+        gates = [self._placed(bracket, position, monomial) for monomial in sorted(written, key=sorted)]
         if None in gates:
             return False
         for place, blocks in filter(None, gates):
             self.added[place] += blocks
-        self.dropped.update(bracket.phase_gates, () if bracket.has_spread else bracket.flips)
-        change = self.logic.parity(self.logic.all_of(sorted(monomial)) for monomial in flip)
-        after = self.logic.xor(bracket.before, change)
-        self._leave_turns(bracket, basis, flip, linear, after)
+        self.dropped.update(bracket.positions, () if bracket.has_spread else bracket.flips)
+        change = self.logic.parity(self.logic.all_of(sorted(monomial)) for monomial in flip.function)
+        before, after = bracket.before, self.logic.xor(bracket.before, change)
+        # A bracket that undoes this one takes the same of the two ends as its anchor, so that their phases cancel.
+        flip = (after < before and as_flip(steps, basis, is_anchored_after=True)) or flip
+        self._leave_phases(bracket, flip, min(before, after), max(before, after))
         bracket.start, bracket.before, bracket.has_spread = position, after, False
-        bracket.turns, bracket.partners, bracket.phase_gates, bracket.flips = [], [], [], []
+        self.values[bracket.qubit] = FALSE
+        bracket.steps, bracket.positions, bracket.flips, bracket.partners = steps[:1], [], [], []
         return True
 
-    def _placed(self, bracket: _Bracket, end: int, monomial: _Monomial) -> tuple[int, list[Block]] | None:
+    def _placed(self, bracket: _Bracket, end: int, monomial: Monomial) -> tuple[int, list[Block]] | None:
         """A position in `bracket` before which qubits have all the values of `monomial`, and their flip there."""
         inside = [] if bracket.has_spread else [position for position, *_ in bracket.partners]
         partners = dict.fromkeys(qubit for _, qubit, _ in bracket.partners)
         for position in bracket.start, *inside, end:
             values = ((self._value_before(position, qubit), qubit) for qubit in partners)
-            held = {value & ~1: (qubit, value & 1) for value, qubit in values if value is not None}
+            held = {value ^ 1: (qubit, 1) for value, qubit in values if value is not None}
+            held |= {value ^ 1: (qubit, 0) for value, (qubit, _) in held.items()}
             if monomial <= held.keys():
                 controls = sorted(held[value] for value in monomial)
                 zeros = [qubit for qubit, is_negated in controls if is_negated]
                 return position, self.wires.flip([qubit for qubit, _ in controls], bracket.qubit, zeros)
         return None
 
-    def _leave_turns(
-        self, bracket: _Bracket, basis: Basis, flip: set[_Monomial], linear: set[_Monomial], after: Bit
-    ) -> None:
-        """Add the turns for y = 0, and the sign of the second Hadamard: the last L, `linear`, times the new value.
+    # The phases that are left
 
-        The new value is the old one xor `flip`. The sign is written with the same one of the two as a bracket that
-        undoes this one would choose, so that their terms cancel.
-        """
-        turns = list(bracket.turns)
-        anchor = min(bracket.before, after)
-        for term in linear:
-            for product in flip if anchor != after else ():
-                turns += _as_parities(self.logic, term | product)
-            for value in term if anchor > TRUE else ():
-                self.signs ^= {(value, anchor & ~1)}
-                self.owners[value, anchor & ~1].append(bracket)
-            if anchor & 1:
-                turns += _as_parities(self.logic, term)
-            if not term:
-                turns.append((anchor & ~1, HALF))
-        for value, angle in turns:
-            add_angle(self.angles, value, angle)
-            self.owners[value & ~1].append(bracket)
-            self.parts[value & ~1] = basis.parts(value)
+    def _leave_phases(self, bracket: _Bracket, flip: Flip, anchor: Bit, other: Bit) -> None:
+        anchored = ((monomial | {anchor}, angle) for monomial, angle in flip.anchored_turns.items())
+        for monomial, angle in (*flip.turns.items(), *anchored, (frozenset([other]), flip.other_turn)):
+            if angle == HALF and len(monomial) > 1:
+                self.signs ^= {monomial}
+                self.owners[monomial].append(bracket)
+            elif angle:
+                self._turn(monomial, angle, [bracket])
+
+    def _turn(self, monomial: Monomial, angle: int, owners: list[_Bracket]) -> None:
+        """Add the angles on XORs of some values that come to `angle` on their AND, as 2 a b = a + b - (a xor b)."""
+        if not monomial:
+            add_angle(self.angles, TRUE, angle)
+        for some in _subsets(monomial):
+            value = self.logic.parity(some)
+            add_angle(self.angles, value, (angle >> len(monomial) - 1) * (1 if len(some) % 2 else -1))
+            self.owners[value & ~1] += owners
+            self.parts.setdefault(value & ~1, some)
 
     def _settle(self) -> None:
-        """Put each turn that is left on a qubit that has its value, in place of the phase gates that were on it."""
+        """Put each angle that is left on a qubit that has its value, in place of the phase gates that were on it."""
+        for monomial in sorted(self.signs, key=sorted):
+            self._turn(monomial, HALF, self.owners[monomial])
         for value, parts in self.parts.items():
             if (
                 self.angles.get(value) == HALF and len(parts) > 1
             ):  # a sign on an XOR is one on each of its parts
                 del self.angles[value]
                 for part in parts:
-                    add_angle(self.angles, part, HALF)
-                    self.owners[part] += self.owners[value]
-        stranded: list[Bit | tuple[Bit, Bit]] = list(self.signs)
+                    add_angle(self.angles, part & ~1, HALF)
+                    self.owners[part & ~1] += self.owners[value]
         for value in sorted({*self.outer, *self.angles} - {TRUE}):
             if value in self.angles and value not in self.owners:
-                # Its gates stay, with their share of the global phase.
-                for position in self.outer[value]:
+                for position in self.outer[value]:  # its gates stay, with their share of the global phase
                     row = self.rows[position]
                     if (self._value_before(position, row.reads[0]) or FALSE) & 1:
                         add_angle(self.angles, TRUE, -_angle(row))
@@ -298,24 +320,30 @@ class _Attempt:
             if value in self.angles and value in self.homes:
                 self._turn_at_home(value)
             elif value in self.angles:
-                stranded.append(value)
-        self.failed.update(end for key in stranded for each in self.owners[key] for end in each.hadamards)
+                self.failed.update(position for each in self.owners[value] for position in each.hadamards)
 
     def _turn_at_home(self, value: Bit) -> None:
         (position, qubit, is_negated), angle = self.homes[value], self.angles[value]
         if is_negated:
             add_angle(self.angles, TRUE, angle)
-            angle = 2 * HALF - angle
-        op = _NAMED.get(angle, Op.P)
-        gate = Gate((), (self.wires.bits[qubit],), op, in_radians(angle) if op == Op.P else 0.0)
-        self.added[position + 1].insert(0, gate)
+            angle = TURN - angle
+        target = (self.wires.bits[qubit],)
+        if angle % _EIGHTH:
+            self.added[position + 1].insert(0, Gate((), target, Op.P, in_radians(angle)))
+        else:
+            self.added[position + 1][:0] = [Gate((), target, op) for op in EIGHTHS[angle // _EIGHTH]]
 
 
-def _as_parities(logic: Logic, monomial: _Monomial) -> Iterator[tuple[Bit, int]]:
-    """Turns on XORs of some values that come to a sign on their AND, as 2 a b = a + b - (a xor b) does for two."""
-    values: Sequence[Bit] = sorted(monomial)
-    if not values:
-        yield TRUE, HALF
-    for size in range(1, len(values) + 1):
-        for some in combinations(values, size):
-            yield logic.parity(some), (HALF >> len(values) - 1) * (1 if size % 2 else -1)
+def _in_literals(function: set[Monomial], negated: set[Bit]) -> set[Monomial]:
+    """The same XOR of ANDs with the `negated` values in place of their opposites, as the qubits have them."""
+    for literal in negated:
+        having = {monomial - {literal ^ 1} for monomial in function if literal ^ 1 in monomial}
+        others = {monomial for monomial in function if literal ^ 1 not in monomial}
+        function = others ^ having ^ {monomial | {literal} for monomial in having}
+    return function
+
+
+def _subsets(monomial: Monomial) -> Iterator[tuple[Bit, ...]]:
+    """All but the empty one."""
+    for size in range(1, len(monomial) + 1):
+        yield from combinations(sorted(monomial), size)

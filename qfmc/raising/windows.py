@@ -4,10 +4,14 @@ Each finder gives *seeds*, lists of positions that belong together. `gathered` t
 in one piece, along with any rows that cannot be moved out of its way.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import reduce
 from itertools import accumulate, chain
+from operator import and_
+from random import Random
 
 from networkx.utils import UnionFind
 
@@ -20,6 +24,8 @@ _SMALLEST_WINDOW = 3
 """The rows of an X with three controls on a clean qubit."""
 _SHORTEST_LADDER = 8
 """A tree makes so many CXs three layers shallower. Shorter ladders gain less, and turn up by chance."""
+_SAMPLES = 512
+"""So many random inputs see an AND of up to six qubits change, and take no longer than a few do."""
 _LEAST_DIP = 3
 """Within one block, the number of open excursions goes down and up again by one or two."""
 _READ, _FLIP, _OTHER = range(3)
@@ -32,35 +38,63 @@ _READ, _FLIP, _OTHER = range(3)
 def excursions(rows: Sequence[Row], width: int) -> list[Seed]:
     """For each time that a qubit comes back to a value that it had, the rows that changed or read it meanwhile.
 
-    Those compute something, use it and uncompute it. Formulas show that it comes back, so the second half need not be
-    the first one backwards. An excursion inside another is listed by itself, and the outer one has its ends.
-    One from an X to an X is left out: it computes nothing, and comes about by chance.
+    Those compute something, use it and uncompute it, and the second half need not be the first one backwards. Formulas
+    show most returns. Random inputs show those that take algebra, but miss what a long AND changes. So both are used.
     """
-    logic, found = Logic(), []
+    found = (tuple(seed) for logic in (Logic(), _Samples()) for seed in _excursions(rows, width, logic))
+    return list(map(list, dict.fromkeys(found)))
+
+
+class _Samples(Logic):
+    """In place of a formula, its values on some random inputs, as the bits of a number."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._random = Random(0)
+
+    def input(self) -> Bit:
+        """Seeded, so that a circuit always has the same windows."""
+        return self._random.getrandbits(_SAMPLES)
+
+    def xor(self, left: Bit, right: Bit) -> Bit:
+        """On each input."""
+        return left ^ right
+
+    def all_of(self, bits: Iterable[Bit]) -> Bit:
+        """On each input."""
+        return reduce(and_, bits, (1 << _SAMPLES) - 1)
+
+
+def _excursions(rows: Sequence[Row], width: int, logic: Logic) -> list[Seed]:
+    """One inside another is listed by itself, and the outer one has only its last row.
+
+    One from an X to an X comes about by chance, so it counts only if it has no readers of its own.
+    """
+    found = []
     values = [logic.input() for _ in range(width)]
-    uses: list[Seed] = [[] for _ in range(width)]
-    left: list[dict[Bit, int]] = [{} for _ in range(width)]  # for each earlier value, the use that ended it
-    listed: list[Seed] = [
+    uses: list[Seed] = [
         [] for _ in range(width)
-    ]  # the uses that no excursion has yet, and the last of each
+    ]  # the rows on each qubit that no excursion has yet, or ends with
+    left: list[dict[Bit, int]] = [{} for _ in range(width)]  # for each earlier value, the row that ended it
     with suppress(NoFormula):  # the rest of a very long circuit has none
         for position, row in enumerate(rows):
             for qubit in row.reads + row.changes:
-                listed[qubit].append(len(uses[qubit]))
                 uses[qubit].append(position)
-            for qubit in row.changes:
-                left[qubit][values[qubit]] = listed[qubit][-1]
+            before = [values[qubit] for qubit in row.changes]
             follow(row, logic, values)
-            for qubit in row.changes:
-                if row.kind is not Kind.FLIP:
-                    left[qubit].clear()
-                elif (start := left[qubit].get(values[qubit])) is not None:
-                    since = [start]
-                    while listed[qubit] and listed[qubit][-1] >= start:
-                        since.append(listed[qubit].pop())
-                    listed[qubit].append(max(since))
-                    found.append(sorted({uses[qubit][use] for use in since}))
-    return [seed for seed in found if rows[seed[0]].reads or rows[seed[-1]].reads]
+            if row.kind is not Kind.FLIP or before[0] == values[target := row.changes[0]]:
+                continue
+            if (start := left[target].get(values[target])) is None:
+                left[target][before[0]] = position
+                continue
+            while left[target].popitem()[1] != start:  # the values in between were for this excursion alone
+                pass
+            first = bisect_left(uses[target], start)
+            since = (uses[target][place] for place in range(first, len(uses[target])))
+            if row.reads or rows[start].reads or all(target in rows[use].changes for use in since):
+                found.append(sorted({start, *uses[target][first:]}))
+                uses[target][first:] = [position]
+    return found
 
 
 def linked(seeds: Sequence[Seed]) -> list[Seed]:
@@ -71,23 +105,29 @@ def linked(seeds: Sequence[Seed]) -> list[Seed]:
     return sorted(sorted(each) for each in sets.to_sets() if len(each) >= _SMALLEST_WINDOW)
 
 
-def quietest_cut(seeds: Sequence[Seed], length: int) -> int | None:
-    """The position between two blocks, if `length` rows with these excursions have one.
+def quiet_cuts(seeds: Sequence[Seed], length: int) -> list[int]:
+    """The positions between one block and the next, in `length` rows that have these excursions.
 
-    Excursions open as a block starts and close as it ends. So the cut is where their number has fallen the furthest
-    before it rises again, and of such places the nearest to the middle.
+    Excursions open as a block starts and close as it ends. So the cuts are where their number has fallen and rises
+    again, by at least half as much as it does anywhere.
     """
     changes = [0] * (length + 1)
     for seed in seeds:
         changes[seed[0] + 1] += 1
         changes[seed[-1] + 1] -= 1
     counts = list(accumulate(changes))
-    earlier, later = list(accumulate(counts, max)), list(accumulate(reversed(counts), max))[::-1]
-    depth, _, cut = max(
-        (min(earlier[cut], later[cut]) - count, -abs(2 * cut - length), cut)
-        for cut, count in enumerate(counts)
+    earlier, later = accumulate(counts, max), list(accumulate(reversed(counts), max))[::-1]
+    dip = max(
+        _LEAST_DIP, max(min(peaks) - count for count, *peaks in zip(counts, earlier, later, strict=True)) // 2
     )
-    return cut if depth >= _LEAST_DIP else None
+    cuts, peak, lowest = [], 0, 0
+    for position, count in enumerate(counts):
+        if counts[lowest] + dip <= min(peak, count):
+            cuts.append(lowest)
+            peak = 0
+        if count > peak or count < counts[lowest]:
+            peak, lowest = max(peak, count), position
+    return cuts
 
 
 # Whole regions

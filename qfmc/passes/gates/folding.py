@@ -11,7 +11,7 @@ from math import pi, remainder, tau
 import numpy as np
 
 from qfmc.ir import Circuit, Gates, Op
-from qfmc.ir.gates import NONE, PHASE_ANGLES
+from qfmc.ir.gates import EIGHTHS, NONE, PHASE_ANGLES
 from qfmc.passes.base import GatePass
 
 Pauli = tuple[int, int, int]
@@ -20,8 +20,6 @@ _Row = tuple[int, int, float]
 """The row that a gate takes its qubits and its origin from, its op, and its angle."""
 
 _EIGHTH = pi / 4
-_SPELLINGS = [(), (Op.T,), (Op.S,), (Op.S, Op.T), (Op.Z,), (Op.SDG, Op.TDG), (Op.SDG,), (Op.TDG,)]
-"""The gates for each number of eighths of a turn."""
 _ROUNDING = 1e-13
 """An angle this near to a whole number of eighths is one."""
 
@@ -164,7 +162,7 @@ def _written(gates: Gates, angles: dict[int, float], phase: float) -> Gates:
 
     def turn(angle: float, row: int, negated: bool = False) -> list[_Row]:
         eighths = _eighths(angle)
-        ops = [Op.P] if eighths is None else _SPELLINGS[eighths]
+        ops = [Op.P] if eighths is None else EIGHTHS[eighths]
         ops = [Op.X, *ops, Op.X] if negated and ops else ops
         return [(row, op, angle if op == Op.P else 0.0) for op in ops]
 
