@@ -24,6 +24,7 @@ def show(outcome: "Outcome", circuit: "Circuit | None", pass_table: bool, critic
             )
             rows.append((step.name, *figures, f"{1000 * step.seconds:,.1f}"))  # type: ignore[arg-type]
         console.say(*console.aligned(rows), *([f"plan: {outcome.plan}"] if outcome.plan else []))
+        console.say(*(f"raised {block.caption().label}: {block}" for block in outcome.raised))
         if len(outcome.plans) > 1:
             console.say(*(f"  {block}: {plan}" for block, plan in outcome.plans.items() if block.size > 2))
         if outcome.search is not None:

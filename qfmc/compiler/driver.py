@@ -1,7 +1,8 @@
 """The one way from a program to a result: run the passes within the budget, and place the circuit on a device."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from qfmc.backends.devices import Placed, place
@@ -11,6 +12,7 @@ from qfmc.compiler.result import CompiledProgram
 from qfmc.errors import BudgetError
 from qfmc.ir import Circuit, Program
 from qfmc.ir.forms import Code, as_program
+from qfmc.ir.lifting import is_imported
 from qfmc.ir.registers import whole_number
 from qfmc.passes import Pipeline
 
@@ -93,4 +95,15 @@ def run(
         raise BudgetError(f"{needs}; {if_too_wide}", error.least) from None
     assert outcome.circuit is not None
     placement = None if chip is None else placed(outcome.circuit)
-    return CompiledProgram(program, complete(outcome.circuit), outcome, placement)
+    is_held_back = (
+        options.budget is None and options.chosen_objective in (None, "depth") and is_imported(program)
+    )
+    within = partial(_within, program, options) if is_held_back else None
+    return CompiledProgram(program, complete(outcome.circuit), outcome, placement, within)
+
+
+def _within(program: Program, options: Options, budget: int) -> Circuit:
+    """The circuit that `options` would give with a `budget`. Their warnings have been given once already."""
+    circuit = replace(options, max_qubits=budget).pipeline(program).run(program, quiet=True).circuit
+    assert circuit is not None
+    return circuit

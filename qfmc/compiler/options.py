@@ -16,6 +16,7 @@ from qfmc.passes.gates.choosing import ChooseSpelling
 from qfmc.passes.gates.gate_sets import ConvertGates
 from qfmc.passes.gates.schedule import Schedule
 from qfmc.passes.gates.spend import SpendQubits
+from qfmc.passes.gates.unroll import Unroll
 from qfmc.passes.lower import Lower
 from qfmc.passes.pipeline import Pipeline
 from qfmc.search.fitting import declared_width
@@ -113,9 +114,10 @@ class Options:
         if not is_plain:
             return Pipeline((*pipeline.passes, conversion))
         choice = ChooseSpelling(conversion.gate_set, conversion.uncompute, self._aim)
-        return Pipeline(
-            (*pipeline.passes, choice, *Pipeline.parse("phases").passes[1:])
-        )  # without its `lower`
+        _, *tidying = Pipeline.parse(
+            "phases,parities" if self._aim == "cx" else "phases"
+        ).passes  # less its `lower`
+        return Pipeline((*pipeline.passes, choice, *tidying))
 
     def lower(self, program: Program) -> Circuit:
         """The circuit of one program among many that share these options, as the oracles of a mining run do.
@@ -141,7 +143,8 @@ class Options:
     def _named_passes(self, is_plain: bool) -> tuple[Pass, ...]:
         """The passes of `-O` or `--passes`, or those for a program of plain gates."""
         if is_plain:
-            passes = Pipeline.parse("gates").passes
+            usual = Pipeline.parse("gates").passes
+            passes = tuple(Unroll(always=True) if step == Unroll() else step for step in usual)
             if self.budget is not None and self.chosen_objective in (None, "depth"):
                 return (*passes, SpendQubits())
             return passes

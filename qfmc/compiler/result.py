@@ -1,6 +1,6 @@
 """What compiling gives: a circuit, with the ways to emit, write, verify and report on it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,12 @@ DEFAULT_SHOTS = 1000
 """Enough to read a share to about three points, and within every built-in device's limits."""
 REPORT_VERSION = 1
 """Of the report on a program; it rises when a key changes its meaning."""
+_ROOMY = 3
+"""So many times a circuit's qubits hold the shallowest lowering of any block that is raised in it."""
+_QUICK_GATES = 20_000
+"""A longer circuit takes many seconds to compile, and is not compiled twice for the sake of a note."""
+_WORTH_SAYING = 0.9
+"""Spare qubits are mentioned if they leave at most this share of the depth."""
 _TARGETS_BY_SUFFIX = {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}
 """Three SDKs write `.py`, and Qiskit has the most users. `.qasm` is left out, as its dialect follows the device."""
 
@@ -123,6 +129,7 @@ class Finished(Result):
             "plans": [{"block": str(block), "plan": str(plan)} for block, plan in outcome.plans.items()],
             "search": None if outcome.search is None else outcome.search.as_dict(),
             "passes": [step.as_dict() for step in outcome.steps],
+            "raised": [{"name": block.caption().label, "block": str(block)} for block in outcome.raised],
             "registers": self.registers,
             "measured": list(self.circuit.measured),
         }
@@ -169,8 +176,22 @@ class CompiledProgram(Finished):
     """What each pass did, and the plan that was chosen."""
     placed: Placed | None = None
     """The circuit as the device takes it, if one was given."""
+    within: Callable[[int], Circuit] | None = None
+    """Compiles the same for a budget. Only a circuit from elsewhere that was given none has it."""
 
     @property
     def program(self) -> Program:
         """The blocks after the block passes."""
         return self.outcome.program
+
+    def notes(self) -> list[str]:
+        """What spare qubits would buy, if the circuit was held to its own. That compiles it once more."""
+        if self.within is None:
+            return []
+        budget = _ROOMY * self.cost.qubits
+        if self.circuit.length > _QUICK_GATES:
+            return [f"spare qubits may make it shallower; try --max-qubits {budget}"]
+        cost = self.within(budget).cost
+        if cost.depth > _WORTH_SAYING * self.cost.depth or cost.qubits <= self.cost.qubits:
+            return []
+        return [f"--max-qubits {budget} would give depth {cost.depth:,}, on {cost.qubits:,} qubits"]

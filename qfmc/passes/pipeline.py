@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from math import inf
 from time import perf_counter
 from typing import Any, TypeVar
 from warnings import warn
@@ -28,6 +29,7 @@ from qfmc.passes.gates.gate_sets import ConvertGates
 from qfmc.passes.gates.linear import ResynthesizeCx
 from qfmc.passes.gates.merge import MergeFlips
 from qfmc.passes.gates.pack import PackLayers
+from qfmc.passes.gates.parities import ResynthesizeParities
 from qfmc.passes.gates.rebalance import RebalanceCx
 from qfmc.passes.gates.reuse import ReuseQubits
 from qfmc.passes.gates.schedule import Schedule
@@ -37,7 +39,7 @@ from qfmc.passes.lower import Lower, overall_plan
 from qfmc.plugins import Registry
 from qfmc.search.building import Built
 from qfmc.search.fitting import declared_width
-from qfmc.search.objectives import score
+from qfmc.search.objectives import measure, score
 from qfmc.search.search import Judge, Search
 from qfmc.search.statistics import Statistics
 from qfmc.synthesis.plan import Plan
@@ -49,6 +51,7 @@ _BUILT_IN: list[type[Pass]] = [
     FuseLoads, FuseCompare, ProjectClasses, DropDeadColumns, MergeColumns, TradeAndForXor, DecodeByRanges, Lower,
     PropagateConstants, DropDeadGates, CancelInverses, RebalanceCx, Schedule, ReuseQubits, ConvertGates,
     Unroll, MergeFlips, ResynthesizeCx, PackLayers, SpendQubits, FoldPhases, RaiseBlocks, ChooseSpelling,
+    ResynthesizeParities,
 ]  # fmt: skip
 PASSES: Registry[type[Pass]] = Registry("pass", "qfmc.passes", {kind.name: kind for kind in _BUILT_IN})
 """The passes by name."""
@@ -63,8 +66,10 @@ PIPELINES = {
     "gates": "raise_blocks,lower,drop_dead_gates,unroll,propagate_constants,cancel_inverses,merge_flips,"
     "rebalance_cx{least=4},resynthesize_cx,pack_layers,resynthesize_cx,pack_layers,reuse_qubits",
     "phases": "unroll,cancel_inverses,fold_phases,cancel_inverses,merge_flips,resynthesize_cx,pack_layers",
+    "parities": "resynthesize_parities,cancel_inverses,pack_layers",
 }
-"""By name. For a program of plain gates, -O2 is `gates`, and `phases` follows any change of gate set."""
+"""By name. For a program of plain gates, -O2 is `gates`, and `phases` follows any change of gate set; and that
+`parities`, if the objective is `cx`."""
 
 _ENTRY = re.compile(r"\s*([\w.-]+)\s*(?:\{([^{}]*)\})?\s*(?:,|$)")
 _Code = TypeVar("_Code", Program, Circuit)
@@ -228,11 +233,17 @@ def _winner(searches: Sequence[Search], lowering: Lower, judge: Judge | None) ->
     if len(found) == 1:
         return found[0]
     # Without a budget, a circuit that is wider than it was given loses to any that is less so.
-    room = lowering.max_qubits or declared_width(searches[0].built.program)
+    declared = declared_width(searches[0].built.program)
+    room = lowering.max_qubits or declared
+
+    # Only further qubits can pay for more Toffolis than the last, the program as it came, has.
+    is_strict = room <= declared and lowering.objective != "cx"
+    most_toffolis = measure("toffoli", found[-1][1].circuit.cost) if is_strict else inf
 
     def rank(circuit: Circuit) -> tuple[float, ...]:
         return (
             max(0, circuit.width - room),
+            measure("toffoli", circuit.cost) > most_toffolis,
             judge(circuit) if judge else 0,
             *score(lowering.objective, circuit.cost),
         )

@@ -1,14 +1,14 @@
 """Raise a program: try each window, and keep the cheapest of its readings if that beats its gates."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from qfmc.errors import ProgramError
-from qfmc.ir import Allocate, Block, Program, Register
+from qfmc.ir import Allocate, Block, Gate, Op, Program, Register, Statement
 from qfmc.ir.logic import FALSE, Logic, NoFormula
 from qfmc.raising import windows
 from qfmc.raising.readings import Reading, readings
@@ -70,10 +70,10 @@ class _Window(NamedTuple):
 
     wires: Wires
     zeros: frozenset[int]
-    blocks: list[Block]
+    rows: list[Row]
     readings: list[Reading]
     better: dict[int, list[Reading]]
-    """Those that beat `blocks`, for each number of spare qubits so far."""
+    """Those that beat `rows`, for each number of spare qubits so far."""
 
 
 class Raiser:
@@ -93,12 +93,16 @@ class Raiser:
     def raised(self, spare: int) -> Program:
         """The program with blocks in place of those of its gates that they beat on `spare` further qubits."""
         rows = self._rows
-        for finder in _computed_and_undone, windows.regions, windows.ladders:
+        for finder in _computed_and_undone, windows.classical_regions, windows.ladders:
             rows = self._through(rows, finder, spare)
         if rows is self._given:
             return self._program
-        body = tuple(row.statement for row in rows)
+        body = tuple(_without_repeated_claims(rows))
         return replace(self._program, body=body, global_phase=self._program.global_phase + self._phase)
+
+    def estimate(self, program: Program, spare: int) -> float:
+        """The objective's measure of a result on `spare` further qubits, before the gate passes."""
+        return measure(self._objective, self._fitter.cost(program, spare))
 
     def _through(self, rows: list[Row], finder: _Finder, spare: int) -> list[Row]:
         """`rows` with the windows of `finder` raised; the same list if none is."""
@@ -131,9 +135,8 @@ class Raiser:
         key = zeros, *(row[2:] if row.kind is Kind.FLIP else row for row in local)
         if key not in self._windows:
             own = Wires([Register("window", len(qubits), "input")])
-            blocks = [_on(own, row) for row in local]
-            found = readings(own.rows(blocks), own, zeros)
-            self._windows[key] = _Window(own, zeros, blocks, found, {}) if found else None
+            found = readings(local, own, zeros)
+            self._windows[key] = _Window(own, zeros, local, found, {}) if found else None
         return self._windows[key]
 
     def _smaller(self, window: _Part, finder: _Finder, zeros: _Zeros) -> list[_Part]:
@@ -150,9 +153,15 @@ class Raiser:
 
         def readable(some: list[windows.Seed]) -> int | None:
             """The rows of the largest window of `some` excursions, if it has a reading or there is none."""
-            self._patience -= len(rows)
-            largest = sorted(windows.linked(some), key=len)[-1:]
-            inner = [part.rows for part in _grouped(_Part(rows, largest), finder) if part.is_window]
+            if self._patience <= 0:
+                return None
+            if not (largest := max(windows.linked(some), key=len, default=None)):
+                return 0
+            span = _Part(
+                rows[largest[0] : largest[-1] + 1], [[position - largest[0] for position in largest]]
+            )
+            self._patience -= len(span.rows)
+            inner = [part.rows for part in _grouped(span, finder) if part.is_window]
             return sum(map(len, inner)) if all(self._read(each, zeros) for each in inner) else None
 
         # The excursions only nest. Either the inner ones are a block, and the outer ones compute its operands; or the
@@ -181,7 +190,7 @@ class Raiser:
         return None
 
     def _beating(self, window: _Window, spare: int) -> list[Reading]:
-        """The readings of `window` that cost less than its own blocks, the best first."""
+        """The readings of `window` that cost less than its own gates, the best first."""
         own = window.wires
         idle = min(len(self._wires) - len(own), len(own))
         ports = (own.bits[0].register, *([Register("idle", idle, "input")] if idle else []))
@@ -198,7 +207,7 @@ class Raiser:
                 len(reading),
             ), cost.toffolis
 
-        to_beat, given_toffolis = ranked(window.blocks)
+        to_beat, given_toffolis = ranked([_on(own, row) for row in window.rows])
         better = [
             (rank, place)
             for place, (rank, toffolis) in enumerate(map(ranked, window.readings))
@@ -224,6 +233,17 @@ def _grouped(part: _Part, finder: _Finder) -> list[_Part]:
         else:
             groups[-1].rows.extend(rows)
     return groups
+
+
+def _without_repeated_claims(rows: list[Row]) -> Iterator[Statement]:
+    """The statements of `rows`, less each claim that a qubit is zero which nothing has used since the last."""
+    claimed: set[int] = set()
+    for row in rows:
+        is_claim = isinstance(row.statement, Gate) and row.statement.op == Op.CLEAN
+        if not (is_claim and claimed.issuperset(row.changes)):
+            yield row.statement
+        claimed.difference_update(row.reads, row.changes)
+        claimed.update(row.changes if is_claim else ())
 
 
 def _renumbered(rows: Sequence[Row]) -> tuple[list[Row], list[int]]:

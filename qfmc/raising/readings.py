@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from qfmc.ir import Add, Block, Chain
 from qfmc.ir.blocks.chain import WIDEST_LINK, Link
 from qfmc.ir.logic import FALSE, TRUE, Bit, NoFormula
+from qfmc.ir.statements import inverse
 from qfmc.ir.truth_tables import tabulated
 from qfmc.raising.effects import Effect
 from qfmc.raising.rows import Row, Wires
@@ -19,6 +20,8 @@ _Product = tuple[tuple[int, int], ...]
 _Part = tuple[list[int], Bit]
 """The variables of a link, and the carry that comes into it."""
 
+_TRIAL_LENGTHS = 500, 2000
+"""The start of a long window is tried first. If that is no chain, it spares working out an order for the whole."""
 _MOST_PRODUCTS = 4
 """For one target. A many-control gate is one, and the gates that a window takes in or misses at its edges add a few."""
 
@@ -31,6 +34,12 @@ def readings(rows: Sequence[Row], wires: Wires, zeros: frozenset[int]) -> list[R
         return [each for each in _guesses(effect, wires) if effect.is_done_by(wires.rows(each))]
 
     found: list[Reading] = []
+    try:
+        for length in _TRIAL_LENGTHS:
+            if 2 * length < len(rows):
+                Effect(rows[:length], len(wires), known)
+    except NoFormula:
+        return []
     with suppress(NoFormula):
         effect = Effect(rows, len(wires), known)
         found += proved(effect)
@@ -38,7 +47,7 @@ def readings(rows: Sequence[Row], wires: Wires, zeros: frozenset[int]) -> list[R
         if any(isinstance(block, Chain) and not block.is_ladder for each in found for block in each):
             if not zeros.isdisjoint(effect.changed):
                 found += proved(Effect(rows, len(wires), {}))
-            backwards = wires.rows(_undone([row.statement for row in rows]))  # type: ignore[misc]
+            backwards = [row._replace(statement=inverse((row.statement,))[0]) for row in reversed(rows)]
             found += map(_undone, proved(Effect(backwards, len(wires), {})))
     if not found and (control := _likely_control(rows)) is not None:
         with suppress(NoFormula):

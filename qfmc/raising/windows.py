@@ -5,7 +5,6 @@ in one piece, along with any rows that cannot be moved out of its way.
 """
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
@@ -13,9 +12,8 @@ from itertools import accumulate, chain
 from operator import and_
 from random import Random
 
-from networkx.utils import UnionFind
-
 from qfmc.ir.logic import Bit, Logic, NoFormula
+from qfmc.ir.regions import connected, regions
 from qfmc.raising.rows import CLASSICAL, Kind, Row, follow
 
 Seed = list[int]
@@ -99,10 +97,10 @@ def _excursions(rows: Sequence[Row], width: int, logic: Logic) -> list[Seed]:
 
 def linked(seeds: Sequence[Seed]) -> list[Seed]:
     """`seeds`, with those that share a row made one."""
-    sets = UnionFind()
-    for seed in seeds:
-        sets.union(*seed)
-    return sorted(sorted(each) for each in sets.to_sets() if len(each) >= _SMALLEST_WINDOW)
+    joined = (
+        sorted({position for place in group for position in seeds[place]}) for group in connected(seeds)
+    )
+    return sorted(seed for seed in joined if len(seed) >= _SMALLEST_WINDOW)
 
 
 def quiet_cuts(seeds: Sequence[Seed], length: int) -> list[int]:
@@ -133,20 +131,10 @@ def quiet_cuts(seeds: Sequence[Seed], length: int) -> list[int]:
 # Whole regions
 
 
-def regions(rows: Sequence[Row], width: int) -> list[Seed]:
-    """The connected sets of classical rows between the others, with each row as early as it can be."""
-    reached = [0] * width  # even stages hold classical rows, and odd ones all else
-    on_qubit: defaultdict[tuple[int, int], Seed] = defaultdict(list)
-    for position, row in enumerate(rows):
-        qubits = row.reads + row.changes
-        stage = max([reached[qubit] for qubit in qubits], default=0)
-        if (stage % 2 == 0) != (row.kind in CLASSICAL):
-            stage += 1
-        for qubit in qubits:
-            reached[qubit] = stage
-            if stage % 2 == 0:
-                on_qubit[stage, qubit].append(position)
-    return linked(list(on_qubit.values()))
+def classical_regions(rows: Sequence[Row], width: int) -> list[Seed]:
+    """The connected sets of classical rows between the others."""
+    found = regions([row.kind in CLASSICAL for row in rows], [row.reads + row.changes for row in rows], width)
+    return [region for region in found if len(region) >= _SMALLEST_WINDOW]
 
 
 # Ladders
@@ -260,7 +248,7 @@ def _forerunners(rows: Sequence[Row], nodes: list[int], width: int) -> list[list
 def _strong_components(edges: list[list[int]], roots: dict[int, None]) -> Iterator[list[int]]:
     """The largest sets of nodes that all reach each other, each after all that it reaches (Tarjan 1972).
 
-    NetworkX has this too, but takes ten times as long to build its graph.
+    NetworkX has this too, but needs a graph of its own, with a dictionary for each node and edge.
     """
     done = len(edges) + 1
     lowest = [0] * len(

@@ -53,9 +53,9 @@ class Fitter:
         offers = tuple((block, self._offer(_shape(block, width), room)) for block, room in rooms.items())
         return Candidate(offers, shares=False, ceiling=width + spare)
 
-    def cost(self, program: Program, spare: int) -> Cost:
+    def cost(self, program: Program, spare: int, parts: int = 1) -> Cost:
         """About what `program` costs on `spare` further qubits. It is wider than that if a block does not fit."""
-        candidate = self.candidate(program, spare)
+        candidate = self.candidate(program, spare, parts)
         return scheduled_cost(lower(program, Plan(ceiling=candidate.ceiling), plans=candidate.plans))
 
     def _offer(self, shape: Program, room: int) -> Offer:

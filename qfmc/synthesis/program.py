@@ -14,7 +14,7 @@ import numpy as np
 
 from qfmc.arrays import Qubits
 from qfmc.errors import ProgramError
-from qfmc.ir import Bits, Block, Circuit, Program, Register
+from qfmc.ir import Bits, Block, Circuit, Gate, Program, Register
 from qfmc.ir.gates import NONE
 from qfmc.ir.statements import Allocate, Body, Release, Within, changed, inverse, touched
 from qfmc.synthesis import networks
@@ -156,7 +156,13 @@ class _Writer:
 
     def block(self, block: Block, spent: set[str] | None) -> None:
         """Lower one block. `spent` is None outside a mirror's first half, and else the registers not used again."""
-        tape, steps = self.tape, simplest(block)
+        tape = self.tape
+        if (
+            type(block) is Gate and not tape.origin
+        ):  # an imported circuit has many, and they have nothing to choose
+            block.write(block.lowering(self.default), tape, [self.qubits(bits) for bits in block.operands])
+            return
+        steps = simplest(block)
         with tape.labelled(block.origin):
             for step in steps:
                 plan = self.plans.get(step, self.default) if step.is_planned else self.default

@@ -10,7 +10,7 @@ sources, then its bits among the targets, and last the carry that comes in.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -55,7 +55,7 @@ class Link(NamedTuple):
     @property
     def carry_afterwards(self) -> int:
         """The table of the same carry, from the bits as the flips have left them."""
-        return tabulated(lambda given: self.carry >> self.flipped(given, backwards=True), self.bits + 1)
+        return _carry_afterwards(self)
 
     @property
     def holder(self) -> tuple[int, int] | None:
@@ -63,6 +63,11 @@ class Link(NamedTuple):
         places = range(self.reads) if not self.flips else [self.reads] if len(self.flips) == 1 else []
         terms = set(monomials(self.carry_afterwards, self.bits + 1))
         return next(((place, int(() in terms)) for place in places if terms - {()} == {(place,)}), None)
+
+
+@cache  # a chain has many links, and few different ones
+def _carry_afterwards(link: Link) -> int:
+    return tabulated(lambda given: link.carry >> link.flipped(given, backwards=True), link.bits + 1)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,18 @@
 """The pass that turns plain gates back into blocks. `qfmc.raising` does the work."""
 
 from dataclasses import dataclass
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from qfmc.ir import Program
 from qfmc.passes.base import BlockPass
-from qfmc.search.circuits import fewer_spare
+from qfmc.search.circuits import fewer_spare, while_hopeful
 from qfmc.search.fitting import declared_width
 from qfmc.search.objectives import Objective
 from qfmc.synthesis.plan import UNLIMITED
+
+if TYPE_CHECKING:
+    from qfmc.raising.raiser import Raiser
 
 _SMALL = 2000
 """Up to so many statements, a program is raised for a ladder of budgets in under a second."""
@@ -29,27 +34,24 @@ class RaiseBlocks(BlockPass):
     objective: Objective = "depth"
 
     def run(self, program: Program) -> Program:
-        return self._raised(program, [self._spare(program)])[0]
+        return self._raiser(program).raised(self._spare(program))
 
     def rivals(self, program: Program) -> list[Program]:
         """A block that is better alone can be worse among its neighbours. So smaller budgets have their say too."""
-        spare = self._spare(program)
-        fewer = (
-            fewer_spare(min(spare, _ROOMY * declared_width(program))) if len(program.body) <= _SMALL else []
-        )
-        found: list[Program] = []
-        for each in *self._raised(program, [spare, *fewer]), program:
-            if each not in found:
-                found.append(each)
-        return found
+        raiser, spare = self._raiser(program), self._spare(program)
+        found = [raiser.raised(spare)]
+        if spare and found[0] is not program and len(program.body) <= _SMALL:
+            fewer = fewer_spare(min(spare, _ROOMY * declared_width(program)))
+            trials = chain([(found[0], spare)], ((raiser.raised(count), count) for count in fewer))
+            found = [each for each, _ in while_hopeful(trials, lambda trial: raiser.estimate(*trial))]
+        return [each for place, each in enumerate([*found, program]) if each not in found[:place]]
 
     def _spare(self, program: Program) -> int:
         if self.objective == "qubits":
             return 0
         return max(0, (self.max_qubits or UNLIMITED // 2) - declared_width(program))
 
-    def _raised(self, program: Program, spares: list[int]) -> list[Program]:
-        from qfmc.raising.raiser import Raiser  # it loads NetworkX, which compiling from data does without
+    def _raiser(self, program: Program) -> "Raiser":
+        from qfmc.raising.raiser import Raiser  # only now, so that compiling from data does not wait for it
 
-        raiser = Raiser(program, "depth" if self.objective == "qubits" else self.objective)
-        return [raiser.raised(spare) for spare in spares]
+        return Raiser(program, "depth" if self.objective == "qubits" else self.objective)

@@ -1,7 +1,6 @@
 """Resynthesis of the regions of a circuit that hold only CXs."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
@@ -10,6 +9,7 @@ import numpy as np
 
 from qfmc.ir import Circuit, Gates, Op
 from qfmc.ir.gates import NONE
+from qfmc.ir.regions import regions
 from qfmc.passes.base import GatePass
 
 Pair = tuple[int, int]
@@ -43,21 +43,18 @@ class ResynthesizeCx(GatePass):
 
     def _improved(self, gates: Gates, width: int) -> Gates:
         rows = [[qubit for qubit in row if qubit != NONE] for row in gates.qubits.tolist()]
-        groups = _groups(gates.ops.tolist(), rows, width)
+        groups = regions((gates.ops == Op.CX).tolist(), rows, width)
+        takes_time = (gates.ops != Op.CLEAN).tolist()
+        timed = [[rows[row] for row in group if takes_time[row]] for group in groups]
         tails, later = [0] * width, []
-        for group in reversed(groups):
-            later.append({qubit: tails[qubit] for row in group for qubit in rows[row]})
-            _advance(tails, [rows[row] for row in reversed(group) if gates.ops[row] != Op.CLEAN])
+        for old in reversed(timed):
+            later.append({qubit: tails[qubit] for row in old for qubit in row} if len(old) >= _FEWEST else {})
+            _advance(tails, old[::-1])
         clock = [0] * width
         order: list[int] = []
         made: list[tuple[int, int, int]] = []
-        for group, after in zip(groups, reversed(later), strict=True):
-            old = [rows[row] for row in group if gates.ops[row] != Op.CLEAN]
-            new = (
-                self._best(old, clock, after)
-                if len(old) >= _FEWEST and len(after) <= self.most_qubits
-                else old
-            )
+        for group, old, after in zip(groups, timed, reversed(later), strict=True):
+            new = self._best(old, clock, after) if 0 < len(after) <= self.most_qubits else old
             _advance(clock, new)
             if new is not old:
                 origin, start = gates.origins[group[0]], len(gates) + len(made)
@@ -85,43 +82,9 @@ class ResynthesizeCx(GatePass):
 
 def _advance(clock: list[int] | dict[int, int], rows: Sequence[Sequence[int]]) -> None:
     for qubits in rows:
-        layer = max(clock[qubit] for qubit in qubits) + 1
+        layer = max([clock[qubit] for qubit in qubits]) + 1
         for qubit in qubits:
             clock[qubit] = layer
-
-
-def _groups(ops: list[int], rows: list[list[int]], width: int) -> list[list[int]]:
-    """The rows in an order that keeps their meaning: each connected region of CXs together, and the others alone."""
-    reached = [0] * width
-    stages: defaultdict[int, list[int]] = defaultdict(list)  # even ones hold CXs, and odd ones all else
-    for row, (op, qubits) in enumerate(zip(ops, rows, strict=True)):
-        stage = max(reached[qubit] for qubit in qubits)
-        if (stage % 2 == 0) != (op == Op.CX):
-            stage += 1
-        stages[stage].append(row)
-        for qubit in qubits:
-            reached[qubit] = stage
-    groups: list[list[int]] = []
-    for stage in sorted(stages):
-        groups += [[row] for row in stages[stage]] if stage % 2 else _connected(stages[stage], rows)
-    return groups
-
-
-def _connected(stage: list[int], rows: list[list[int]]) -> Iterator[list[int]]:
-    parents: dict[int, int] = {}
-
-    def root(qubit: int) -> int:
-        while (parent := parents.get(qubit, qubit)) != qubit:
-            parents[qubit] = parents.get(parent, parent)
-            qubit = parents[qubit]
-        return qubit
-
-    for row in stage:
-        parents[root(rows[row][0])] = root(rows[row][1])
-    regions: defaultdict[int, list[int]] = defaultdict(list)
-    for row in stage:
-        regions[root(rows[row][0])].append(row)
-    yield from regions.values()
 
 
 @lru_cache(maxsize=4096)  # the same few regions come again and again

@@ -155,11 +155,18 @@ class Lookahead(_InSegments):
     name = "lookahead"
 
     def bound(self, block: Chain, plan: Plan) -> Bound:
-        """A tree up and down for each segment, a qubit for every other link of one, and a gate each way for a link."""
+        """A tree up and down for each segment, and for each carry between two, there and back; and a gate a link.
+
+        A segment's carries take a qubit each, or in a comparison at least the nodes of its tree do.
+        """
         size = min(plan.block, len(block.links))
         segments = ceil(len(block.links) / size)
-        qubits = size // 2 + segments - 1
-        return Bound(qubits, 2 * segments * log2(size), 0, 2 * len(block.links) - 2, qubits)
+        changing = len(block.writes) - block.writes.count(0)
+        if 2 * changing > len(block.links):
+            qubits, trees = size - 2 + segments - 1, 4 * segments + 2 * (segments - 1)
+        else:
+            qubits, trees = size // 4 + segments - 1, 2 + 2 * (segments - 1)
+        return Bound(max(0, qubits), trees * log2(size), 0, len(block.links) - 1, max(0, qubits))
 
     def write(self, tape: Tape, segments: list[list[_Placed]]) -> None:
         """Go up the segments for their carries, and come down for their flips."""

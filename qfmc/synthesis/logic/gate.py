@@ -17,6 +17,8 @@ class Itself(Lowering):
     def __call__(self, tape: Tape, block: Gate, *operands: Qubits) -> None:
         if block.op == Op.U:
             tape.add(Gates.rotating(block.rotation, operands[0], tape.origin))
+        elif block.op != Op.P and len(operands[-1]) == 1:  # as plain numbers, it joins the tape's run of rows
+            tape.gate(block.op, *(int(qubits[0]) for qubits in operands))
         else:
             tape.gate(block.op, *operands, angle=block.angle if block.op == Op.P else None)
 

@@ -60,6 +60,7 @@ def circuit_page(compiled: Reported, shots: int | None) -> str:
         ),
         section("verdict", "Verification", _verdict(compiled)),
         section("diagram", "Blocks", _diagrams(compiled)),
+        section("raised", "Blocks found in the gates", _raised(compiled)) if compiled.outcome.raised else [],
         section("passes", "Effect of each pass", _passes(compiled)),
         section("critical-path", "Depth by block", _critical_path(compiled) if traced else untraced),
         section("live-qubits", "Live qubits over time", _live_qubits(compiled) if traced else untraced),
@@ -114,6 +115,17 @@ def _diagrams(compiled: Reported) -> Iterator[Markup]:
     for title, program in programs.items():
         yield element("h3", title)
         yield framed(as_svg(lay_out(program), title, standalone=False))
+
+
+def _raised(compiled: Reported) -> Iterator[Markup]:
+    yield element(
+        "p", "Each was proved to do what the gates that it replaces did, and was then lowered anew."
+    )
+    rows: Iterator[list[Child | int]] = (
+        [block.caption().label, sum(map(len, block.operands)), element("code", str(block))]
+        for block in compiled.outcome.raised
+    )
+    yield table(["block", "qubits", "operands"], rows)
 
 
 def _passes(compiled: Reported) -> Iterator[Markup]:

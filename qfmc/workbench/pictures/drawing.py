@@ -1,26 +1,33 @@
 """`qfmc.workbench.draw`: from a program, a compiled circuit or data to its block diagram."""
 
 import shutil
-from dataclasses import dataclass, fields
+from collections import Counter
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from qfmc.compiler.options import Options
+from qfmc.compiler.result import CompiledProgram
 from qfmc.data import DEFAULT_EXAMPLE, printable, read
 from qfmc.data.names import counted
 from qfmc.errors import InputError
 from qfmc.files import PathLike, unpacked_name, write_text
 from qfmc.importing.loading import is_circuit, load
-from qfmc.passes import BlockPass, Pipeline
+from qfmc.ir import Block, Program
+from qfmc.ir.lifting import is_imported
+from qfmc.passes import BlockPass, Outcome, Pipeline
 from qfmc.qfm.arguments import MinSupport, one_of, own_threshold, refuse_for_program, whole
 from qfmc.qfm.compilation.options import CircuitOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.compilation.source_program import Source, build
+from qfmc.synthesis.plan import UNLIMITED
 from qfmc.workbench.pictures.layout import Layout, lay_out
 from qfmc.workbench.pictures.svg import as_svg
 from qfmc.workbench.pictures.terminal import NARROWEST, as_text
 
 _FORMATS = ("text", "svg")
 """The values of `--output-format`."""
+_QUICK_BLOCKS = 5000
+"""A longer circuit takes seconds to raise, which a picture of its plain gates does not wait for."""
 _FILE_WIDTH = 160
 """Of text that goes to a file, which must not depend on the terminal that it was made in."""
 
@@ -87,14 +94,32 @@ def draw(
     else:
         source = _source(subject, min_support, {"circuit": "oracle"} | options)
         program, about = source.finished(source.program), [describe(source)]
-    if isinstance(subject, Compiled) and optimized and not says_how:
-        program = subject.program
+    raised: tuple[Block, ...] = ()
+    if isinstance(subject, Compiled | CompiledProgram) and optimized and not says_how:
+        program, raised = subject.program, subject.outcome.raised
     elif optimized or says_how:
-        blocks_only = Pipeline(tuple(step for step in how.pipeline().passes if isinstance(step, BlockPass)))
-        program = blocks_only.run(program).program
+        outcome = _after_block_passes(program, how)
+        program, raised = outcome.program, outcome.raised
+    elif is_imported(program) and len(program.body) <= _QUICK_BLOCKS:
+        raised = _after_block_passes(program, how).raised
     if optimized or says_how:
         about.append("after the block passes")
+    if raised:
+        names = Counter(block.caption().label for block in raised)
+        listed = ", ".join(
+            name if count == 1 else f"{count:,} \N{MULTIPLICATION SIGN} {name}"
+            for name, count in names.items()
+        )
+        about.append(
+            f"raised: {listed}" if optimized or says_how else f"--optimized shows it raised to {listed}"
+        )
     return Diagram(lay_out(program), ", ".join(about))
+
+
+def _after_block_passes(program: Program, how: Options) -> Outcome:
+    """A picture has no budget, so it shows every block that spare qubits would make worth raising."""
+    passes = replace(how, max_qubits=UNLIMITED - 1).pipeline(program).passes
+    return Pipeline(tuple(step for step in passes if isinstance(step, BlockPass))).run(program)
 
 
 def _source(data: Any, min_support: MinSupport | None, keywords: dict[str, Any]) -> Source:

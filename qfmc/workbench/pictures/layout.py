@@ -1,13 +1,13 @@
 """A program as wires, columns and brackets: what the terminal and SVG both draw."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal
 
-from qfmc.ir import Allocate, Bits, Block, Program, Register, Repeat, Statement, Within
-from qfmc.ir.lifting import is_gate_list
-from qfmc.ir.statements import Body
+from qfmc.ir import Allocate, Bits, Block, Program, Register, Repeat, Within
+from qfmc.ir.lifting import is_gate_list, is_imported
+from qfmc.ir.statements import Body, walk
 
 MOST_COLUMNS = 256
 """A program of plain gates can have millions of statements, which no picture could show."""
@@ -19,6 +19,8 @@ _LONGEST_TEXT = 28
 """Characters in a box, so that three or four boxes fit a terminal's line."""
 _ROLES = ("input", "work", "output")
 """The order of the wires from the top."""
+
+_Splitting = Callable[[Iterable[Bits]], tuple[Bits, ...]]
 
 
 def clipped(text: str, most: int = _LONGEST_TEXT) -> str:
@@ -115,30 +117,26 @@ class _Unfolding:
 def lay_out(program: Program) -> Layout:
     """A column for each block as it is applied, up to `MOST_COLUMNS`, and a wire for each register.
 
-    Plain gates on one register, as an imported circuit has, get a wire for each qubit.
+    A circuit on one register, as an imported one is, gets a wire for each qubit.
     """
-    if (
-        len(program.registers) == 1
-        and 1 < program.registers[0].width <= _MOST_SPLIT_WIRES
-        and is_gate_list(program)
-    ):
-        program = _qubit_by_qubit(program)
+    on_wires = _splitting(program)
+    ports = [bits.register for bits in on_wires(register.bits for register in program.registers)]
     unfolding = _Unfolding()
     unfolding.follow(program.body, False, 0)
-    measured = () if unfolding.cut else program.measured
+    measured = () if unfolding.cut else on_wires(program.measured)
     used: dict[Register, range] = {}
-    for column, operands in enumerate([*(block.operands for block, _ in unfolding.blocks), measured]):
+    for column, operands in enumerate(
+        [*(on_wires(block.operands) for block, _ in unfolding.blocks), measured]
+    ):
         for bits in operands:
             used[bits.register] = range(used.get(bits.register, range(column, 0)).start, column + 1)
-    idle = [register for register in program.registers if register not in used]
+    idle = [register for register in ports if register not in used]
     hidden = set(idle[_MOST_IDLE_WIRES:])
-    registers = [
-        register for register in dict.fromkeys([*program.registers, *used]) if register not in hidden
-    ]
+    registers = [register for register in dict.fromkeys([*ports, *used]) if register not in hidden]
     registers.sort(key=lambda register: _ROLES.index(register.role))  # as in the paper: the flag at the foot
     rows = dict(zip(registers, count()))
 
-    columns = [_column(block, inverted, rows) for block, inverted in unfolding.blocks]
+    columns = [_column(block, inverted, rows, on_wires) for block, inverted in unfolding.blocks]
     for register in dict.fromkeys(bits.register for bits in measured):
         parts = [bits for bits in measured if bits.register == register]
         mark = Mark("box", rows[register], rows[register], clipped(f"measure{_slices(parts)}"))
@@ -150,31 +148,28 @@ def lay_out(program: Program) -> Layout:
     return Layout(tuple(wires), tuple(columns), tuple(unfolding.brackets), "; ".join(omitted))
 
 
-def _qubit_by_qubit(program: Program) -> Program:
+def _splitting(program: Program) -> _Splitting:
+    """What turns operands into those on the picture's wires."""
     whole = program.registers[0]
+    is_circuit = len(program.registers) == 1 and (is_gate_list(program) or is_imported(program))
+    if not (is_circuit and program.body and 1 < whole.width <= _MOST_SPLIT_WIRES):
+        return tuple
     singles = [Register(f"{whole.name}{place}", 1, whole.role) for place in range(whole.width)]
-    works = {each.register.name for each in program.body if isinstance(each, Allocate)}
-    if not program.body or any(single.name in works for single in singles):
-        return program
+    works = {each.register.name for each in walk(program.body) if isinstance(each, Allocate)}
+    if any(single.name in works for single in singles):
+        return tuple
 
-    def moved(operands: Iterable[Bits]) -> tuple[Bits, ...]:
-        return tuple(
-            singles[bit.start].bits if bit.register == whole else bit for bits in operands for bit in bits
-        )
+    def split(bits: Bits) -> list[Bits]:
+        return [singles[place].bits for place in bits.places] if bits.register == whole else [bits]
 
-    def changed(each: Statement) -> Statement:
-        if isinstance(each, Block):
-            return replace(each, sources=moved(each.sources), targets=moved(each.targets))
-        return each
-
-    return Program(tuple(singles), tuple(map(changed, program.body)), moved(program.measured))
+    return lambda operands: tuple(part for bits in operands for part in split(bits))
 
 
 def _slices(operands: list[Bits]) -> str:
     return "".join(str(bits).removeprefix(bits.name) for bits in operands)
 
 
-def _column(block: Block, inverted: bool, rows: dict[Register, int]) -> Column:
+def _column(block: Block, inverted: bool, rows: dict[Register, int], on_wires: _Splitting) -> Column:
     label, detail, _ = block.caption(inverted)
     # A block with no target acts on the sign, so its box sits on its last condition.
     sources, targets = (
@@ -182,7 +177,7 @@ def _column(block: Block, inverted: bool, rows: dict[Register, int]) -> Column:
     )
     sides: dict[int, tuple[list[Bits], list[Bits]]] = {}
     for side, operands in enumerate((sources, targets)):
-        for bits in operands:
+        for bits in on_wires(operands):
             sides.setdefault(rows[bits.register], ([], []))[side].append(bits)
     marks: list[Mark] = []
     for mark in _marks(block, label, sides):
