@@ -25,6 +25,8 @@ Paths = frozenset[Bit]
 _NONE: Paths = frozenset()
 _LONGEST_FORM = 4096
 """Sums over paths are done on normal forms, so those must stay whole, at the cost of memory."""
+_T_GATES_OF_A_TOFFOLI = 4
+"""Those between its Hadamards, however it is spelled."""
 _OWN_TERMS = 2
 """The angles on an unknown that come from its own H and from the next."""
 
@@ -96,6 +98,10 @@ class PathSum(Formulas):
         self.paths: dict[Bit, Key] = {}
         """Each unknown that is still summed over, with the qubit of its Hadamard."""
         self._latest: dict[Key, Bit] = {}
+        self._t_gates: Counter[Bit] = Counter()
+        """How many each unknown has met on its own qubit."""
+        self._before: dict[Bit, Bit] = {}
+        """For each unknown, what went into its Hadamard."""
         self._spread: set[Key] = set()
         """The qubits that depend on one."""
         self._mentions: defaultdict[Bit, set[Bit]] = defaultdict(set)
@@ -119,12 +125,29 @@ class PathSum(Formulas):
     def hadamard(self, key: Key) -> None:
         """Apply H, and sum over the unknown of the H before it on this qubit, if that can be done now."""
         before, path = self.held.get(key, FALSE), self.dependence.path()
-        self.paths[path] = key
+        self.paths[path], self._before[path] = key, before
         self.add(self.logic.and_(before, path), HALF)
         self.put(key, path)
         earlier, self._latest[key] = self._latest.get(key, FALSE), path
         if self.eager or sum(bit in self.angles for bit in self._mentions[earlier]) <= _OWN_TERMS:
             self.sum_over(earlier)
+
+    def passed_t_gate(self, key: Key) -> None:
+        """Where a Toffoli on this qubit may have ended, put back the two Hadamards that cancel between it and the next.
+
+        Each Toffoli is then summed by itself, and gives the same formula as it does in the program.
+        """
+        path = self._latest.get(key, FALSE)
+        self._t_gates[path] += 1
+        if self.eager and self._t_gates[path] == _T_GATES_OF_A_TOFFOLI and self._is_alone(path, key):
+            self.hadamard(key)
+            self.hadamard(key)
+            if path in self.paths:  # it was no Toffoli, and the two have cancelled again
+                self._latest[key] = path
+
+    def _is_alone(self, path: Bit, key: Key) -> bool:
+        """Whether the unknown `path` is on the qubit `key` and on no other."""
+        return [each for each in self._spread if path in self.dependence.of(self.held[each])] == [key]
 
     def rotate(self, key: Key, rotation: Rotation) -> None:
         """Apply a U: as a cut between two phase gates, or else spelled in Hadamards and phase gates."""
@@ -187,8 +210,26 @@ class PathSum(Formulas):
         if is_quarter:  # 1 + i (-1)^flip is a phase, times the square root of 2
             self.add(TRUE, TURN // 8)
             self.add(flip, -TURN // 4)
+        for later, after in solved.items():
+            self._anchor(later, self._before[path], after)
         self.rename(solved)
         del self.paths[path], self._mentions[path]
+
+    def _anchor(self, path: Bit, before: Bit, after: Bit) -> None:
+        """Write each sign on `path`, which is about to be `after`, with whichever of that and `before` is older.
+
+        A Toffoli with a relative phase leaves a sign on its target's new value, and the one that undoes it on the old.
+        Written with the same of the two, they cancel but for a sign on the flip.
+        """
+        if before >= after or self.dependence.of(before):
+            return
+        logic, signs = self.logic, sorted(bit for bit in self._mentions[path] if self.angles.get(bit) == HALF)
+        zeros, ones = (self.dependence.substituted(signs, {path: value}) for value in (FALSE, TRUE))
+        for bit, zero, one in zip(signs, zeros, ones, strict=True):
+            del self.angles[bit]
+            factor = logic.xor(zero, one)
+            for part in zero, logic.and_(factor, before), logic.and_(factor, logic.xor(before, after)):
+                self.add(part, HALF)
 
     def _solved(self, flip: Bit) -> dict[Bit, Bit]:
         """An unknown, with the value for which `flip` is false; nothing if none can be solved for."""

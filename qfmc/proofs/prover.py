@@ -4,17 +4,19 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from itertools import compress, count
+from random import Random
 
 from qfmc.ir import Circuit, Gate, Op, Program
-from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula, Word
+from qfmc.ir.logic import FALSE, INPUT, TRUE, Bit, Logic, NoFormula, Word
 from qfmc.ir.statements import applied_blocks, blocks_of, inverse
 from qfmc.proofs.adder_trees import GuidedLogic
 from qfmc.proofs.clock import Clock, OutOfTime
-from qfmc.proofs.cones import values_on
+from qfmc.proofs.cones import cone, values_on
 from qfmc.proofs.diagrams import Diagrams, Undecided, Witness
 from qfmc.proofs.lockstep import global_phase_between
 from qfmc.proofs.paths import Dependence, Key, PathSum
 from qfmc.proofs.phases import Angles, add_angle, in_radians, in_units, is_turned
+from qfmc.proofs.rewriting import cancels
 from qfmc.proofs.running import Cut, Run
 from qfmc.proofs.solver import Solver
 from qfmc.proofs.sweeping import Sweep
@@ -26,6 +28,8 @@ _FIRST_SAT_SECONDS = 0.01
 """The time of a few hundred conflicts: enough for two nodes that are built alike from parts that are merged already."""
 _GROWTH = 4
 """Each round gives each method this many times as much, so that all rounds before it cost less than it does."""
+_GUESSES = 4
+"""Random inputs that are tried first. Hadamards that were lined up the wrong way differ on nearly all."""
 _SLICE_SECONDS = 0.1
 """The longest call of the SAT solver, during which neither the clock nor Ctrl-C is looked at."""
 
@@ -156,6 +160,8 @@ class _Proof:
         angles = {} if left_out else _phase_difference(wanted, got)
         # Every formula with an angle is false where all inputs are 0, so TRUE has the phase of that input.
         global_phase = 0.0 if self.exact_phase else in_radians(angles.pop(TRUE, 0))
+        if angles and self.cancel(angles, wanted.cuts):
+            angles = {}
         differences = (self.logic.xor(*pair) for pair in pairs.values())
         every = [*differences, is_turned(self.logic, angles), *wanted.claims, *got.claims]
         goals = [goal for goal in dict.fromkeys(every) if goal != FALSE]
@@ -180,6 +186,17 @@ class _Proof:
         if fault is None and is_one_term and abs(self.angle_on(witness, angles)) > ROUNDING:
             fault = Fault("phase")
         return Attempt(obstacle, suspect, fault)
+
+    def cancel(self, angles: Angles, cuts: Sequence[Cut]) -> bool:
+        """Whether algebra shows the `angles` to come to nothing: as they are, or once equal formulas are merged."""
+        if cancels(self.logic, angles, self.clock):
+            return True
+        sweep, merged = Sweep(self.logic, list(angles), cuts, self.clock), Angles()
+        with closing(Diagrams(self.clock)) as diagrams:
+            sweep.run(_FIRST_SAT_SECONDS * _GROWTH, diagrams, 1)
+        for bit, angle in angles.items():
+            add_angle(merged, sweep.image(bit), angle)
+        return cancels(sweep.logic, merged, self.clock)
 
     def fault_on(
         self, witness: Witness, claims: list[tuple[Bit, Key]], pairs: dict[Key, tuple[Bit, Bit]]
@@ -220,6 +237,11 @@ def _decide(
     logic: Logic, goals: list[Bit], words: list[Word], cuts: Sequence[Cut], diagrams: Diagrams, clock: Clock
 ) -> Witness | None:
     """An input on which a goal holds, or None. The methods take turns, with ever more room, until time is up."""
+    random, inputs = Random(0), [node for node in cone(logic, goals) if logic.nodes[node][0] == INPUT]
+    for _ in range(_GUESSES):
+        witness: Witness | None = frozenset(node for node in inputs if random.getrandbits(1))
+        if any(values_on(logic, goals, witness or ())):
+            return witness
     sweeps: list[Sweep] = []
     for effort in (_GROWTH**turn for turn in count()):
         with suppress(Undecided):

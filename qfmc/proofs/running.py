@@ -15,6 +15,7 @@ from qfmc.proofs.paths import Key, PathSum
 from qfmc.proofs.spelled_ands import LENGTH, spelled_and
 
 _STAGE = "writing formulas"
+_T_GATES = (Op.T, Op.TDG)
 WORK = "#work"
 """A register that no program can name, for a circuit's work qubits."""
 
@@ -83,6 +84,8 @@ class Run:
         gate.formula(self.state)
         if gate.op in (Op.UNAND, Op.CLEAN):
             self._claim_all(target)
+        for place in target.places if gate.op in _T_GATES else ():
+            self.state.passed_t_gate((target.name, place))
 
     def _block(self, block: Block) -> None:
         before = list(map(self.state.word, block.operands))
@@ -155,9 +158,16 @@ class Run:
                 state.turn(PHASE_ANGLES.get(op, angle), held.get(key, FALSE))
             if op in (Op.UNAND, Op.CLEAN):
                 self._claim(key)
+            elif op in _T_GATES:
+                state.passed_t_gate(key)
 
     def _claim(self, key: Key) -> None:
         """The claim must be proved anyway, so what follows may rely on it."""
+        paths = self.state.dependence.of(self.state.held.get(key, FALSE))
+        if any(
+            self.state.paths.get(path) == key for path in paths
+        ):  # the qubit's own Hadamards are not summed yet
+            self.settled()
         self.claims.setdefault(self.state.held.get(key, FALSE), key)
         self.state.put(key, FALSE)
 

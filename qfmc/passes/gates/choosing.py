@@ -35,9 +35,9 @@ class ChooseSpelling(ConvertGates):
             return converted
         ways: dict[bytes, Circuit] = {}
         for way in converted, *self._spellings(replace(flat, gate_set=converted.gate_set)):
-            gates = way.gates()
-            ways.setdefault(gates.ops.tobytes() + gates.qubits.tobytes(), way)
-        return min(ways.values(), key=self._on_trial) if len(ways) > 1 else converted
+            gates = way.gates()  # without the claims, which have served and would only hold gates apart
+            ways.setdefault(gates.ops.tobytes() + gates.qubits.tobytes(), replace(way, body=(gates,)))
+        return min(ways.values(), key=self._on_trial) if len(ways) > 1 else next(iter(ways.values()))
 
     def _spellings(self, circuit: Circuit) -> Iterator[Circuit]:
         gates, unitary = circuit.gates(claims=True), rules_for(self.gate_set, "unitary")
@@ -52,7 +52,6 @@ class ChooseSpelling(ConvertGates):
             yield replace(circuit, body=(expanded(measured, rules_for(self.gate_set, "measure")),))
 
     def _on_trial(self, circuit: Circuit) -> tuple[float, ...]:
-        circuit = Unroll().run(circuit)
         for step in _TRIAL:
             circuit = step.run(circuit)
         return score("cx" if self.objective == "cx" else "toffoli", circuit.cost)
