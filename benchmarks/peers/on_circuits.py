@@ -1,4 +1,4 @@
-"""Qiskit, pytket and PyZX on a given circuit. OpenQASM 2 goes in, and comes out once for each recipe that is tried."""
+"""Other compilers on a given circuit. OpenQASM 2 goes in, and comes out once for each recipe that is tried."""
 
 _CLIFFORD_T = ["x", "cx", "h", "z", "s", "sdg", "t", "tdg"]
 
@@ -47,3 +47,31 @@ def with_pyzx(text: str, gate_set: str) -> list[str]:
     given = pyzx.Circuit.from_qasm(text).to_basic_gates()
     reduced = pyzx.Circuit.from_graph(pyzx.teleport_reduce(given.to_graph())).to_basic_gates()
     return [pyzx.basic_optimization(reduced, do_swaps=False).to_basic_gates().to_qasm()]
+
+
+def with_tzap(text: str, gate_set: str) -> list[str]:
+    """Its default level and its highest."""
+    from tzap import optimize_qasm
+
+    keeps_toffolis = gate_set == "toffoli"
+    return [
+        optimize_qasm(text, level=level, decompose_ccx=not keeps_toffolis, decompose_cz=True).qasm
+        for level in ("O3", "Osuper")
+    ]
+
+
+def with_qrisp(text: str, gate_set: str, spare: int = 0) -> list[str]:
+    """Its compiler, which reorders commuting gates for depth, with `spare` qubits as its workspace."""
+    from qiskit import qasm2, transpile
+    from qrisp import QuantumCircuit, QuantumVariable
+
+    given = QuantumCircuit.from_qiskit(qasm2.loads(text))
+    variable = QuantumVariable(given.num_qubits())
+    wires = dict(zip(given.qubits, variable.reg, strict=True))
+    for instruction in given.data:
+        variable.qs.append(instruction.op, [wires[qubit] for qubit in instruction.qubits])
+    compiled = variable.qs.compile(workspace=spare)
+    # Its own spelling of a Toffoli is in Clifford+T. Qiskit only renames the gates here.
+    spelled = compiled if gate_set == "toffoli" else compiled.transpile()
+    basis = [*_CLIFFORD_T, "p", "ccx"]
+    return [qasm2.dumps(transpile(spelled.to_qiskit(), basis_gates=basis, optimization_level=0))]

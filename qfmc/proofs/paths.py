@@ -129,6 +129,14 @@ class PathSum(Formulas):
         self.add(self.logic.and_(before, path), HALF)
         self.put(key, path)
         earlier, self._latest[key] = self._latest.get(key, FALSE), path
+        if self.eager and earlier not in self.paths:
+            # A three-control gate with a relative phase has four Hadamards. Its first unknown outlasts the inner two.
+            own = (
+                each
+                for each in self.dependence.of(before)
+                if self.paths.get(each) == key and self._t_gates[each]
+            )
+            earlier = max(own, default=earlier)
         if self.eager or sum(bit in self.angles for bit in self._mentions[earlier]) <= _OWN_TERMS:
             self.sum_over(earlier)
 

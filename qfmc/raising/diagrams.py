@@ -1,11 +1,11 @@
 """Formulas as binary decision diagrams, in which two formulas are the same function only if they are the same number.
 
 A node tests one variable, and has a branch for each of its values. Variables are tested in a fixed order, the newest
-first. If they are made in the order that a carry passes them, each gate of a ripple circuit adds only a few nodes on top
-of the carry so far, and the carries can be seen in the result.
+first. If they are made in the order that a carry passes them, each gate of a ripple circuit adds only a few nodes on
+top of the carry so far, and the carries can be seen in the result.
 
-The prover's diagrams come from OxiDD, in a process that a clock stops. Raising tries thousands of windows, most of which
-must be given up within microseconds, and alike on every machine. So these count their steps instead.
+The prover's diagrams come from OxiDD, in a process that a clock stops. Raising tries thousands of windows, most of
+which must be given up within microseconds, and alike on every machine. So these count their steps instead.
 """
 
 from collections.abc import Iterable

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from qfmc.errors import ProgramError
-from qfmc.ir import Allocate, Block, Gate, Op, Program, Register, Statement
+from qfmc.ir import Add, Allocate, Block, Gate, Op, Program, Register, Statement
 from qfmc.ir.logic import FALSE, Logic, NoFormula
 from qfmc.raising import windows
 from qfmc.raising.readings import Reading, readings
@@ -22,6 +22,9 @@ _LARGEST_WINDOW = 20_000
 """The rows of an adder of 3,000 bits. A window that is larger is cut without being read."""
 _PATIENCE, _LEAST_PATIENCE = 2, 50_000
 """Windows that fail are cut and tried again, until that has gone over the program so many times, and so many rows."""
+_ADDITION = 0.9
+"""An `add` counts as this share of its cost, to win near ties with a chain: it is easier to read, and has more
+lowerings."""
 
 _Finder = Callable[[Sequence[Row], int], list[windows.Seed]]
 
@@ -199,13 +202,9 @@ class Raiser:
             """Its rank, in which a block beats gates that cost the same, since it says more; and its Toffolis."""
             cost = self._fitter.cost(Program(ports, (*own.claims(sorted(window.zeros)), *reading)), spare)
             too_wide = max(0, cost.qubits - len(own) - idle - spare)
-            return (
-                too_wide,
-                measure(self._objective, cost),
-                cost.depth,
-                cost.toffolis,
-                len(reading),
-            ), cost.toffolis
+            is_addition = len(reading) == 1 and isinstance(reading[0], Add)
+            figure = measure(self._objective, cost) * (_ADDITION if is_addition else 1)
+            return (too_wide, figure, cost.depth, cost.toffolis, len(reading)), cost.toffolis
 
         to_beat, given_toffolis = ranked([_on(own, row) for row in window.rows])
         better = [

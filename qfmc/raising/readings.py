@@ -43,12 +43,14 @@ def readings(rows: Sequence[Row], wires: Wires, zeros: frozenset[int]) -> list[R
     with suppress(NoFormula):
         effect = Effect(rows, len(wires), known)
         found += proved(effect)
-        # A ladder is one on any input, and in only one direction. Otherwise it is just a chain, which costs more.
-        if any(isinstance(block, Chain) and not block.is_ladder for each in found for block in each):
+        # A ladder is one on any input, and in only one direction. Otherwise it reads as something dearer.
+        if found and len(effect.changed) > 1 and not any(map(_is_ladder, found)):
             if not zeros.isdisjoint(effect.changed):
-                found += proved(Effect(rows, len(wires), {}))
+                found += filter(_is_ladder, proved(Effect(rows, len(wires), {})))
             backwards = [row._replace(statement=inverse((row.statement,))[0]) for row in reversed(rows)]
-            found += map(_undone, proved(Effect(backwards, len(wires), {})))
+            found += (
+                [each[0].inverse()] for each in proved(Effect(backwards, len(wires), {})) if _is_ladder(each)
+            )
     if not found and (control := _likely_control(rows)) is not None:
         with suppress(NoFormula):
             off, on = (Effect(rows, len(wires), known | {control: value}) for value in (FALSE, TRUE))
@@ -59,12 +61,12 @@ def readings(rows: Sequence[Row], wires: Wires, zeros: frozenset[int]) -> list[R
     return found
 
 
-def _undone(blocks: Sequence[Block]) -> Reading:
-    return [block.inverse() for block in reversed(blocks)]
+def _is_ladder(reading: Reading) -> bool:
+    return any(isinstance(block, Chain) and block.is_ladder for block in reading)
 
 
 def _likely_control(rows: Sequence[Row]) -> int | None:
-    """The qubit that most rows read, of those that none changes, if it is read more often than a link's bit would be."""
+    """Of the qubits that no row changes, the one that most read, if more do than would read a link's bit."""
     changed = {qubit for row in rows for qubit in row.changes}
     reads = Counter(qubit for row in rows for qubit in row.reads if qubit not in changed)
     return next((qubit for qubit, count in reads.most_common(1) if count > WIDEST_LINK), None)
@@ -79,9 +81,9 @@ def _guesses(effect: Effect, wires: Wires) -> Iterator[Reading]:
         return
     yield from _as_additions(effect, wires, parts)
     ladder = _as_chain(effect, wires, _up_to_targets(effect, parts))
-    chain = ladder if ladder is not None and ladder.is_ladder else _as_chain(effect, wires, parts)
-    if chain is not None:
-        yield [chain]
+    block = ladder if ladder is not None and ladder.is_ladder else _as_chain(effect, wires, parts)
+    if block is not None:
+        yield [block]
 
 
 # Many-control gates

@@ -158,10 +158,15 @@ class _Attempt:
         return self.history[qubit][bisect_left(self.times[qubit], position) - 1]
 
     def _part_toffolis(self, position: int, row: Row) -> None:
-        """Between two Toffolis on one target the Hadamards have cancelled. So each is taken as soon as it is whole."""
+        """Between two Toffolis on one target the Hadamards have cancelled. So each is taken as soon as it is whole.
+
+        That is after its last phase gate, and after any CXs that take the qubit back to y alone.
+        """
         for qubit in row.reads + row.changes:
             bracket = self.open.get(qubit)
-            if bracket and len(bracket.positions) == _TOFFOLI_TURNS and bracket.carriers == {bracket.qubit}:
+            if not bracket or len(bracket.positions) != _TOFFOLI_TURNS or bracket.carriers != {bracket.qubit}:
+                continue
+            if row.kind is not Kind.FLIP or self.values[bracket.qubit] == FALSE:
                 self._replace(position, bracket)
 
     def _phase(self, position: int, qubit: int, angle: int) -> None:

@@ -1,7 +1,7 @@
 """Propose *windows*: sets of rows that may compute one block, wherever they stand among the others.
 
-Each finder gives *seeds*, lists of positions that belong together. `gathered` then reorders the rows so that each seed is
-in one piece, along with any rows that cannot be moved out of its way.
+Each finder gives *seeds*, lists of positions that belong together. `gathered` then reorders the rows so that each seed
+is in one piece, along with any rows that cannot be moved out of its way.
 """
 
 from bisect import bisect_left
@@ -134,7 +134,12 @@ def quiet_cuts(seeds: Sequence[Seed], length: int) -> list[int]:
 def classical_regions(rows: Sequence[Row], width: int) -> list[Seed]:
     """The connected sets of classical rows between the others."""
     found = regions([row.kind in CLASSICAL for row in rows], [row.reads + row.changes for row in rows], width)
-    return [region for region in found if len(region) >= _SMALLEST_WINDOW]
+    return [region for region in found if sum(_weight(rows[row]) for row in region) >= _SMALLEST_WINDOW]
+
+
+def _weight(row: Row) -> int:
+    """A block is worth reading again with even one gate beside it."""
+    return _SMALLEST_WINDOW - 1 if row.kind is Kind.ARITHMETIC else 1
 
 
 # Ladders

@@ -1,7 +1,8 @@
 """Give each block of a circuit the best lowering that fits so many work qubits.
 
-A circuit from elsewhere can have thousands of blocks, far too many to combine their offers. But it has few *shapes*: blocks
-that differ only in their qubits. Each shape is lowered alone, which gives exact costs, and the result serves them all.
+A circuit from elsewhere can have thousands of blocks, far too many to combine their offers. But it has few *shapes*:
+blocks that differ only in their qubits. Each shape is lowered alone, which gives exact costs, and the result serves
+them all.
 """
 
 from dataclasses import replace

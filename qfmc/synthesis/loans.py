@@ -1,7 +1,7 @@
 """Which of a program's own qubits can serve as work qubits, and when.
 
-A circuit from elsewhere often brings clean qubits for its own carries. Once its gates are raised to a block, those stand
-idle, and the block's lowering can have them.
+A circuit from elsewhere often brings clean qubits for its own carries. Once its gates are raised to a block, those
+stand idle, and the block's lowering can have them.
 """
 
 from collections.abc import Iterator

@@ -21,7 +21,7 @@ PACKAGES = [
     *("qfmc", "qfmc.backends", "qfmc.backends.devices", "qfmc.backends.resources", "qfmc.data"),
     *("qfmc.ir", "qfmc.passes", "qfmc.sim", "qfmc.workbench"),
 ]
-STEPS_OF_THE_COMPILER = {"BlockPass.run", "GatePass.run"}
+STEPS_OF_THE_COMPILER = {"BlockPass.run", "BlockPass.rivals", "GatePass.run"}
 """The compiler calls these with the one form that each works on."""
 
 

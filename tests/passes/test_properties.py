@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import qfmc
 from qfmc.ir import BLOCKS, lift, parse
 from qfmc.passes import LOWERINGS, PASSES, BlockPass, GatePass, Pipeline, Plan, optimize, verify
+from qfmc.passes.gates.gate_sets import ConvertGates
 from qfmc.passes.pipeline import PIPELINES
 from qfmc.synthesis.plan import UNLIMITED
 from qfmc.synthesis.program import lower
@@ -17,7 +18,7 @@ from tests.strategies import databases, oracle_program, programs
 BLOCK_PASSES = [name for name, kind in PASSES.items() if issubclass(kind, BlockPass)]
 BLOCK_PASSES += ["trade_and_for_xor{always=true}", "decode_by_ranges{ratio=0}"]
 GATE_PASSES = [
-    name for name, kind in PASSES.items() if issubclass(kind, GatePass) and name != "convert_gates"
+    name for name, kind in PASSES.items() if issubclass(kind, GatePass) and not issubclass(kind, ConvertGates)
 ]
 GATE_PASSES += ["rebalance_cx{least=2}"]
 # For the tests of lowerings and gate sets, whose mirrors the passes for plain gates would spell out.

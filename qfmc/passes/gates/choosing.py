@@ -19,10 +19,10 @@ _TRIAL = CancelInverses(), FoldPhases(), CancelInverses(), PackLayers(rounds=1)
 
 @dataclass(frozen=True)
 class ChooseSpelling(ConvertGates):
-    """As `convert_gates`, but try several ways: with and without pairs of cheap Toffolis, clean qubits and measurements.
+    """As `convert_gates`, but try it with and without pairs of cheap Toffolis, clean qubits and measurements.
 
-    Each of those saves T gates by itself, but can stand in the way of `fold_phases`, which may save more. So each way is
-    folded on trial, and the one with the fewest T gates is kept; or with the fewest CXs, if that is the `objective`.
+    Each of those saves T gates by itself, but can stand in the way of `fold_phases`, which may save more. So each way
+    is folded on trial, and the one with the fewest T gates is kept; or with the fewest CXs, if that is the `objective`.
     """
 
     name = "choose_spelling"

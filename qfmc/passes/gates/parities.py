@@ -1,8 +1,8 @@
 """Resynthesis of the CXs between phase gates.
 
-Gates that are only CXs and phases do two things. They turn the phase by an angle on each of some XORs of the inputs, the
-*parities*, and they leave an XOR on each qubit. Any CXs serve that bring each parity onto some qubit at some time, and
-end the same (Amy, Azimzadeh and Mosca, arXiv 1712.01859). Once phases have been folded, far fewer often do.
+Gates that are only CXs and phases do two things. They turn the phase by an angle on each of some XORs of the inputs,
+the *parities*, and they leave an XOR on each qubit. Any CXs serve that bring each parity onto some qubit at some time,
+and end the same (Amy, Azimzadeh and Mosca, arXiv 1712.01859). Once phases have been folded, far fewer often do.
 """
 
 from collections import defaultdict

@@ -144,8 +144,8 @@ class Narrow(_OnAddend):
     def bound(self, block: Add, plan: Plan) -> Bound:
         """The 2n - 2 Toffolis, in depth 5n - 6 or more, and a CX for each bit of the sum.
 
-        A position takes a clean qubit unless a plain addend has a qubit of its own there. An addend that cannot have a 1
-        at the top spares that position its qubit, a Toffoli and five layers.
+        A position takes a clean qubit unless a plain addend has a qubit of its own there. An addend that cannot have a
+        1 at the top spares that position its qubit, a Toffoli and five layers.
         """
         n = block.changed_bits
         is_short = n > 1 and block.possible_ones[-1] < len(block.targets[0]) - 1

@@ -209,9 +209,10 @@ class Lookahead(_InSegments):
 
 
 class Ladder(_InSegments):
-    """For a chain whose carries end on its own qubits: one prefix network on those (Remaud and Vandaele, 2501.16802).
+    """For a chain whose carries end on its own qubits: one prefix network on those.
 
-    A ladder of n CXs takes under 2n of them in depth 2 log2(n), and no other qubit. One of Toffolis takes under 4n, and
+    A ladder of n CXs takes under 2n of them in depth 2 log2(n), and no other qubit (Remaud and Vandaele, arXiv
+    2501.16802). One of Toffolis takes under 4n, and
     a clean qubit for each link of a segment.
     """
 
@@ -249,4 +250,4 @@ class Ladder(_InSegments):
 
 
 FAMILY = Family(Lookahead(), Ladder())
-"""The lowerings of `carry_chain`. The first serves any, and the second only ladders, in half the depth and fewer qubits."""
+"""The lowerings of `carry_chain`. The first serves any chain, and the second only ladders, for less."""
