@@ -9,7 +9,7 @@ import numpy as np
 from qfmc.arrays import Amplitudes
 from qfmc.importing import limits
 from qfmc.importing.refusals import Unheld
-from qfmc.importing.steps import SWAP, Step, Steps, controlled, inverse, matrix_of
+from qfmc.importing.steps import NOT, SWAP, Step, Steps, applied, controlled, inverse, matrix_of
 from qfmc.ir.limits import require_within
 from qfmc.ir.rotations import Rotation
 
@@ -17,6 +17,8 @@ ROUNDING = 1e-11
 """Angles and entries of matrices that differ by less are the same, but for how they were computed."""
 SMALL = 3
 """The most qubits of a gate that is looked at by its matrix first: enough for the Toffoli and the Fredkin gate."""
+_WIDEST_STATE, _MOST_STEPS = 14, 5000
+"""The qubits and the steps of a gate that can be run on one state within a second."""
 _PRINTED = 1e-5
 """How far from unitary a matrix may be whose entries were printed to six digits."""
 _DIGITS = 14
@@ -51,6 +53,20 @@ def plain_steps(matrix: Amplitudes) -> Steps | None:
     if _same(matrix, np.diag(matrix.diagonal())):
         return _diagonal(matrix.diagonal())
     return None
+
+
+def as_many_controls(steps: Steps, width: int) -> Steps:
+    """`steps` as one X on the last qubit that all others control, with any global phase, if that is what they are.
+
+    They are run on one state with random amplitudes, on which no two different gates agree but by rounding.
+    """
+    if not SMALL < width <= _WIDEST_STATE or len(steps) > _MOST_STEPS:
+        return steps
+    state = np.exp(2j * np.pi * np.random.default_rng(0).random((1 << width, 1)))
+    flip = controlled((Step((0,), NOT),), 1, [1] * (width - 1))
+    wanted, got = applied(flip, width, state), applied(steps, width, state)
+    turn = phase(got[0, 0] / wanted[0, 0])
+    return (*flip, Step(phase=turn)) if _same(got, wanted * np.exp(1j * turn)) else steps
 
 
 def steps_of(matrix: Amplitudes) -> Steps:

@@ -72,7 +72,12 @@ def controlled(steps: Steps, width: int, states: Sequence[int]) -> Steps:
 
 def matrix_of(steps: Steps, width: int) -> Amplitudes:
     """The matrix of a gate on `width` qubits."""
-    columns = np.eye(1 << width, dtype=np.complex128).reshape((2,) * width + (-1,))
+    return applied(steps, width, np.eye(1 << width, dtype=np.complex128))
+
+
+def applied(steps: Steps, width: int, states: Amplitudes) -> Amplitudes:
+    """What a gate on `width` qubits makes of `states`, which has a column for each."""
+    columns = states.reshape((2,) * width + (-1,)).copy()
     for step in steps:
         # A view with the controls' axes first and then the targets', and in it the part where the controls hold.
         front = (*step.ones, *step.zeros, *step.targets)

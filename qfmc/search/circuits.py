@@ -44,6 +44,10 @@ class CircuitSearch(Search):
 
         whole = fitter.candidate(program, spare)
         used = max((built.circuit.width for built in self.built.build(whole)), default=room) - width
+        if (
+            len(whole.offers) > 1 and spare and not is_done()
+        ):  # each block takes what the one before has given back
+            self.built.build(whole._replace(shares=True))
         shared = [(spare, parts) for parts in _PARTS if len(whole.offers) > 1]
         fewer = [(count, 1) for count in (spare, *fewer_spare(min(spare, used))) if whole.offers]
         for trials in shared, fewer:

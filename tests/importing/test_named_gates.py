@@ -3,7 +3,7 @@
 import numpy as np
 import pennylane as qml
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import library
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import synth_weighted_sum_carry
@@ -107,3 +107,12 @@ def test_pennylanes_templates(make, kind, clean):
     for given in range(1 << width):
         if not any(given >> qubit & 1 for qubit in clean):
             assert matrix[evaluate(program, q=given)["q"], given] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("export", [qasm2, qasm3])
+def test_qiskits_exported_many_control_gate_is_one_gate_again(export):
+    circuit = on_shuffled_qubits(library.MCXGate(6))
+    text = export.dumps(circuit)
+    assert qfmc.load(text).body == qfmc.load(circuit).body
+    other = qfmc.load(text.replace("pi/4", "pi/5", 1))  # the name alone is not trusted
+    assert "flag" not in kinds(other) and not verify(qfmc.load(circuit), other)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from qfmc.errors import InputError
 from qfmc.importing import limits
-from qfmc.importing.matrices import power
+from qfmc.importing.matrices import as_many_controls, power
 from qfmc.importing.openqasm.expressions import Expression, Expressions, evaluate, is_constant
 from qfmc.importing.refusals import NOT_UNITARY, Unheld
 from qfmc.importing.steps import Steps, controlled
@@ -152,7 +152,8 @@ class Definitions:
             for call, operands in body:
                 spelled += [step.on(operands) for step in call.steps(named)]
                 limits.require_gates(len(spelled))
-            return tuple(spelled)
+            # Qiskit writes its many-control X so, in rotations that no pass could see through.
+            return as_many_controls(tuple(spelled), len(qubits)) if name.startswith("mcx") else tuple(spelled)
 
         size = max(1, sum(call.size for call, _ in body))
         depth = 1 + max((call.gate.depth for call, _ in body), default=0)
