@@ -95,10 +95,8 @@ def run(
         raise BudgetError(f"{needs}; {if_too_wide}", error.least) from None
     assert outcome.circuit is not None
     placement = None if chip is None else placed(outcome.circuit)
-    is_held_back = (
-        options.budget is None and options.chosen_objective in (None, "depth") and is_imported(program)
-    )
-    within = partial(_within, program, options) if is_held_back else None
+    is_free = options.budget is None and options.passes is None and options.objective in (None, "depth")
+    within = partial(_within, program, options) if is_free and is_imported(program) else None
     return CompiledProgram(program, complete(outcome.circuit), outcome, placement, within)
 
 

@@ -114,9 +114,8 @@ class Options:
         if not is_plain:
             return Pipeline((*pipeline.passes, conversion))
         choice = ChooseSpelling(conversion.gate_set, conversion.uncompute, self._aim)
-        _, *tidying = Pipeline.parse(
-            "phases,parities" if self._aim == "cx" else "phases"
-        ).passes  # less its `lower`
+        names = "phases,parities" if self._aim == "cx" else "phases"
+        tidying = Pipeline.parse(names).passes[1:]  # without the `lower` that it implies
         return Pipeline((*pipeline.passes, choice, *tidying))
 
     def lower(self, program: Program) -> Circuit:

@@ -19,8 +19,8 @@ REPORT_VERSION = 1
 """Of the report on a program; it rises when a key changes its meaning."""
 _ROOMY = 3
 """So many times a circuit's qubits hold the shallowest lowering of any block that is raised in it."""
-_QUICK_GATES = 20_000
-"""A longer circuit takes many seconds to compile, and is not compiled twice for the sake of a note."""
+_QUICK_GATES = 5000
+"""A longer circuit takes seconds to compile, and is not compiled twice for the sake of a note."""
 _WORTH_SAYING = 0.9
 """Spare qubits are mentioned if they leave at most this share of the depth."""
 _TARGETS_BY_SUFFIX = {".qpy": "qiskit", ".json": "cirq", ".py": "qiskit", ".ir": "ir"}

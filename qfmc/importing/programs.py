@@ -10,7 +10,7 @@ from qfmc.importing.entries import Entry
 from qfmc.importing.gate_list import GateList
 from qfmc.ir import Allocate, Bits, Block, Flag, Gate, Op, Program, Register, Release, Statement, Within
 from qfmc.ir.combinators import NewRegister, moved
-from qfmc.ir.lifting import IMPORTED_REGISTER
+from qfmc.ir.lifting import IMPORTED_REGISTER, IMPORTED_WORK
 from qfmc.ir.statements import Body
 
 DECLARED = "declared"
@@ -54,13 +54,11 @@ def as_program(
     zeros = gates.reset_first | _chosen("clean", clean, gates.declared_clean, gates.width)
     given = [Gate((), (bit,), Op.CLEAN) for bit in on_ports(zeros)]
     left_out = on_ports(_chosen("garbage", garbage, gates.declared_garbage, gates.width))
-    taken = {register.name for register in (*ports, *work)}
-    numbers = count(1)
+    taken, numbers = {register.name for register in (*ports, *work)}, count(1)
 
     def new_register(name: str, width: int) -> Register:
-        return Register(
-            next(each for number in numbers if (each := f"{name}{number}") not in taken), width, "work"
-        )
+        names = (f"{IMPORTED_WORK}{name}{number}" for number in numbers)
+        return Register(next(each for each in names if each not in taken), width, "work")
 
     def statements() -> Iterator[Statement]:
         blocks = {entry: block(*entry[:3]) for entry in set(entries) if entry.named is None}

@@ -6,20 +6,23 @@ from qfmc.ir.circuit import Circuit, Mirror, Node, stored_runs
 from qfmc.ir.gates import Gates, Op
 from qfmc.ir.program import Program
 from qfmc.ir.registers import Register
-from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within
+from qfmc.ir.statements import Allocate, Body, Release, Repeat, Statement, Within, walk
 
-IMPORTED_REGISTER = "q"
-"""The name of the one register of a circuit from elsewhere."""
+IMPORTED_REGISTER, IMPORTED_WORK = "q", "q_"
+"""The name of the one register of a circuit from elsewhere, and how those of its work registers begin."""
 
 
 def is_imported(program: Program) -> bool:
     """Whether a program is a circuit on numbered qubits, as `qfmc.load` gives one, and so has the width it means to.
 
-    It is if it has only the register `q`, whatever blocks are on that, or only gates of up to two controls.
+    It is if it has only gates of up to two controls; or only the register `q`, with any blocks, and no work register
+    but those that `load` gives a library gate.
     """
-    names = [register.name for register in program.registers]
-    has_flags = any(isinstance(each, Flag) for each in program.body)
-    return names == [IMPORTED_REGISTER] or (is_gate_list(program) and not has_flags)
+    if [register.name for register in program.registers] == [IMPORTED_REGISTER]:
+        work = (each.register.name for each in walk(program.body) if isinstance(each, Allocate))
+        if all(name.startswith(IMPORTED_WORK) for name in work):
+            return True
+    return is_gate_list(program) and not any(isinstance(each, Flag) for each in program.body)
 
 
 def is_gate_list(program: Program) -> bool:

@@ -4,12 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from math import inf
 from time import perf_counter
 from typing import Any, TypeVar
 from warnings import warn
 
-from qfmc.errors import BudgetError, InputError, LimitError, QfmcWarning
+from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.ir import Block, Circuit, Cost, Program
 from qfmc.ir.forms import Code, as_program
 from qfmc.ir.lifting import is_imported
@@ -37,10 +36,8 @@ from qfmc.passes.gates.spend import SpendQubits
 from qfmc.passes.gates.unroll import Unroll
 from qfmc.passes.lower import Lower, overall_plan
 from qfmc.plugins import Registry
-from qfmc.search.building import Built
-from qfmc.search.fitting import declared_width
-from qfmc.search.objectives import measure, score
-from qfmc.search.search import Judge, Search
+from qfmc.search.rivals import winner
+from qfmc.search.search import Judge
 from qfmc.search.statistics import Statistics
 from qfmc.synthesis.plan import Plan
 from qfmc.synthesis.program import lower
@@ -181,8 +178,9 @@ class Pipeline:
 
         rotations = any(isinstance(step, ConvertGates) and step.gate_set == "cx" for step in gate_passes)
         start, finish = perf_counter(), partial(_variants, gate_passes)
-        searches = [lowering.search(each, finish, rotations, is_imported(original)) for each in rivals]
-        search, chosen = _winner(searches, lowering, judge)
+        imported = is_imported(original)
+        searches = [lowering.search(each, finish, rotations, imported) for each in rivals]
+        search, chosen = winner(searches, lowering.objective, lowering.max_qubits, judge)
         seconds, program, plans = perf_counter() - start, search.built.program, chosen.candidate.plans
         for reason in () if quiet else lowering.idle_pins(chosen):
             warn(reason, QfmcWarning, stacklevel=2)
@@ -218,37 +216,6 @@ def _new_blocks(before: Program, after: Program) -> tuple[Block, ...]:
     """The blocks of `after` that are no plain gates, and that `before` does not have."""
     given = {id(block) for block in blocks_of(before.body)}
     return tuple(block for block in blocks_of(after.body) if block.is_planned and id(block) not in given)
-
-
-def _winner(searches: Sequence[Search], lowering: Lower, judge: Judge | None) -> tuple[Search, Built]:
-    """The best circuit of any of the `searches`, which are for programs that do the same, and its search."""
-    found, refusals = [], []
-    for search in searches:
-        try:
-            found.append((search, search.choose(lowering.objective, lowering.max_qubits, judge)))
-        except BudgetError as refusal:
-            refusals.append(refusal)
-    if not found:
-        raise min(refusals, key=lambda refusal: refusal.least)
-    if len(found) == 1:
-        return found[0]
-    # Without a budget, a circuit that is wider than it was given loses to any that is less so.
-    declared = declared_width(searches[0].built.program)
-    room = lowering.max_qubits or declared
-
-    # Only further qubits can pay for more Toffolis than the last, the program as it came, has.
-    is_strict = room <= declared and lowering.objective != "cx"
-    most_toffolis = measure("toffoli", found[-1][1].circuit.cost) if is_strict else inf
-
-    def rank(circuit: Circuit) -> tuple[float, ...]:
-        return (
-            max(0, circuit.width - room),
-            measure("toffoli", circuit.cost) > most_toffolis,
-            judge(circuit) if judge else 0,
-            *score(lowering.objective, circuit.cost),
-        )
-
-    return min(found, key=lambda each: rank(each[1].circuit))
 
 
 def _variants(gate_passes: Sequence[GatePass], circuit: Circuit) -> list[Circuit]:

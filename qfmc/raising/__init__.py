@@ -3,7 +3,8 @@
     rows       a program as a list of statements on numbered qubits
     toffolis   finds the Toffolis in Clifford+T, with `brackets` for their matrices
     windows    proposes sets of gates that may be a block, and brings each set together
-    effects    works out exactly what a window does, as decision diagrams, and proves a replacement equal
+    parts      divides the rows by those windows, and divides again the windows that are no block
+    effects    works out exactly what a window does, as decision `diagrams`, and proves a replacement equal
     readings   guesses the blocks from those diagrams
     raiser     takes these steps in turn, and keeps a replacement only if it is cheaper
 

@@ -1,18 +1,18 @@
 """Raise a program: try each window, and keep the cheapest of its readings if that beats its gates."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
 from typing import NamedTuple
 
 from qfmc.errors import ProgramError
 from qfmc.ir import Add, Allocate, Block, Gate, Op, Program, Register, Statement
 from qfmc.ir.logic import FALSE, Logic, NoFormula
 from qfmc.raising import windows
+from qfmc.raising.parts import Divider, Finder, Part
 from qfmc.raising.readings import Reading, readings
-from qfmc.raising.rows import CLASSICAL, Kind, Row, Wires, flipping, follow
+from qfmc.raising.rows import CLASSICAL, Kind, Row, Wires, flipping, follow, opening, renumbered
 from qfmc.raising.toffolis import with_toffolis
 from qfmc.search.fitting import Fitter
 from qfmc.search.objectives import measure
@@ -20,22 +20,9 @@ from qfmc.synthesis.lowering import Menu
 
 _LARGEST_WINDOW = 20_000
 """The rows of an adder of 3,000 bits. A window that is larger is cut without being read."""
-_PATIENCE, _LEAST_PATIENCE = 2, 50_000
-"""Windows that fail are cut and tried again, until that has gone over the program so many times, and so many rows."""
 _ADDITION = 0.9
 """An `add` counts as this share of its cost, to win near ties with a chain: it is easier to read, and has more
 lowerings."""
-
-_Finder = Callable[[Sequence[Row], int], list[windows.Seed]]
-
-
-def _computed_and_undone(rows: Sequence[Row], width: int) -> list[windows.Seed]:
-    return windows.linked(windows.excursions(rows, width))
-
-
-def _excursions(rows: Sequence[Row]) -> list[windows.Seed]:
-    local, qubits = _renumbered(rows)
-    return windows.excursions(local, len(qubits))
 
 
 class _Zeros:
@@ -56,16 +43,6 @@ class _Zeros:
                 follow(row, self._logic, self._values)
         except NoFormula:  # in the rest of a very long circuit, none is known
             self._values = []
-
-
-class _Part(NamedTuple):
-    """Some rows that are yet to be gone through."""
-
-    rows: list[Row]
-    seeds: list[windows.Seed] | None
-    """As positions in `rows`; None for all that the finder has."""
-    is_window: bool = False
-    """Whether its seeds have been gathered, and it is to be read whole."""
 
 
 class _Window(NamedTuple):
@@ -90,13 +67,11 @@ class Raiser:
         self._objective, self._fitter = objective, Fitter(Menu(), objective)
         self._windows: dict[Hashable, _Window | None] = {}
         """By their gates on their own qubits, since a long circuit repeats itself."""
-        self._patience = 0
-        """How many more rows may be gone through again."""
 
     def raised(self, spare: int) -> Program:
         """The program with blocks in place of those of its gates that they beat on `spare` further qubits."""
         rows = self._rows
-        for finder in _computed_and_undone, windows.classical_regions, windows.ladders:
+        for finder in windows.computed_and_undone, windows.classical_regions, windows.ladders:
             rows = self._through(rows, finder, spare)
         if rows is self._given:
             return self._program
@@ -107,21 +82,17 @@ class Raiser:
         """The objective's measure of a result on `spare` further qubits, before the gate passes."""
         return measure(self._objective, self._fitter.cost(program, spare))
 
-    def _through(self, rows: list[Row], finder: _Finder, spare: int) -> list[Row]:
+    def _through(self, rows: list[Row], finder: Finder, spare: int) -> list[Row]:
         """`rows` with the windows of `finder` raised; the same list if none is."""
-        self._patience, has_changed = _PATIENCE * len(rows) + _LEAST_PATIENCE, False
-        # The claims that open a program say which inputs it takes, so they stay where they are.
-        start = next((place for place, row in enumerate(rows) if row.kind is not Kind.ZERO), len(rows))
-        result, waiting, zeros = rows[:start], [_Part(rows[start:], None)], _Zeros(rows, len(self._wires))
+        start, zeros = opening(rows), _Zeros(rows, len(self._wires))
+        divider = Divider(finder, len(rows), partial(self._read, known=zeros))
+        result, waiting, has_changed = rows[:start], [Part(rows[start:], None)], False
         zeros.follow(result)
         while waiting:
             part = waiting.pop()
-            if not part.is_window and part.seeds != []:
-                waiting += _grouped(part, finder)[::-1]
-                continue
             window = self._read(part.rows, zeros) if part.is_window else None
-            if part.is_window and window is None and self._patience > 0:
-                waiting += self._smaller(part, finder, zeros)[::-1]
+            if window is None and part.seeds != []:
+                waiting += (divider.smaller(part) if part.is_window else divider.grouped(part))[::-1]
                 continue
             blocks = None if window is None else self._replacement(window, part.rows, spare)
             zeros.follow(part.rows)
@@ -133,7 +104,7 @@ class Raiser:
         """The window of `rows`, if it has any reading."""
         if len(rows) > _LARGEST_WINDOW or any(row.kind not in CLASSICAL for row in rows):
             return None
-        local, qubits = _renumbered(rows)
+        local, qubits = renumbered(rows)
         zeros = frozenset(place for place, qubit in enumerate(qubits) if qubit in known)
         key = zeros, *(row[2:] if row.kind is Kind.FLIP else row for row in local)
         if key not in self._windows:
@@ -142,48 +113,11 @@ class Raiser:
             self._windows[key] = _Window(own, zeros, local, found, {}) if found else None
         return self._windows[key]
 
-    def _smaller(self, window: _Part, finder: _Finder, zeros: _Zeros) -> list[_Part]:
-        """What to try in a window that has no reading: its larger seeds alone, or else its parts."""
-        rows, seeds = window.rows, window.seeds or []
-        self._patience -= len(rows)
-        if len(seeds) > 1:
-            return [_Part(rows, sorted(seeds, key=len)[len(seeds) - len(seeds) // 2 :])]
-        if finder is not _computed_and_undone:
-            return [_Part(rows, [])]
-        excursions = sorted(_excursions(rows), key=lambda seed: seed[-1] - seed[0])
-        if cuts := windows.quiet_cuts(excursions, len(rows)):
-            return [_Part(rows[start:stop], None) for start, stop in pairwise([0, *cuts, len(rows)])]
-
-        def readable(some: list[windows.Seed]) -> int | None:
-            """The rows of the largest window of `some` excursions, if it has a reading or there is none."""
-            if self._patience <= 0:
-                return None
-            if not (largest := max(windows.linked(some), key=len, default=None)):
-                return 0
-            span = _Part(
-                rows[largest[0] : largest[-1] + 1], [[position - largest[0] for position in largest]]
-            )
-            self._patience -= len(span.rows)
-            inner = [part.rows for part in _grouped(span, finder) if part.is_window]
-            return sum(map(len, inner)) if all(self._read(each, zeros) for each in inner) else None
-
-        # The excursions only nest. Either the inner ones are a block, and the outer ones compute its operands; or the
-        # rows are some blocks and then their inverses, which meet half way through the longest excursion.
-        count = (
-            bisect_left(range(len(excursions)), True, lo=1, key=lambda n: readable(excursions[:n]) is None)
-            - 1
-        )
-        fold = (excursions[-1][0] + excursions[-1][-1] + 1) // 2 if excursions else 0
-        inner = readable(excursions[:count]) or 0
-        if 2 * (readable([seed for seed in excursions if seed[-1] < fold]) or 0) > inner:
-            return [_Part(rows[:fold], None), _Part(rows[fold:], None)]
-        return [_Part(rows, windows.linked(excursions[:count]) if 0 < inner < len(rows) else [])]
-
     def _replacement(self, window: _Window, rows: list[Row], spare: int) -> list[Block] | None:
         """The best reading of `window` on the qubits of its `rows`, if any beats them."""
         if spare not in window.better:
             window.better[spare] = self._beating(window, spare)
-        _, qubits = _renumbered(rows)
+        _, qubits = renumbered(rows)
         for reading in window.better[spare]:
             # The clean qubits that the window no longer uses can be lent to its blocks.
             used = {qubit for block in reading for qubit in window.wires.numbers(block.operands)}
@@ -215,25 +149,6 @@ class Raiser:
         return [window.readings[place] for _, place in sorted(better)]
 
 
-def _grouped(part: _Part, finder: _Finder) -> list[_Part]:
-    """`part` as its windows, and the rows between those."""
-    local, qubits = _renumbered(part.rows)
-    seeds = finder(local, len(qubits)) if part.seeds is None else part.seeds
-    if not seeds:
-        return [_Part(part.rows, [])]
-    groups: list[_Part] = []
-    for positions, inside in windows.gathered(local, seeds, len(qubits)):
-        rows = [part.rows[position] for position in positions]
-        if inside or not groups or groups[-1].is_window:
-            places = {position: place for place, position in enumerate(positions)}
-            groups.append(
-                _Part(rows, [[places[position] for position in seed] for seed in inside], bool(inside))
-            )
-        else:
-            groups[-1].rows.extend(rows)
-    return groups
-
-
 def _without_repeated_claims(rows: list[Row]) -> Iterator[Statement]:
     """The statements of `rows`, less each claim that a qubit is zero which nothing has used since the last."""
     claimed: set[int] = set()
@@ -243,18 +158,6 @@ def _without_repeated_claims(rows: list[Row]) -> Iterator[Statement]:
             yield row.statement
         claimed.difference_update(row.reads, row.changes)
         claimed.update(row.changes if is_claim else ())
-
-
-def _renumbered(rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
-    """`rows` with their qubits numbered in the order that they are met, and those qubits."""
-    numbers: dict[int, int] = {}
-    made: dict[int, Row] = {}
-    for row in rows:
-        if id(row) not in made:
-            reads = tuple([numbers.setdefault(qubit, len(numbers)) for qubit in row.reads])
-            changes = tuple([numbers.setdefault(qubit, len(numbers)) for qubit in row.changes])
-            made[id(row)] = Row(row.statement, row.kind, reads, changes)
-    return [made[id(row)] for row in rows], list(numbers)
 
 
 def _on(wires: Wires, row: Row) -> Block:

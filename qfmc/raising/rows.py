@@ -101,6 +101,23 @@ class Wires:
         return Row(statement, Kind.OTHER, reads, changes)
 
 
+def opening(rows: Sequence[Row]) -> int:
+    """How many claims and allocations open `rows`. They say which inputs a program takes, and must stay first."""
+    return next((place for place, row in enumerate(rows) if row.kind is not Kind.ZERO), len(rows))
+
+
+def renumbered(rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
+    """`rows` with their qubits numbered in the order that they are met, and those qubits."""
+    numbers: dict[int, int] = {}
+    made: dict[int, Row] = {}
+    for row in rows:
+        if id(row) not in made:
+            reads = tuple([numbers.setdefault(qubit, len(numbers)) for qubit in row.reads])
+            changes = tuple([numbers.setdefault(qubit, len(numbers)) for qubit in row.changes])
+            made[id(row)] = Row(row.statement, row.kind, reads, changes)
+    return [made[id(row)] for row in rows], list(numbers)
+
+
 def follow(row: Row, logic: Logic, values: list[Bit]) -> None:
     """Apply `row` to the formula of each qubit. What is no flip leaves new unknowns, or zeros."""
     if row.kind is Kind.FLIP:

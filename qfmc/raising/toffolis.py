@@ -23,7 +23,7 @@ from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula
 from qfmc.ir.rotations import Rotation
 from qfmc.proofs.phases import HALF, TURN, Angles, Basis, add_angle, in_radians, in_units
 from qfmc.raising.brackets import Flip, Monomial, Step, as_flip
-from qfmc.raising.rows import Kind, Row, Wires, follow
+from qfmc.raising.rows import Kind, Row, Wires, follow, opening
 
 _ROUNDS = 6
 """A Hadamard that turns out to stay changes what the others see. Two or three rounds settle that, or none will."""
@@ -100,7 +100,8 @@ class _Attempt:
         self.times = [[-1] for _ in self.values]
         self.history: list[list[Bit | None]] = [[value] for value in self.values]
         """The value that each qubit has after each of its `times`; None while it has a y."""
-        self.homes = {value: (-1, qubit, 0) for qubit, value in enumerate(self.values)}
+        start = opening(rows) - 1
+        self.homes = {value: (start, qubit, 0) for qubit, value in enumerate(self.values)}
         """For a value, a position after which a qubit has it, that qubit, and 1 if it has it negated."""
         self.angles: Angles = {}
         self.signs: set[Monomial] = set()

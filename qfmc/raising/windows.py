@@ -33,6 +33,11 @@ _READ, _FLIP, _OTHER = range(3)
 # Compute and uncompute
 
 
+def computed_and_undone(rows: Sequence[Row], width: int) -> list[Seed]:
+    """The sets of rows that `excursions` link."""
+    return linked(excursions(rows, width))
+
+
 def excursions(rows: Sequence[Row], width: int) -> list[Seed]:
     """For each time that a qubit comes back to a value that it had, the rows that changed or read it meanwhile.
 

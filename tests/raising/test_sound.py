@@ -116,3 +116,25 @@ def test_a_larger_budget_is_not_deeper(gate_set):
 def test_each_pass_is_verified_on_the_way():
     compiled = qfmc.compile(qfmc.load(circuits.cuccaro(8)[0]), max_qubits=40, verify_each=True)
     assert compiled.outcome.raised and all(step.verdict.proved for step in compiled.outcome.steps)
+
+
+def test_a_phase_that_is_left_over_goes_after_the_clean_qubits_are_named():
+    circuit = QuantumCircuit(4)
+    circuit.t(0)
+    circuit.ccx(0, 1, 2)
+    program = qfmc.load(spelled(circuit, CLIFFORD_T), clean=[3])
+    result = PASSES["raise_blocks"]().run(program)
+    assert [block.name for block in result.body] == ["clean", "t", "ccx"]
+
+
+def test_a_built_program_on_a_register_named_q_is_still_made_shallow():
+    depths = []
+    for name in "q", "r":
+        builder = qfmc.Builder()
+        bits = builder.input(name, 12)
+        with builder.within():
+            enough = builder.compare(builder.popcount(bits), 7)
+        with builder.apply():
+            builder.flag(enough)
+        depths.append(optimize(builder.build()).cost.depth)
+    assert depths[0] == depths[1]
