@@ -20,6 +20,10 @@ from qfmc.synthesis.lowering import Menu
 
 _LARGEST_WINDOW = 20_000
 """The rows of an adder of 3,000 bits. A window that is larger is cut without being read."""
+_FINDERS = windows.computed_and_undone, windows.classical_regions, windows.ladders
+"""From the most precise to the least."""
+_SHORT = 2000
+"""So many rows take about a fifth of a second for each finder."""
 _ADDITION = 0.9
 """An `add` counts as this share of its cost, to win near ties with a chain: it is easier to read, and has more
 lowerings."""
@@ -69,10 +73,26 @@ class Raiser:
         """By their gates on their own qubits, since a long circuit repeats itself."""
 
     def raised(self, spare: int) -> Program:
-        """The program with blocks in place of those of its gates that they beat on `spare` further qubits."""
-        rows = self._rows
-        for finder in windows.computed_and_undone, windows.classical_regions, windows.ladders:
-            rows = self._through(rows, finder, spare)
+        """The program with blocks in place of those of its gates that they beat on `spare` further qubits.
+
+        The finders take turns, each on what those before it have left. Small blocks can hide a larger one that runs
+        through them, so a short program is also given to the later finders first.
+        """
+        found: list[list[Row]] = []
+        for first in range(len(_FINDERS) if self.is_short else 1):
+            rows = self._rows
+            for finder in _FINDERS[first:]:
+                rows = self._through(rows, finder, spare)
+            found += [] if rows in found else [rows]
+        programs = list(map(self._as_program, found))
+        return min(programs, key=partial(self.estimate, spare=spare)) if len(programs) > 1 else programs[0]
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the program can be raised many times over in a second or two."""
+        return len(self._rows) <= _SHORT
+
+    def _as_program(self, rows: list[Row]) -> Program:
         if rows is self._given:
             return self._program
         body = tuple(_without_repeated_claims(rows))

@@ -14,8 +14,6 @@ from qfmc.synthesis.plan import UNLIMITED
 if TYPE_CHECKING:
     from qfmc.raising.raiser import Raiser
 
-_SMALL = 2000
-"""Up to so many statements, a program is raised for a ladder of budgets in under a second."""
 _ROOMY = 4
 """No block has a use for more work qubits than so many times the circuit's own."""
 
@@ -40,7 +38,7 @@ class RaiseBlocks(BlockPass):
         """A block that is better alone can be worse among its neighbours. So smaller budgets have their say too."""
         raiser, spare = self._raiser(program), self._spare(program)
         found = [raiser.raised(spare)]
-        if spare and found[0] is not program and len(program.body) <= _SMALL:
+        if spare and found[0] is not program and raiser.is_short:
             fewer = fewer_spare(min(spare, _ROOMY * declared_width(program)))
             trials = chain([(found[0], spare)], ((raiser.raised(count), count) for count in fewer))
             found = [each for each, _ in while_hopeful(trials, lambda trial: raiser.estimate(*trial))]
