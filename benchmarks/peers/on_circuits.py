@@ -49,15 +49,16 @@ def with_pyzx(text: str, gate_set: str) -> list[str]:
     return [pyzx.basic_optimization(reduced, do_swaps=False).to_basic_gates().to_qasm()]
 
 
-def with_tzap(text: str, gate_set: str) -> list[str]:
-    """Its default level and its highest."""
+def with_tzap(text: str, gate_set: str, level: str = "O3") -> list[str]:
+    """Its default level."""
     from tzap import optimize_qasm
 
-    keeps_toffolis = gate_set == "toffoli"
-    return [
-        optimize_qasm(text, level=level, decompose_ccx=not keeps_toffolis, decompose_cz=True).qasm
-        for level in ("O3", "Osuper")
-    ]
+    return [optimize_qasm(text, level=level, decompose_ccx=gate_set != "toffoli", decompose_cz=True).qasm]
+
+
+def with_tzap_at_most(text: str, gate_set: str) -> list[str]:
+    """Its highest level, which is run apart so that the default's result is not lost if it takes too long."""
+    return with_tzap(text, gate_set, "Osuper")
 
 
 def with_qrisp(text: str, gate_set: str, spare: int = 0) -> list[str]:

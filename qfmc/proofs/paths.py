@@ -10,13 +10,14 @@ two are then equal if the regions between the rotations are, whatever the rotati
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 
 from qfmc.ir import Bits
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import AND, FALSE, TRUE, Bit, Logic
 from qfmc.ir.rotations import Rotation
 from qfmc.proofs.cones import cone
-from qfmc.proofs.phases import HALF, TURN, Angles, add_angle, as_flips, in_units
+from qfmc.proofs.phases import HALF, TURN, Angles, Basis, add_angle, as_flips, in_units
 
 Key = tuple[str, int]
 """A qubit, by its register and its position."""
@@ -27,6 +28,8 @@ _LONGEST_FORM = 4096
 """Sums over paths are done on normal forms, so those must stay whole, at the cost of memory."""
 _T_GATES_OF_A_TOFFOLI = 4
 """Those between its Hadamards, however it is spelled."""
+_MOST_MET, _MOST_PARTS = 8, 3
+"""Two Toffolis that have merged take up to eight CXs, and turn the phase on XORs of up to three values."""
 _OWN_TERMS = 2
 """The angles on an unknown that come from its own H and from the next."""
 
@@ -100,6 +103,8 @@ class PathSum(Formulas):
         self._latest: dict[Key, Bit] = {}
         self._t_gates: Counter[Bit] = Counter()
         """How many each unknown has met on its own qubit."""
+        self._met: defaultdict[Bit, list[Bit]] = defaultdict(list)
+        """For each unknown, the first values that were XORed onto it on its own qubit."""
         self._before: dict[Bit, Bit] = {}
         """For each unknown, what went into its Hadamard."""
         self._spread: set[Key] = set()
@@ -109,9 +114,13 @@ class PathSum(Formulas):
 
     def put(self, key: Key, bit: Bit) -> None:
         """Replace the contents of one qubit."""
-        self.held[key] = bit
+        before, self.held[key] = self.held.get(key, FALSE), bit
         if self.paths:
-            (self._spread.add if self.dependence.of(bit) else self._spread.discard)(key)
+            path, spread = self._latest.get(key, FALSE), self.dependence.of(bit)
+            if path in spread and spread == self.dependence.of(before) and len(self._met[path]) < _MOST_MET:
+                change = self.logic.xor(before, bit)
+                self._met[path] += [] if self.dependence.of(change) else [change]
+            (self._spread.add if spread else self._spread.discard)(key)
 
     def set(self, bits: Bits, word: Sequence[Bit]) -> None:
         """As for any formulas, noting which qubits are in superposition."""
@@ -206,7 +215,10 @@ class PathSum(Formulas):
             else:
                 add_angle(change, one, self.angles[bit])
                 add_angle(change, zero, -self.angles[bit])
-        flips = as_flips(self.logic, change)
+        # In the values that were XORed onto the qubit, the flip is the Toffolis as the program has them.
+        basis = Basis(self.logic)
+        is_merged = len({part for value in self._met.get(path, ()) for part in basis.parts(value)}) > 2
+        flips = as_flips(self.logic, change, basis)
         if flips is None or flips[0] not in (0, TURN // 4):
             return
         is_quarter, flip = flips
@@ -214,30 +226,46 @@ class PathSum(Formulas):
         if not is_quarter and not solved:
             return
         for zero, angle in zip(zeros, [self.angles.pop(bit) for bit in terms], strict=True):
-            self.add(zero, angle)
+            parts = basis.parts(zero)
+            if is_merged and angle != HALF and len(parts) <= _MOST_PARTS:
+                self._add_on_products(sorted(parts), zero & 1, angle)
+            else:
+                self.add(zero, angle)
         if is_quarter:  # 1 + i (-1)^flip is a phase, times the square root of 2
             self.add(TRUE, TURN // 8)
             self.add(flip, -TURN // 4)
         for later, after in solved.items():
-            self._anchor(later, self._before[path], after)
+            self._anchor(later, self._before[path], after, basis)
         self.rename(solved)
         del self.paths[path], self._mentions[path]
 
-    def _anchor(self, path: Bit, before: Bit, after: Bit) -> None:
+    def _add_on_products(self, parts: list[Bit], is_negated: int, angle: int) -> None:
+        """As `add` on the XOR of `parts`, but on their ANDs. Toffolis that merged in other pairs then still cancel."""
+        if is_negated:
+            self.add(TRUE, angle)
+            angle = -angle
+        for size in range(1, len(parts) + 1):
+            for some in combinations(parts, size):
+                self.add(self.logic.all_of(some), angle * (-2) ** (size - 1))
+
+    def _anchor(self, path: Bit, before: Bit, after: Bit, basis: Basis) -> None:
         """Write each sign on `path`, which is about to be `after`, with whichever of that and `before` is older.
 
         A Toffoli with a relative phase leaves a sign on its target's new value, and the one that undoes it on the old.
         Written with the same of the two, they cancel but for a sign on the flip.
         """
-        if before >= after or self.dependence.of(before):
+        if self.dependence.of(before) or self.dependence.of(after):
             return
+        before = min(before, after)
         logic, signs = self.logic, sorted(bit for bit in self._mentions[path] if self.angles.get(bit) == HALF)
         zeros, ones = (self.dependence.substituted(signs, {path: value}) for value in (FALSE, TRUE))
         for bit, zero, one in zip(signs, zeros, ones, strict=True):
             del self.angles[bit]
             factor = logic.xor(zero, one)
-            for part in zero, logic.and_(factor, before), logic.and_(factor, logic.xor(before, after)):
-                self.add(part, HALF)
+            self.add(zero, HALF)
+            for part in [*basis.parts(factor), *([TRUE] if factor & 1 else [])]:
+                self.add(logic.and_(part, before), HALF)
+                self.add(logic.and_(part, logic.xor(before, after)), HALF)
 
     def _solved(self, flip: Bit) -> dict[Bit, Bit]:
         """An unknown, with the value for which `flip` is false; nothing if none can be solved for."""

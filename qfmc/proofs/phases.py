@@ -55,10 +55,12 @@ def is_turned(logic: Logic, angles: Angles) -> Bit:
     return logic.any_of(total[_NOISE_BITS + 1 :])
 
 
-def as_flips(logic: Logic, angles: Mapping[Bit, int]) -> tuple[int, Bit] | None:
+def as_flips(logic: Logic, angles: Mapping[Bit, int], basis: "Basis | None" = None) -> tuple[int, Bit] | None:
     """The sum as a constant below half a turn and a formula for a flip of the sign, if algebra shows it to be one.
 
-    The formulas are written as XORs of a few, and x xor y = x + y - 2xy makes the sum a polynomial in those.
+    The formulas are written as XORs of a few, those of `basis` first. Then x xor y = x + y - 2xy makes the sum a
+    polynomial in those.
+    polynomial in those.
     """
     flips = [bit for bit, angle in angles.items() if angle == HALF]
     others = sorted(
@@ -66,7 +68,7 @@ def as_flips(logic: Logic, angles: Mapping[Bit, int]) -> tuple[int, Bit] | None:
         key=lambda bit: len(logic.forms[bit >> 1]),
     )
     polynomial: Counter[tuple[Bit, ...]] = Counter({(): 0 if TRUE in flips else angles.get(TRUE, 0)})
-    basis, work = Basis(logic), 0
+    basis, work = basis or Basis(logic), 0
     for bit in others:
         parts = sorted(basis.parts(bit))
         for degree in range(1, len(parts) + 1):

@@ -1,7 +1,6 @@
 """Choose among the searches for several programs that do the same, such as a circuit raised and as it came."""
 
 from collections.abc import Sequence
-from math import inf
 
 from qfmc.errors import BudgetError
 from qfmc.ir import Circuit
@@ -11,13 +10,17 @@ from qfmc.search.fitting import declared_width
 from qfmc.search.objectives import Objective, measure, score
 from qfmc.search.search import Judge, Search
 
+_WORTH_TOFFOLIS = 0.98
+"""Raising can multiply the Toffolis, which is not done to save less than a fiftieth of the depth."""
+
 
 def winner(
     searches: Sequence[Search], objective: Objective, budget: int | None, judge: Judge | None
 ) -> tuple[Search, Built]:
     """The best circuit of any of the `searches`, and its search. The last is for the program as it was given.
 
-    Where an imported circuit has no qubit to spare, the narrowest wins, and none that has more Toffolis than that last.
+    More Toffolis than that one has must buy some depth. Where an imported circuit has no qubit to spare they are not
+    taken at all, and the narrowest wins.
     """
     found, refusals = [], []
     for search in searches:
@@ -32,12 +35,13 @@ def winner(
     given, as_given = found[-1]
     width = declared_width(given.built.program)
     is_tight = isinstance(given, CircuitSearch) and (budget or width) <= width
-    most_toffolis = measure("toffoli", as_given.circuit.cost) if is_tight and objective != "cx" else inf
+    to_beat = 0 if is_tight else _WORTH_TOFFOLIS * as_given.circuit.cost.depth
 
     def rank(circuit: Circuit) -> tuple[float, ...]:
+        is_dearer = measure("toffoli", circuit.cost) > measure("toffoli", as_given.circuit.cost)
         return (
             max(0, circuit.width - width) if is_tight else 0,
-            measure("toffoli", circuit.cost) > most_toffolis,
+            is_dearer and objective == "depth" and circuit.cost.depth > to_beat,
             judge(circuit) if judge else 0,
             *score(objective, circuit.cost),
         )

@@ -60,6 +60,11 @@ def test_a_borrowed_chain_has_relative_phases():
     assert cost.qubits == 19 and cost.depth <= 175 and cost.t_gates <= 72
 
 
+def test_a_wide_adder_with_relative_phases_is_proved():
+    cost = in_clifford_t(qfmc.load(circuits.cuccaro(20)[0]), max_qubits=84)
+    assert cost.depth < 200
+
+
 def test_measurement_alone_keeps_the_other_toffolis():
     circuit, clean = circuits.clean_chain(5)
     program = qfmc.load(circuit, clean=clean)
