@@ -17,7 +17,7 @@ from qfmc.ir.truth_tables import monomials, tabulated
 from qfmc.proofs.phases import HALF, TURN, Basis, in_radians, in_units
 
 MOST_VALUES = 6
-"""Those of an X with six controls. Its 64 matrices take no longer than one does."""
+"""Those of an X with six controls. Each further value would double the matrices."""
 _ROUNDING = 1e-12
 """An entry of a matrix that is smaller is zero."""
 

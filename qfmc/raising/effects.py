@@ -8,8 +8,8 @@ from qfmc.raising.diagrams import Diagrams
 from qfmc.raising.rows import Row, follow_exactly
 
 _FIRST_STEPS, _STEPS_PER_QUBIT = 1000, 32
-"""What the diagrams may take: at the start, and for each qubit of each row. A ripple adder takes about 3 for each, and
-one that is made of increments about 15. Gates that are no chain soon double the diagrams, and so are given up early."""
+"""What the diagrams may take: at the start, and for each qubit of each row. A ripple adder takes about one for each.
+Gates that are no chain soon double the diagrams, and so are given up early."""
 
 
 def _carry_order(rows: Sequence[Row], width: int, constants: Mapping[int, Bit]) -> list[int]:

@@ -23,7 +23,7 @@ _LARGEST_WINDOW = 20_000
 _FINDERS = windows.computed_and_undone, windows.classical_regions, windows.ladders
 """From the most precise to the least."""
 _SHORT = 2000
-"""So many rows take about a fifth of a second for each finder."""
+"""The rows of an adder of 300 bits. A longer program is raised once, so that its time stays small."""
 _ADDITION = 0.9
 """An `add` counts as this share of its cost, to win near ties with a chain: it is easier to read, and has more
 lowerings."""

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
 
-from qfmc.ir import Add, Block, Chain
+from qfmc.ir import Add, Block, Chain, limits
 from qfmc.ir.blocks.chain import WIDEST_LINK, Link
 from qfmc.ir.logic import FALSE, TRUE, Bit, NoFormula
 from qfmc.ir.statements import inverse
@@ -190,6 +190,8 @@ def _as_additions(effect: Effect, wires: Wires, parts: list[_Part]) -> Iterator[
     addend, total = wires.operands(q for q in qubits if q not in effect.flips), wires.operands(effect.changed)
     if addend:
         yield from ([Add(addend, total, subtract=subtract)] for subtract in (False, True))
+        return
+    if len(effect.changed) > limits.CONSTANT_BITS:
         return
     # Where every input is 0, only a negated diagram is 1. A small negative constant has many 1s, and so is subtracted.
     constant = sum((effect.after[qubit] & 1) << place for place, qubit in enumerate(effect.changed))

@@ -23,7 +23,7 @@ _SMALLEST_WINDOW = 3
 _SHORTEST_LADDER = 8
 """A tree makes so many CXs three layers shallower. Shorter ladders gain less, and turn up by chance."""
 _SAMPLES = 512
-"""So many random inputs see an AND of up to six qubits change, and take no longer than a few do."""
+"""So many random inputs see an AND of up to six qubits change, nearly always."""
 _LEAST_DIP = 3
 """Within one block, the number of open excursions goes down and up again by one or two."""
 _READ, _FLIP, _OTHER = range(3)

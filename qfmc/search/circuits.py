@@ -13,7 +13,7 @@ from qfmc.synthesis.plan import UNLIMITED
 T = TypeVar("T")
 
 _GATES_PER_EFFORT = 500
-"""Each unit of effort past the first finishes so many more gates, which takes the passes about a tenth of a second."""
+"""Each unit of effort past the first finishes so many more gates, so a long circuit is built only once."""
 _PARTS = (1, 2, 4, 8)
 """A block is offered all the free qubits, and then shares of them, with which several blocks can run side by side."""
 _HOPELESS = 1.25

@@ -8,12 +8,14 @@ them all.
 from dataclasses import replace
 from itertools import chain
 
-from qfmc.ir import Allocate, Block, Circuit, Cost, Gates, Program, Register
+import numpy as np
+
+from qfmc.ir import Allocate, Block, Circuit, Cost, Program, Register
 from qfmc.ir.statements import blocks_of
 from qfmc.search.candidates import Candidate, offers_of
 from qfmc.search.objectives import measure, score
 from qfmc.synthesis.family import Offer
-from qfmc.synthesis.layers import at_earliest
+from qfmc.synthesis.layers import in_layers
 from qfmc.synthesis.loans import loans
 from qfmc.synthesis.lowering import Menu, steps
 from qfmc.synthesis.plan import Plan
@@ -28,7 +30,7 @@ def declared_width(program: Program) -> int:
 
 def scheduled_cost(circuit: Circuit) -> Cost:
     """The cost with each gate in its earliest layer, which is near to what the gate passes make of it."""
-    gates: Gates = at_earliest(circuit.gates(claims=True), circuit.width)
+    gates = in_layers(circuit.gates(claims=True), np.zeros(circuit.width, np.int64))
     return replace(circuit, body=(gates,)).cost
 
 

@@ -37,11 +37,6 @@ def in_layers(gates: Gates, ready: Layers) -> Gates:
     return gates[np.argsort(keys.astype(np.uint16) if short else keys, kind="stable")]
 
 
-def at_earliest(gates: Gates, width: int) -> Gates:
-    """`in_layers`, where all of `width` qubits are ready at once."""
-    return in_layers(gates, np.zeros(width, np.int64))
-
-
 @kernel
 def _first_fit(ops: Codes, qubits: Qubits, target_action: Codes, state: Layers, keys: Layers) -> None:
     """Give each gate the first layer that it may take and in which its qubits are free. `keys` gets twice that layer.

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qfmc
-from qfmc.ir import Op
+from qfmc.ir import Circuit, Gates, Op
 from qfmc.passes import PASSES, optimize, verify
+from qfmc.proofs.prover import prove
 from tests.raising import circuits
 
 NO_RAISING = "lower,choose_spelling{{uncompute={}}},cancel_inverses,fold_phases"
@@ -94,3 +95,16 @@ def test_the_cx_objective_on_public_circuits(name, most, public_data):
         pytest.skip("the folder `circuits` beside QFMC_DATA does not have this circuit")
     circuit = optimize(qfmc.load(path), gate_set="clifford+t", objective="cx")
     assert circuit.cost.cx <= most and not circuit.uses(Op.CCX)
+
+
+@given(FLIPS, FLIPS, st.integers(0, 10**6), st.sampled_from([Op.T, Op.TDG, Op.S, Op.Z, Op.X, None]))
+def test_the_prover_passes_cheap_toffolis_only_if_they_are_right(computed, used, place, stray):
+    program = qfmc.load(qc([*computed, *used, *computed[::-1]]), clean=[4])
+    gates = optimize(program, passes=NO_RAISING.format("unitary")).gates()
+    place %= len(gates) + 1
+    if stray is not None:
+        qubit = gates.qubits[place - 1, 2] if len(gates) else 0
+        gates = Gates.join([gates[:place], Gates.of(stray, qubit), gates[place:]])
+    circuit = Circuit(5, {"q": tuple(range(5))}, (gates,))
+    is_right = bool(verify(program, circuit, proof_seconds=0))
+    assert is_right or prove(program, circuit, 10).obstacle is not None

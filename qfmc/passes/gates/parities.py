@@ -26,7 +26,7 @@ Masks = tuple[int, ...]
 _FEWEST = 3
 """Fewer CXs have no shorter spelling that cancelling would not find."""
 _BEAM = 12
-"""How many partial networks the search keeps. Four times as many save about one CX in a hundred more."""
+"""How many partial networks the search keeps. Four times as many save 4 more of 2,362 CXs on nine public circuits."""
 
 
 @dataclass(frozen=True)
