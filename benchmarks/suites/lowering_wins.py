@@ -12,7 +12,8 @@ from benchmarks.harness.tables import Table
 from benchmarks.inputs.cases import Case
 from benchmarks.inputs.synthetic import independent
 from benchmarks.probes.qfmc_oracle import oracle
-from qfmc.ir import Bits, Block, Builder, Program, Tally
+from qfmc.ir import Bits, Block, Builder, Chain, Program, Tally
+from qfmc.ir.blocks.chain import Link
 from qfmc.passes import LOWERINGS
 from qfmc.synthesis.plan import Plan
 
@@ -29,6 +30,8 @@ _AIMS = (
     {"objective": "cx", "gate_set": "cx"},
 )
 """Each kind of cost. Some lowerings pay only where Toffolis can be measured away, or where rotations are allowed."""
+_FULL_ADDER, _RUNG = Link(1, (0b01011010,), 0b11101000), Link(1, (0b10100000,), 0b01101100)
+"""The links of an adder, and of a ladder of Toffolis."""
 
 
 def _single_blocks(width: int) -> Iterator[tuple[str, Program]]:
@@ -41,6 +44,8 @@ def _single_blocks(width: int) -> Iterator[tuple[str, Program]]:
         "compare": lambda b, x, y: b.compare(x, (1 << width) // 3, b.output("out")),
         "popcount": lambda b, x, y: b.popcount(x, into=b.output("out", width.bit_length())),
         "swap": lambda b, x, y: b.swap(x[3:], y[3:], x[:3]),
+        "chain": lambda b, x, y: b.add(Chain.of((x,), (y,), [_FULL_ADDER] * width)),
+        "ladder": lambda b, x, y: b.add(Chain.of((x,), (y,), [_RUNG] * width)),
         "flag": lambda b, x, y: b.flag(x, y[0]),
         "load": lambda b, x, y: b.load(x[:address], random.integers(0, 2, (1 << address, width)), y),
         "decode": lambda b, x, y: b.decode(

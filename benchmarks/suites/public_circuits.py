@@ -11,11 +11,10 @@ import qfmc
 from benchmarks.harness.isolation import Stopped, isolated
 from benchmarks.harness.run import Run
 from benchmarks.harness.tables import Table
-from benchmarks.probes.equivalence import shown_equal
 from qfmc.backends import emit
-from qfmc.compiler.driver import run as compile_with
-from qfmc.compiler.options import Options
+from qfmc.ir import Circuit, Program
 from qfmc.passes import optimize
+from qfmc.proofs.prover import prove
 
 _PEERS = {
     "Qiskit": ["with_qiskit"],
@@ -28,6 +27,8 @@ _PEERS = {
 _SUFFIXES = (".qc", ".qasm", ".real")
 _PEER_SHARE = 1 / 4
 """The share of `--seconds` for one peer on one circuit, so that the suite stays within a few minutes."""
+_CHECK_SECONDS = 20
+"""For the proof, and again for MQT QCEC."""
 _WARM_UP_SECONDS = 900
 """On its first use, tzap's highest level takes minutes to build the tables that it then keeps on disk."""
 
@@ -67,9 +68,8 @@ def tables(run: Run) -> Iterator[Table]:
 def _row(run: Run, path: Path, gate_set: str, measures: list[str], peers: list[str]) -> list[object]:
     program = replace(qfmc.load(path), measured=())
     plain = optimize(program, optimization=0)
-    asked = [Options(gate_set=gate_set, max_qubits=budget) for budget in (None, 2 * plain.width)]
-    asked += [Options(gate_set=gate_set, objective="cx")] if "CX" in measures else []
-    ours = [compile_with(program, options).circuit for options in asked]
+    ours = [optimize(program, gate_set=gate_set, max_qubits=budget) for budget in (None, 2 * plain.width)]
+    ours += [optimize(program, gate_set=gate_set, objective="cx")] if "CX" in measures else []
     given = optimize(program, optimization=0, gate_set=gate_set)
     figures = [counted(emit(circuit, "qasm2"), gate_set) for circuit in (given, *ours)]
     theirs = {name: best_of(run, name, emit(plain, "qasm2"), gate_set) for name in peers}
@@ -80,8 +80,8 @@ def _row(run: Run, path: Path, gate_set: str, measures: list[str], peers: list[s
             name for name, best in theirs.items() if isinstance(best, Figures) and best[place] < own
         ]:
             losses.append(f"{measure} to {', '.join(winners)}")
-    ways = [shown_equal(program, circuit, options) for circuit, options in zip(ours, asked, strict=True)]
-    shown = run.check(all(ways), f"{path.stem} in {gate_set}", "; ".join(dict.fromkeys(ways)))
+    ways = [_shown_equal(program, plain, circuit) for circuit in ours]
+    shown = run.check(all(ways), f"{path.stem} in {gate_set}", ", ".join(dict.fromkeys(ways)))
     return [path.stem, plain.width, *figures, *theirs.values(), "; ".join(losses), shown]
 
 
@@ -123,3 +123,19 @@ def counted(text: str, gate_set: str) -> Figures:
     quarters = [float(angle) / (pi / 2) for instruction in circuit.data for angle in instruction.params]
     rotations = sum(abs(turn - round(turn)) > 1e-9 for turn in quarters)
     return Figures((circuit.depth(), names.get("t", 0) + names.get("tdg", 0) + rotations, names.get("cx", 0)))
+
+
+def _shown_equal(program: Program, plain: Circuit, circuit: Circuit) -> str:
+    """How, or nothing if it could not be."""
+    if prove(program, circuit, _CHECK_SECONDS).obstacle is None:
+        return "proof"
+    from mqt import qcec
+    from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
+
+    ports, width = circuit.first_work_qubit, max(plain.width, circuit.width)
+    pair = []
+    for each in plain, circuit:
+        registers = [QuantumRegister(ports), *([AncillaRegister(width - ports)] if width > ports else [])]
+        pair.append(QuantumCircuit(*registers).compose(emit(each, "qiskit"), range(each.width)))
+    result = qcec.verify(*pair, timeout=_CHECK_SECONDS, run_simulation_checker=False)
+    return "MQT QCEC" if result.equivalence.name in ("equivalent", "equivalent_up_to_global_phase") else ""

@@ -52,17 +52,19 @@ class Divider:
         return groups
 
     def smaller(self, window: Part) -> list[Part]:
-        """What to try in a window that has no reading: its larger seeds alone, or else its parts."""
+        """What to try in a window that has no reading: its parts in turn, its larger seeds alone, or its inside."""
         rows, seeds = window.rows, window.seeds or []
         self._patience -= len(rows)
-        if self._patience > 0 and len(seeds) > 1:
-            return [Part(rows, sorted(seeds, key=len)[len(seeds) - len(seeds) // 2 :])]
-        if self._patience <= 0 or self._finder is not windows.computed_and_undone:
+        if self._patience <= 0:
             return [Part(rows, [])]
-        local, qubits = renumbered(rows)
-        excursions = windows.excursions(local, len(qubits))
-        if cuts := windows.quiet_cuts(excursions, len(rows)):
+        excursions: list[Seed] = []
+        if self._finder is windows.computed_and_undone:
+            local, qubits = renumbered(rows)
+            excursions = windows.excursions(local, len(qubits))
+        if excursions and (cuts := windows.quiet_cuts(excursions, len(rows))):
             return [Part(rows[start:stop], None) for start, stop in pairwise([0, *cuts, len(rows)])]
+        if len(seeds) > 1 or not excursions:
+            return [Part(rows, sorted(seeds, key=len)[len(seeds) - len(seeds) // 2 :])]
         return self._unnested(rows, sorted(excursions, key=lambda seed: seed[-1] - seed[0]))
 
     def _unnested(self, rows: list[Row], excursions: list[Seed]) -> list[Part]:
@@ -76,7 +78,7 @@ class Divider:
             return self._readable(rows, excursions[:count]) is None
 
         inner = excursions[: bisect_left(range(len(excursions)), True, lo=1, key=is_too_many) - 1]
-        fold = (excursions[-1][0] + excursions[-1][-1] + 1) // 2 if excursions else 0
+        fold = (excursions[-1][0] + excursions[-1][-1] + 1) // 2
         inside = self._readable(rows, inner) or 0
         before_fold = self._readable(rows, [seed for seed in excursions if seed[-1] < fold]) or 0
         if 2 * before_fold > inside:
