@@ -12,9 +12,10 @@ import qfmc
 from benchmarks.harness.run import Run
 from benchmarks.harness.tables import Table, figure
 from benchmarks.harness.timing import timed
-from benchmarks.suites.public_circuits import best_of
+from benchmarks.suites.public_circuits import Figures, best_of
 from qfmc.backends import emit
 from qfmc.ir import Program
+from qfmc.ir.statements import blocks_of
 from qfmc.passes import optimize
 
 _LENGTHS = (2000, 20_000, 200_000)
@@ -66,7 +67,10 @@ def _row(run: Run, name: str, program: Program, budget: int) -> list[object]:
     raised = timed(partial(qfmc.compile_program, program, max_qubits=budget))
     compiled, text = raised.result, emit(optimize(program, optimization=0), "qasm2")
     spare = budget - program.registers[0].width
-    peers = [best_of(run, "tzap", text, "toffoli"), best_of(run, "Qrisp", text, "toffoli", spare)]
+    # A peer would get a block only as qfmc spells it, which says nothing of what it could make of the block itself.
+    peers: list[Figures | str] = ["not run"] * 2
+    if not any(block.is_planned for block in blocks_of(program.body)):
+        peers = [best_of(run, "tzap", text, "toffoli"), best_of(run, "Qrisp", text, "toffoli", spare)]
     return [
         alone.cost.depth,
         compiled.cost.depth,
