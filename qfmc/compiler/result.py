@@ -19,7 +19,7 @@ REPORT_VERSION = 1
 """Of the report on a program; it rises when a key changes its meaning."""
 _ROOMY = 3
 """So many times a circuit's qubits hold the shallowest lowering of any block that is raised in it."""
-_QUICK_GATES = 5000
+_QUICK_GATES = 2000
 """A longer circuit takes seconds to compile, and is not compiled twice for the sake of a note."""
 _WORTH_SAYING = 0.9
 """Spare qubits are mentioned if they leave at most this share of the depth."""
