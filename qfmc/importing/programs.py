@@ -8,7 +8,8 @@ from numbers import Integral
 from qfmc.errors import InputError
 from qfmc.importing.entries import Entry
 from qfmc.importing.gate_list import GateList
-from qfmc.ir import Allocate, Bits, Block, Flag, Gate, Op, Program, Register, Release, Statement, Within
+from qfmc.ir import Allocate, Bits, Block, Gate, Op, Program, Register, Release, Statement, Within
+from qfmc.ir.blocks.gate import flipping
 from qfmc.ir.combinators import NewRegister, moved
 from qfmc.ir.lifting import IMPORTED_REGISTER, IMPORTED_WORK
 from qfmc.ir.statements import Body
@@ -44,9 +45,7 @@ def as_program(
 
     def block(op: Op, qubits: tuple[int, ...], angles: tuple[float, ...]) -> Block:
         *controls, target = (bits[qubit] for qubit in qubits)
-        if len(controls) > Op.CCX:
-            return Flag(tuple(controls), (target,))
-        return Gate(tuple(controls), (target,), Op(len(controls)) if op == Op.X else op, *angles)
+        return flipping(controls, target) if op == Op.X else Gate(tuple(controls), (target,), op, *angles)
 
     def on_ports(qubits: Iterable[int]) -> tuple[Bits, ...]:
         return tuple(bits[qubit] for qubit in sorted(qubits) if qubit < gates.width - spare)

@@ -10,9 +10,8 @@ def regions(is_inside: Sequence[bool], rows: Sequence[Sequence[int]], width: int
     Those that are inside form connected regions, with each row as early as it can be. Any other is a group by itself.
     """
     reached = [0] * width
-    stages: defaultdict[int, list[int]] = defaultdict(
-        list
-    )  # even ones hold the regions, and odd ones all else
+    # Even ones hold the regions, and odd ones all else.
+    stages: defaultdict[int, list[int]] = defaultdict(list)
     for row, (inside, qubits) in enumerate(zip(is_inside, rows, strict=True)):
         stage = max([reached[qubit] for qubit in qubits], default=0)
         if (stage % 2 == 0) != inside:

@@ -17,7 +17,7 @@ from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import AND, FALSE, TRUE, Bit, Logic
 from qfmc.ir.rotations import Rotation
 from qfmc.proofs.cones import cone
-from qfmc.proofs.phases import HALF, TURN, Angles, Basis, add_angle, as_flips, in_units
+from qfmc.proofs.phases import HALF, TOFFOLI_TURNS, TURN, Angles, Basis, add_angle, as_flips, in_units
 
 Key = tuple[str, int]
 """A qubit, by its register and its position."""
@@ -26,8 +26,6 @@ Paths = frozenset[Bit]
 _NONE: Paths = frozenset()
 _LONGEST_FORM = 4096
 """Sums over paths are done on normal forms, so those must stay whole, at the cost of memory."""
-_T_GATES_OF_A_TOFFOLI = 4
-"""Those between its Hadamards, however it is spelled."""
 _MOST_MET, _MOST_PARTS = 8, 3
 """Two Toffolis that have merged take up to eight CXs, and turn the phase on XORs of up to three values."""
 _OWN_TERMS = 2
@@ -156,7 +154,7 @@ class PathSum(Formulas):
         """
         path = self._latest.get(key, FALSE)
         self._t_gates[path] += 1
-        if self.eager and self._t_gates[path] == _T_GATES_OF_A_TOFFOLI and self._is_alone(path, key):
+        if self.eager and self._t_gates[path] == TOFFOLI_TURNS and self._is_alone(path, key):
             self.hadamard(key)
             self.hadamard(key)
             if path in self.paths:  # it was no Toffoli, and the two have cancelled again

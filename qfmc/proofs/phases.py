@@ -12,6 +12,8 @@ _BITS = 48
 TURN = 1 << _BITS
 HALF = TURN // 2
 """A flip of the sign."""
+TOFFOLI_TURNS = 4
+"""The phase gates between the Hadamards of a Toffoli, however it is spelled."""
 _NOISE_BITS = 8
 """Angles that differ by less than 2^-40 of a turn differ by rounding, and count as equal."""
 _EXACT_STEP = TURN >> 24
@@ -59,7 +61,6 @@ def as_flips(logic: Logic, angles: Mapping[Bit, int], basis: "Basis | None" = No
     """The sum as a constant below half a turn and a formula for a flip of the sign, if algebra shows it to be one.
 
     The formulas are written as XORs of a few, those of `basis` first. Then x xor y = x + y - 2xy makes the sum a
-    polynomial in those.
     polynomial in those.
     """
     flips = [bit for bit, angle in angles.items() if angle == HALF]

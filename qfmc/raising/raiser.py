@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from qfmc.errors import ProgramError
 from qfmc.ir import Add, Allocate, Block, Gate, Op, Program, Register, Statement
+from qfmc.ir.blocks.gate import flipping
 from qfmc.ir.logic import FALSE, Logic, NoFormula
 from qfmc.raising import windows
 from qfmc.raising.parts import Divider, Finder, Part
 from qfmc.raising.readings import Reading, readings
-from qfmc.raising.rows import CLASSICAL, Kind, Row, Wires, flipping, follow, opening, renumbered
+from qfmc.raising.rows import CLASSICAL, Kind, Row, Wires, follow, opening, renumbered
 from qfmc.raising.toffolis import with_toffolis
 from qfmc.search.fitting import Fitter
 from qfmc.search.objectives import measure

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from qfmc.ir import Add, Allocate, Bits, Block, Chain, Flag, Gate, Op, Register, Release, Statement
+from qfmc.ir.blocks.gate import flipping
 from qfmc.ir.formulas import Formulas
 from qfmc.ir.logic import FALSE, Bit, Logic
 from qfmc.ir.statements import blocks_of
@@ -34,13 +35,6 @@ class Row(NamedTuple):
     kind: Kind
     reads: tuple[int, ...]
     changes: tuple[int, ...]
-
-
-def flipping(controls: Sequence[Bits], target: Bits) -> Block:
-    """The X with these `controls`, each of one bit."""
-    if len(controls) > Op.CCX:
-        return Flag(tuple(controls), (target,))
-    return Gate(tuple(controls), (target,), Op(len(controls)))
 
 
 class Wires:

@@ -21,7 +21,7 @@ from qfmc.ir import Block, Gate, Op
 from qfmc.ir.gates import EIGHTHS, PHASE_ANGLES
 from qfmc.ir.logic import FALSE, TRUE, Bit, Logic, NoFormula
 from qfmc.ir.rotations import Rotation
-from qfmc.proofs.phases import HALF, TURN, Angles, Basis, add_angle, in_radians, in_units
+from qfmc.proofs.phases import HALF, TOFFOLI_TURNS, TURN, Angles, Basis, add_angle, in_radians, in_units
 from qfmc.raising.brackets import Flip, Monomial, Step, as_flip
 from qfmc.raising.rows import Kind, Row, Wires, follow, opening
 
@@ -29,8 +29,6 @@ _ROUNDS = 6
 """A Hadamard that turns out to stay changes what the others see. Two or three rounds settle that, or none will."""
 _MOST_HADAMARDS, _MOST_STEPS = 8, 80
 """Of one bracket: the Hadamards of Margolus's Toffoli in four RY gates, and the gates of an X with six controls."""
-_TOFFOLI_TURNS = 4
-"""The phase gates between the Hadamards of a Toffoli, however it is spelled."""
 _HADAMARD = Rotation(pi / 2, 0.0, pi)
 _EIGHTH = TURN // 8
 
@@ -165,7 +163,7 @@ class _Attempt:
         """
         for qubit in row.reads + row.changes:
             bracket = self.open.get(qubit)
-            if not bracket or len(bracket.positions) != _TOFFOLI_TURNS or bracket.carriers != {bracket.qubit}:
+            if not bracket or len(bracket.positions) != TOFFOLI_TURNS or bracket.carriers != {bracket.qubit}:
                 continue
             if row.kind is not Kind.FLIP or self.values[bracket.qubit] == FALSE:
                 self._replace(position, bracket)
@@ -183,9 +181,8 @@ class _Attempt:
         target = row.changes[0]
         for control in row.reads:
             if self.open.get(target) not in (None, self.open.get(control)):
-                self._fail(
-                    position, self.open.get(control)
-                )  # a qubit cannot have two, and this one is only read
+                # A qubit cannot have two, and this one is only read.
+                self._fail(position, self.open.get(control))
             if (bracket := self.open.get(control)) is not None:
                 bracket.has_spread = True
                 bracket.carriers ^= {target}
@@ -308,9 +305,8 @@ class _Attempt:
         for monomial in sorted(self.signs, key=sorted):
             self._turn(monomial, HALF, self.owners[monomial])
         for value, parts in self.parts.items():
-            if (
-                self.angles.get(value) == HALF and len(parts) > 1
-            ):  # a sign on an XOR is one on each of its parts
+            # A sign on an XOR is one on each of its parts.
+            if self.angles.get(value) == HALF and len(parts) > 1:
                 del self.angles[value]
                 for part in parts:
                     add_angle(self.angles, part & ~1, HALF)

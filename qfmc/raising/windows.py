@@ -75,9 +75,8 @@ def _excursions(rows: Sequence[Row], width: int, logic: Logic) -> list[Seed]:
     """
     found = []
     values = [logic.input() for _ in range(width)]
-    uses: list[Seed] = [
-        [] for _ in range(width)
-    ]  # the rows on each qubit that no excursion has yet, or ends with
+    # The rows on each qubit that no excursion has yet, or ends with.
+    uses: list[Seed] = [[] for _ in range(width)]
     left: list[dict[Bit, int]] = [{} for _ in range(width)]  # for each earlier value, the row that ended it
     with suppress(NoFormula):  # the rest of a very long circuit has none
         for position, row in enumerate(rows):
@@ -261,9 +260,8 @@ def _strong_components(edges: list[list[int]], roots: dict[int, None]) -> Iterat
     NetworkX has this too, but needs a graph of its own, with a dictionary for each node and edge.
     """
     done = len(edges) + 1
-    lowest = [0] * len(
-        edges
-    )  # the earliest place on the stack that a node reaches, from 1; 0 before it is met
+    # The earliest place on the stack that a node reaches, from 1; 0 before it is met.
+    lowest = [0] * len(edges)
     stack: list[int] = []
     for root in roots:
         if lowest[root]:

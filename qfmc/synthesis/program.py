@@ -157,9 +157,8 @@ class _Writer:
     def block(self, block: Block, spent: set[str] | None) -> None:
         """Lower one block. `spent` is None outside a mirror's first half, and else the registers not used again."""
         tape = self.tape
-        if (
-            type(block) is Gate and not tape.origin
-        ):  # an imported circuit has many, and they have nothing to choose
+        # An imported circuit has many, and they have nothing to choose.
+        if type(block) is Gate and not tape.origin:
             block.write(block.lowering(self.default), tape, [self.qubits(bits) for bits in block.operands])
             return
         steps = simplest(block)

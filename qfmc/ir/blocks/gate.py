@@ -4,6 +4,7 @@ Its text form starts with the gate's own name, such as `cx` or `h`. Beside the u
 uncomputes an AND by a measurement, and `clean` only claims that a qubit is |0>.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -157,3 +158,10 @@ class Gate(Block):
             return Caption(f"{name.upper()}({','.join(f'{angle:.3g}' for angle in angles)})")
         label = f"P({self.angle:.3g})" if self.op == Op.P else _LABELS.get(self.op, self.op.name)
         return Caption(label, is_flip=self.op in (Op.CX, Op.CCX))
+
+
+def flipping(controls: Sequence[Bits], target: Bits) -> Block:
+    """The X with these `controls`, each of one bit: a gate if there is one with that many, or else a flag."""
+    if len(controls) > Op.CCX:
+        return Flag(tuple(controls), (target,))
+    return Gate(tuple(controls), (target,), Op(len(controls)))

@@ -118,9 +118,8 @@ def _next_to_zeros(gates: Gates, seen: list[_Seen]) -> Gates:
     rows = list(enumerate(gates.qubits[: len(seen)].tolist()))
     for step in 1, -1:
         movable: dict[int, list[int]] = {}  # for a qubit, the Xs and CXs on it since it was zero
-        reading: defaultdict[int, list[tuple[int, int]]] = defaultdict(
-            list
-        )  # for a qubit, which of those read it
+        # For a qubit, which of those read it.
+        reading: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         for position, (first, second, target) in rows[::step]:
             if (seen[position].before if step == 1 else seen[position].after) == FALSE:
                 movable[target] = []
