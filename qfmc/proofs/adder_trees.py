@@ -35,10 +35,11 @@ class _Tree(NamedTuple):
     covers: int
     """The positions in the column that it adds up, as a mask."""
     parts: tuple["_Tree", ...] = ()
-    """Three for a full adder. With fewer, the last input is the constant `ones`."""
-    has_half: bool = False
+    """Three for a full adder. With fewer, the last input is a constant."""
     ones: int = 0
     """1 if a constant 1 is added anywhere in it."""
+    adds_one: bool = False
+    """Whether that is in its own adder."""
 
 
 class GuidedLogic(Logic):
@@ -94,7 +95,7 @@ class GuidedLogic(Logic):
             if not tree.parts:
                 return column[tree.covers.bit_length() - 1]
             padding = [FALSE] if len(tree.parts) == 1 else []
-            bits = [*map(written, tree.parts), *padding, tree.ones][:3]
+            bits = [*map(written, tree.parts), *padding, int(tree.adds_one)][:3]
             carries.append(self.majority(*bits))
             return self.parity(bits)
 
@@ -105,12 +106,12 @@ class GuidedLogic(Logic):
         return best.ones
 
     def _trees(self, column: Word) -> Iterator[_Tree]:
-        """Every tree on distinct bits of `column` whose carries are all known, with at most one half adder."""
+        """Every tree on distinct bits of `column` whose carries are all known, and that adds 1 at most once."""
         waiting = deque(
             _Tree(self._values(bit), 1 << place) for place, bit in enumerate(column) if bit > TRUE
         )
         # A bit to which 1 is added is its own carry, so only a later adder can show that.
-        waiting += [_Tree(leaf.values ^ _ALL, leaf.covers, (leaf,), True, 1) for leaf in waiting]
+        waiting += [_Tree(leaf.values ^ _ALL, leaf.covers, (leaf,), 1, True) for leaf in waiting]
         trees: list[_Tree] = []
         # Those whose XOR is known, as it is for some two inputs of any adder.
         pairs: list[tuple[_Tree, _Tree]] = []
@@ -130,33 +131,52 @@ class GuidedLogic(Logic):
                 ((*pair, new) for pair in pairs), ((*pair, old) for pair in linked for old in trees)
             )
             for a, b, c in triples:
-                if self._node_with(a.values & b.values | (a.values ^ b.values) & c.values) and _fit(a, b, c):
-                    has_half, ones = a.has_half or b.has_half or c.has_half, a.ones + b.ones + c.ones
-                    covers = a.covers | b.covers | c.covers
-                    waiting.append(_Tree(a.values ^ b.values ^ c.values, covers, (a, b, c), has_half, ones))
-            for a, b in (pair for pair in linked if not (pair[0].has_half or new.has_half)):
-                for one, carry in (1, a.values | b.values), (0, a.values & b.values):
-                    if self._node_with(carry):
-                        waiting.append(
-                            _Tree(a.values ^ b.values ^ _ALL * one, a.covers | b.covers, (a, b), True, one)
-                        )
+                if _fit(a, b, c) and self._has_carry(a.values, b.values, c.values):
+                    covers, ones = a.covers | b.covers | c.covers, a.ones + b.ones + c.ones
+                    waiting.append(_Tree(a.values ^ b.values ^ c.values, covers, (a, b, c), ones))
+            # A counting tree never has the sum of its first two bits by itself, so that pair shows only by its AND.
+            anded = [
+                (old, new) for old in trees if self._node_with(old.values & new.values) and _fit(old, new)
+            ]
+            for a, b in linked + anded:
+                values, covers, ones = a.values ^ b.values, a.covers | b.covers, a.ones + b.ones
+                if not ones and self._node_with(a.values | b.values):
+                    waiting.append(_Tree(values ^ _ALL, covers, (a, b), 1, adds_one=True))
+                if self._has_carry(a.values, b.values, 0):
+                    waiting.append(_Tree(values, covers, (a, b), ones))
             trees.append(new)
             pairs += linked
+
+    def _has_carry(self, a: int, b: int, c: int) -> bool:
+        """Whether the carry of these values is known: by itself, or as its product XY in a counting tree.
+
+        That tree later also has (X or Y), which would be the product if the sum that it keeps were the opposite.
+        """
+        if self._node_with(a & b | (a ^ b) & c):
+            return True
+        for x, y in (a ^ b, a ^ c), (b ^ a, b ^ c), (c ^ a, c ^ b):
+            if 0 < self._node_with(x & y) < (self._node_with(x | y) or self._guides):
+                return True
+        return False
 
     def _node_with(self, values: int) -> int:
         """The guiding node that has these values or their negation; 0 if there is none, or if they are constant."""
         return self._known.get(values) or self._known.get(values ^ _ALL, 0)
 
+    def _random_lanes(self) -> int:
+        """An input's values. The chance of a 1 rises from lane to lane, so that early carries occur too."""
+        return sum((self._random.random() * _LANES < lane + 0.5) << lane for lane in range(_LANES))
+
     def _values(self, bit: Bit) -> int:
         lanes = self._lanes
         for kind, left, right, negated in self.nodes[len(lanes) : (bit >> 1) + 1]:
             a, b = lanes[left >> 1] ^ -(left & 1), lanes[right >> 1] ^ -(right & 1)
-            made = self._random.getrandbits(_LANES) if kind == INPUT else a & b if kind == AND else a ^ b
+            made = self._random_lanes() if kind == INPUT else a & b if kind == AND else a ^ b
             lanes.append((made ^ -negated) & _ALL)
         return lanes[bit >> 1] ^ _ALL * (bit & 1)
 
 
 def _fit(*trees: _Tree) -> bool:
-    """Whether the trees have no bit in common, and at most one half adder among them."""
+    """Whether the trees have no bit in common, and at most one constant 1 among them."""
     is_apart = all(not one.covers & other.covers for one, other in combinations(trees, 2))
-    return is_apart and sum(tree.has_half for tree in trees) <= 1
+    return is_apart and sum(tree.ones for tree in trees) <= 1

@@ -108,13 +108,6 @@ class Tape:
         """Hand out the free qubits from the lowest again, so that like parts of a program get the same ones."""
         self._free.sort()
 
-    @contextmanager
-    def passing_over(self, count: int) -> Iterator[None]:
-        """Keep back the `count` qubits that have been free longest, for a later step whose gates come sooner."""
-        kept, self._free = self._free[:count], self._free[count:]
-        yield
-        self._free[:0] = kept
-
     def reserve(self, count: int) -> None:
         """Make `count` qubits free now, so that a new one is handed out before one that was just released."""
         self.put_back(self.allocate(count))

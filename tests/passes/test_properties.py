@@ -40,12 +40,16 @@ plans = st.fixed_dictionaries(
         "adder": st.sampled_from(["lean", "fast", "fresh"]),
         "reuse": st.booleans(),
         "fuse_compare": st.booleans(),
-        "select": st.sampled_from(["lines", "grid", "walk"]),
+        "select": st.sampled_from(["lines", "classes", "grid", "walk"]),
         "biases": st.sampled_from(["folded", "bits"]),
         "copies": st.sampled_from([0, 1, 7]),
         "lanes": st.sampled_from([1, 2, 3]),
     },
-    optional={"page": st.sampled_from([1, 2, 4])},
+    optional={
+        "page": st.sampled_from([1, 2, 4]),
+        "rounds": st.sampled_from([1, 2, 3, 8]),
+        "height": st.sampled_from([1, 2, 3]),
+    },
 ).map(Plan.of)
 
 

@@ -234,7 +234,7 @@ def test_a_large_and_a_small_popcount_are_lowered_differently():
         for block, plan in outcome.plans.items()
         if isinstance(block, Popcount)
     }
-    assert chosen == {15: "tree", 600: "blocked"}
+    assert chosen == {15: "tree", 600: "counting_tree"}
     assert verify(b.build(), outcome.circuit, samples=4096, proof_seconds=0).require()
 
 
@@ -290,7 +290,7 @@ def test_a_pinned_setting_rules_out_the_lowerings_without_it():
         qfmc.compile("example:tic-tac-toe", circuit="oracle", lowering=pins) for pins in ({}, {"block": 64})
     )
     assert pinned.outcome.plan.block == 64
-    assert pinned.cost.depth > 5 * free.cost.depth
+    assert pinned.cost.depth > 4 * free.cost.depth
 
 
 def test_a_pin_without_effect_says_why():

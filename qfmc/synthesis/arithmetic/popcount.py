@@ -2,29 +2,38 @@
 
 A lowering is called as `(tape, bits, weights, threshold)`. It returns the qubits of the count, low bit first, or with a
 threshold the one qubit of the comparison. Below, n is the number of *digits*, the powers of two in all the weights, and
-k the width of the count. `tree` adds them all at once, `blocked` a batch at a time, and `sequential` one by one.
+k the width of the count. `tree` adds them all at once, `counting_tree` and `blocked` a batch at a time, and
+`sequential` one by one.
 """
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import takewhile
 from math import log2
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from qfmc.arrays import Numbers, Qubits
+from qfmc.arrays import Indices, Numbers, Qubits
 from qfmc.ir.blocks.popcount import Popcount, any_suffices
+from qfmc.ir.gates import NONE
 from qfmc.ir.weights import counter_for, digits, is_settled
 from qfmc.synthesis import parts
+from qfmc.synthesis.arithmetic import counting_tree
 from qfmc.synthesis.arithmetic.carry_save import add_bits
 from qfmc.synthesis.arithmetic.compare import with_comparisons
 from qfmc.synthesis.arithmetic.counter import count_register
+from qfmc.synthesis.arithmetic.forest import Addends, Forest, forest_of, forests_within
 from qfmc.synthesis.arithmetic.phases import FINEST_PHASE_BITS, write_count
 from qfmc.synthesis.family import Family
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, scratches
-from qfmc.synthesis.networks import conjunction, constant, fan_out
+from qfmc.synthesis.networks import conjunction, constant, fan_out, filled
 from qfmc.synthesis.plan import Plan
+from qfmc.synthesis.rounds import Rounds
 from qfmc.synthesis.tape import Tape
+
+_BUSY_NODES = 0.85
+"""The least share of a counting tree's nodes that are busy, over all its rounds, on the benchmarks."""
 
 
 def tree_bound(bits: float, plan: Plan) -> Bound:
@@ -56,6 +65,23 @@ def batches_bound(bits: int, width: int, plan: Plan) -> Bound:
     each = Bound(0, 2 * tree.depth + add, 2 * tree.toffolis + 1.25 * add, 2 * tree.cx + add / 2)
     scratch = tree.qubits + min(plan.scratch, carries // 2)
     return each.times(bits / size)._replace(qubits=width + scratch, scratch=scratch)
+
+
+def forest_bound(forest: Forest, plan: Plan) -> Bound:
+    """The gates of a counting tree, without its loads: the rounds, a CX to each child, and the last sum.
+
+    A round has two layers a level. A root takes one Toffoli and three CXs, and any other node two Toffolis. The levels
+    that are idle at first save a little of that: most in a single tree, which reaches the top bit.
+    """
+    rounds, last = forest.rounds, tree_bound(sum(forest.last_bits), plan)
+    inner, idle = forest.nodes - forest.roots, 1.5 if forest.roots == 1 else 0.5
+    each = Bound(0, 2 * max(0.5, forest.height - idle), 2 * inner + forest.roots, 3 * forest.roots)
+    gates = each.times(rounds)
+    return (
+        gates._replace(toffolis=_BUSY_NODES * gates.toffolis)
+        .then(Bound(cx=2 * forest.nodes))
+        .then(last._replace(qubits=0))
+    )
 
 
 class Tree(Lowering):
@@ -96,6 +122,70 @@ class Tree(Lowering):
         width, start = counter_for(total, threshold)
         count = add_bits(tape, summands, exponents, width, start - int((1 << exponents[negative]).sum()))
         return count if threshold is None else count[-1:]
+
+
+class CountingTree(Lowering):
+    """Full adders that keep their own sums, and take the digits in so many `rounds`; `counting_tree` has the gates.
+
+    It takes about 2n / rounds qubits, and at least 2k. Each digit costs two Toffolis, and two CXs to bring it to a leaf
+    and take it away. A round has two layers for each level of a tree, of which there are at most `height`.
+    """
+
+    name = "counting_tree"
+    own_settings: ClassVar = {"rounds": int, "height": int}
+
+    def settings(self, block: Popcount, menu: Menu) -> Iterator[Series]:
+        """For each room that is too small for `tree`, the forest that should be the shallowest."""
+        is_named = menu.names("popcount", self.name)
+        if is_settled(int(block.weighting.values.sum()), block.threshold):
+            yield from [[{}]] if is_named else []
+            return
+        addends = _addends(block.weighting.values, block.threshold)[0]
+
+        def best(room: int) -> Forest | None:
+            forests = forests_within(addends, room, menu.pins)
+            return min(forests, key=lambda forest: _counting_bound(forest, Plan()).depth, default=None)
+
+        fitting = takewhile(bool, (best(room) for room in menu.rooms if room < block.digits))
+        usual = {"adder": "fast", "reuse": True}
+        yield ({**forest.settings(menu.pins), **usual} for forest in fitting if forest)
+        if is_named:  # the narrowest, whatever the room
+            narrowest = forest_of(addends, menu.plan({"block": 1}))
+            yield [{**narrowest.settings(menu.pins), **usual}]
+
+    def bound(self, block: Popcount, plan: Plan) -> Bound:
+        """The rounds with their loads, and the last sum. The qubits are exact."""
+        if is_settled(int(block.weighting.values.sum()), block.threshold):
+            return Bound(1)
+        return _counting_bound(forest_of(_addends(block.weighting.values, block.threshold)[0], plan), plan)
+
+    def __call__(self, tape: Tape, bits: Qubits, weights: Numbers, threshold: int | None) -> Qubits:
+        if is_settled(int(weights.sum()), threshold):
+            return constant(tape, threshold is not None and threshold <= 0)
+        addends, columns = _addends(weights, threshold)
+        forest = forest_of(addends, tape.plan)
+
+        def load(rounds: Rounds, loads: counting_tree.Loads) -> None:
+            for digit in loads.old, loads.new:
+                given = digit != NONE
+                rounds.add(loads.rounds[given], [bits[columns[digit[given]]]], loads.qubits[given])
+
+        with tape.following(replace(tape.plan, reuse=True)):
+            tape.reserve(forest.qubits())
+            count = counting_tree.count(tape, forest, forest.seats.digits, load)
+        return count if threshold is None else filled(tape, count[-1:])
+
+
+def _addends(weights: Numbers, threshold: int | None) -> tuple[Addends, Indices]:
+    """What a counting tree adds up for a count, and the column of each digit."""
+    (columns, exponents, _), (width, start) = digits(weights), counter_for(int(weights.sum()), threshold)
+    return Addends(tuple(np.bincount(exponents, minlength=width).tolist()), start), columns
+
+
+def _counting_bound(forest: Forest, plan: Plan) -> Bound:
+    """A counting tree on a register. A leaf's reload is a flip and two CXs."""
+    loading = Bound(forest.qubits(), 3 * forest.rounds, cx=2 * sum(forest.addends.counts))
+    return loading.then(forest_bound(forest, plan))
 
 
 class Blocked(Lowering):
@@ -194,5 +284,5 @@ class _Popcounts(Family):
         return parts.popcount(tape, operands[0], block.weighting.values, block.threshold)
 
 
-FAMILY = _Popcounts(Tree(), Blocked(), Sequential(), ByPhases())
+FAMILY = _Popcounts(Tree(), CountingTree(), Blocked(), Sequential(), ByPhases())
 """The lowerings of `Popcount`, the default first."""

@@ -1,11 +1,12 @@
 """Make a load from select lines cheaper by what its columns have in common.
 
 With a line for each row of a table, a column's entry is a *parity*: the XOR of the lines of the rows in which it has a
-1. Written plainly that is a CX for each 1. There are three ways to spend fewer:
+1. Written plainly that is a CX for each 1. There are these ways to spend fewer:
 
     share           XOR two lines once, if many columns have both
     spanning_tree   start a column from a copy of a like one, and load only the rows in which they differ
-    nearest_first   where columns take turns on a qubit, let each be followed by the one most like it
+    in_paths        where columns take turns on a qubit, let each be followed by the one most like it
+    nearest_first   the same for full adders, whose sums are further columns
 
 All of this compares columns, each a vector with a bit for every row, and XORs columns together. So each row is
 transformed on its own, and no two rows are ever combined.
@@ -208,3 +209,42 @@ def _deal(
         for w in range(words if inputs > 1 else 0):
             slots[unit, 0, w] ^= slots[unit, 1, w] ^ slots[unit, 2, w]
         waiting[unit] = 1 if inputs > 1 else 0
+
+
+def in_paths(columns: Words, groups: Numbers, follows: Indices, inverse: Words) -> Indices:
+    """An order of `columns` in which the i-th is near the `follows[i]`-th, an earlier one, or near zero for NONE.
+
+    Each place in turn takes the nearest column that is left. A column stays within its group, and `groups` has each
+    one's, in ascending order. XOR with `inverse` changes no column's value, so the distance is the lesser of two.
+    """
+    order, ends = np.arange(len(columns)), np.searchsorted(groups, groups, side="right")
+    costs = np.zeros(min(len(columns), NEIGHBOURS), np.int64)
+    _follow(columns.T.copy(), order, ends, follows, int(np.bitwise_count(inverse).sum()), costs)
+    return order
+
+
+@quadratic_kernel
+def _follow(pool: Words, order: Indices, ends: Indices, follows: Indices, lines: int, costs: Numbers) -> None:
+    """The loop of `in_paths`, a selection sort of `pool[word, column]` and `order` alike.
+
+    Place i chooses among the columns from i to `ends[i]`, or as many of them as `costs` has room for.
+    """
+    for i in range(len(order)):
+        offered = costs[: ends[i] - i]
+        for place in range(len(offered)):
+            offered[place] = 0
+        for w in range(len(pool)):
+            candidates, wanted = pool[w, i:], pool[w, follows[i]] if follows[i] >= 0 else np.uint64(0)
+            for place in range(len(offered)):
+                x = candidates[place] ^ wanted
+                x -= x >> _1 & _PAIRS
+                x = (x & _NIBBLES) + (x >> _2 & _NIBBLES)
+                offered[place] += np.int64(((x + (x >> _4)) & _BYTES) * _ONES >> _56)
+        least = 1 << 62  # a cost in the upper half, and its place in the lower
+        for place in range(len(offered)):
+            cost = min(offered[place], lines + 1 - offered[place]) if lines else offered[place]
+            least = min(least, (cost << 32) + place)
+        best = i + (least & 0xFFFFFFFF)
+        order[i], order[best] = order[best], order[i]
+        for w in range(len(pool)):
+            pool[w, i], pool[w, best] = pool[w, best], pool[w, i]

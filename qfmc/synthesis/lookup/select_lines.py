@@ -13,16 +13,20 @@ For the index of a pair, `decoders` defines the left and the right row, a range 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from qfmc.arrays import Numbers, Qubits
 from qfmc.ir.gates import Gates, Op
 from qfmc.ir.pairs import Pairs
+from qfmc.ir.table import binary
 from qfmc.synthesis import networks
 from qfmc.synthesis.arithmetic.in_place import add
 from qfmc.synthesis.logic.many_controls import multi_x
 from qfmc.synthesis.lookup import decoders
+from qfmc.synthesis.plan import UNLIMITED
 from qfmc.synthesis.tape import Tape
 
 
@@ -192,18 +196,44 @@ def xor_right_by_ranges(tape: Tape, index: Qubits, pairs: Pairs, lines: Qubits, 
     xor_one_hot(tape, right, rights, lines[rights], room)
 
 
-def grid(tape: Tape, address: Qubits, count: int) -> tuple[Qubits, Qubits]:
+def grid(tape: Tape, address: Qubits, count: int, spends: bool) -> tuple[Qubits, Qubits]:
     """For each value below `count`, a low and a high line whose AND says that `address` has it.
 
-    The 2 sqrt(`count`) lines stay computed, for the caller's mirror to uncompute.
+    The 2 sqrt(`count`) lines stay computed, for the caller's mirror to uncompute. If the grid `spends` the address, a
+    half that has a line for every value is cleared, by a CX from each line for each 1 of its value, and released.
     """
-    low, values = min(len(address), count.bit_length() // 2), np.arange(count)
-    lows = half_lines(tape, address[:low], 1 << low, False)
-    highs = half_lines(tape, address[low:], -(-count >> low), False)
-    return lows[values % (1 << low)], highs[values >> low]
+    (low, high), halves = _halves(len(address), count, spends), []
+    for bits, half in (address[: low.bits], low), (address[low.bits :], high):
+        halves.append(half_lines(tape, bits, half.lines, False))
+        if half.is_spent:
+            edges = networks.edges_of(tape, binary(np.arange(half.lines), half.bits))
+            networks.linear_map(tape, halves[-1], edges, bits, UNLIMITED)
+            tape.release(bits)
+    values = np.arange(count)
+    return halves[0][values % low.lines], halves[1][values >> low.bits]
 
 
-def grid_qubits(width: int, count: int) -> int:
-    """The qubits that `grid` takes for an address of `width` bits."""
+def grid_qubits(width: int, count: int, spends: bool) -> int:
+    """The qubits that `grid` takes for an address of `width` bits, less those that it releases."""
+    return sum(half.qubits for half in _halves(width, count, spends))
+
+
+class _Half(NamedTuple):
+    """The lines of one half of a `grid`'s address."""
+
+    bits: int
+    lines: int
+    is_spent: bool
+
+    @property
+    def qubits(self) -> int:
+        return _split_qubits(self.bits, self.lines) - (self.bits if self.is_spent else 0)
+
+
+def _halves(width: int, count: int, spends: bool) -> tuple[_Half, _Half]:
+    """The low and the high half. The high one gets lines past `count` if spending its bits more than pays for them."""
     low = min(width, count.bit_length() // 2)
-    return _split_qubits(low, 1 << low) + _split_qubits(width - low, -(-count >> low))
+    high = _Half(width - low, -(-count >> low), False)
+    if spends:
+        high = min(high, _Half(high.bits, 1 << high.bits, True), key=attrgetter("qubits"))
+    return _Half(low, 1 << low, spends), high

@@ -5,6 +5,9 @@ slot is never cleared between two rounds: it takes the difference between its la
 """
 
 from functools import partial
+from math import hypot, sqrt
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +22,11 @@ from qfmc.synthesis.lowering import Bound
 from qfmc.synthesis.plan import UNLIMITED, Plan
 from qfmc.synthesis.rounds import Rounds, differences
 from qfmc.synthesis.tally.count import Sum
-from qfmc.synthesis.tally.select import Form, Selector, is_direct
+from qfmc.synthesis.tally.select import Form, Selector, form_of, is_direct
 from qfmc.synthesis.tape import Tape
+
+_OVERLAP = 0.25
+"""The share of the first round's load that runs while the decode ends or the first adders begin."""
 
 
 def load_all(tape: Tape, total: Sum, selectors: list[Selector]) -> list[Qubits]:
@@ -72,6 +78,45 @@ def columns_bound(tally: Tally, plan: Plan, slots: int, rounds: float) -> Bound:
     return walk.bound(plan.scratch).times(sides * rounds)
 
 
+class Traffic(NamedTuple):
+    """What a stream expects to give `load_changes`."""
+
+    lines: float
+    """How many are XORed in, all told."""
+    rounds: float
+    slots: int
+    scratch: int
+    """The qubits that are clean during a load."""
+
+
+def changes_bound(tally: Tally, lines: int, traffic: Traffic, plan: Plan, copies: int) -> Bound:
+    """The gates of `load_changes` for a sum of so many `lines`. The factors are the least that the benchmarks show."""
+    (loads, rounds, slots, scratch), form = traffic, form_of(tally, plan)
+
+    def layers(gates: float, controls: int, qubits: float) -> float:
+        """A round waits for its busiest control, which has 1.5 times its share, and for its busiest slot."""
+        by_control = 1.5 * controls * gates / (qubits + copies)
+        return hypot(by_control, gates / max(1, slots)) * (1 - _OVERLAP / rounds)
+
+    if form == "lines":
+        # Parities that the slots share save some 40% of the CXs, and up to 60% with many spare qubits to hold them. A
+        # copy takes a CX.
+        cx = loads * (0.42 + 0.16 * lines / (lines + copies)) + min(copies, loads / 4)
+        return Bound(depth=layers(loads, 1, lines), cx=cx)
+    if form != "walk":
+        grids = 1 if form == "classes" else 2
+        return Bound(depth=layers(grids * loads, 2, 2 * grids * sqrt(lines)), toffolis=0.7 * grids * loads)
+    # Each side has its own walk.
+    rows = max(table.rows for table in tally.tables)
+    bits = len(tally.sources[0]) if tally.pairs is None else tally.pairs.row_width
+    ones = loads / rounds / len(tally.tables)
+    walk = Walk(bits, rows, min(rows, ones), 3 * slots // 2, ones)
+    # The decode may leave one more clean qubit.
+    each = min(walk.bound(scratch), walk.bound(scratch + 1), key=attrgetter("depth"))
+    # The end of one walk cancels against the start of the next.
+    return Bound(0, 0.85 * each.depth, 0.8 * each.toffolis, each.cx / 2).times(rounds * len(tally.sides))
+
+
 def load_changes(
     tape: Tape,
     selectors: list[Selector],
@@ -89,32 +134,38 @@ def load_changes(
     with tape.stage("load"):
         flipped = changes[:, -1] == 1
         rounds.add(when[flipped], [], slots[0][flipped])
-        for selector in selectors:
-            uses = np.ascontiguousarray(selector.by_position(changes[:, :-1].T).T)  # [i, position]
+        # [i, position]
+        every = [np.ascontiguousarray(each.by_position(changes[:, :-1].T).T) for each in selectors]
+        counts = [int(np.count_nonzero(uses)) for uses in every]
+        for selector, uses, count in zip(selectors, every, counts, strict=True):
             targets = slots[selector.factor]
             if selector.form == "walk":
-                _by_walk(
-                    tape,
-                    selector,
-                    rounds,
-                    uses,
-                    when,
-                    targets,
-                    copies is not None or tape.plan.load == "unary",
-                )
-                continue
-            lines = selector.qubits
-            if selector.form == "lines" and copies is not None:
-                lines, uses = parities.share(tape, lines, uses, copies)
-            entries, used = networks.edges_of(tape, uses)
-            if selector.form == "grid":
-                controls = list(lines[:, used])
+                is_unary = copies is not None or tape.plan.load == "unary"
+                _by_walk(tape, selector, rounds, uses, when, targets, is_unary)
             elif copies is None:  # a copy lasts through all rounds, so `span` of its uses fall in each
+                entries, used = networks.edges_of(tape, uses)
                 span = min(UNLIMITED, tape.plan.span * (int(when[-1]) + 1))
-                controls = [networks.fan_out(tape, lines, used, span)]
+                rounds.add(
+                    when[entries], [networks.fan_out(tape, selector.qubits, used, span)], targets[entries]
+                )
             else:
-                controls = [networks.spread(tape, lines, used, copies + len(selector.qubits) - len(lines))]
-            rounds.add(when[entries], controls, targets[entries])
+                entries, controls = _controls(tape, selector, uses, copies * count // max(1, sum(counts)))
+                rounds.add(when[entries], controls, targets[entries])
+
+
+def _controls(tape: Tape, selector: Selector, uses: BitMatrix, spare: int) -> tuple[Indices, list[Qubits]]:
+    """The gates that load `uses[i, position]` from lines or a grid: each one's i, and their controls.
+
+    The `spare` qubits go to parities that the slots share, and the rest to copies of the busiest lines.
+    """
+    if selector.form == "lines":
+        lines, uses = parities.share(tape, selector.qubits, uses, spare)
+        entries, used = networks.edges_of(tape, uses)
+        return entries, [networks.spread(tape, lines, used, spare + len(selector.qubits) - len(lines))]
+    lines, by_position = np.unique(selector.qubits, return_inverse=True)
+    entries, used = networks.edges_of(tape, uses)
+    both = by_position.reshape(selector.qubits.shape)[:, used].reshape(-1)
+    return entries, np.split(networks.spread(tape, lines, both, spare), 2)
 
 
 def _by_walk(

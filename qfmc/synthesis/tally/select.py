@@ -1,8 +1,9 @@
 """The first stage of a tally: from its address, or a pair's index, to qubits that say which rows are meant.
 
-There are three forms of such qubits, from the widest to the narrowest:
+There are four forms of such qubits, from the widest to the narrowest:
 
     lines    a qubit for each of the S rows; a 1 of the table is then loaded by a CX
+    classes  a line for each group of classes, and one for each position in a group; a 1 takes one Toffoli for both rows
     grid     a line for each value of either half of a row's number, 2 sqrt(S) a side; a 1 takes a Toffoli on two lines
     walk     just the row's number; each load is then a unary iteration over all rows, or another `load` lowering
 
@@ -12,21 +13,24 @@ The decode of a pair's index is the one that the plan names.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from math import sqrt
+from math import isqrt, log2, sqrt
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from qfmc.arrays import BitMatrix, Qubits
-from qfmc.ir.gates import NONE
+from qfmc.arrays import BitMatrix, Numbers, Qubits
+from qfmc.ir import Tally
+from qfmc.ir.gates import NONE, Gates, Op
 from qfmc.synthesis import networks
 from qfmc.synthesis.lookup import decoders, select_lines
 from qfmc.synthesis.lookup.decode import ToLines, rows_as_lines, rows_in_binary
-from qfmc.synthesis.plan import UNLIMITED, Plan
+from qfmc.synthesis.lowering import Bound, Menu
+from qfmc.synthesis.plan import UNLIMITED, Choices, Plan
 from qfmc.synthesis.tally.count import Sum
 from qfmc.synthesis.tape import Tape
 
-Form = Literal["lines", "grid", "walk"]
+Form = Literal["lines", "classes", "grid", "walk"]
 
 TABLE_SPAN = 24
 """Within a room, a `table` decode gets few copies, so that it fits the qubits that the later stages have anyway."""
@@ -44,6 +48,29 @@ class Selector(NamedTuple):
     """Which of two ANDed buffers it loads. Selectors that load the same buffer are XORed there."""
     exact: bool = True
     """Whether an address past the last position must load zeros. If it cannot occur, it may load anything."""
+
+
+def form_of(tally: Tally, plan: Plan) -> Form:
+    """The form that `plan` gives a stream. Without pairs there are no classes, and the next form stands in."""
+    form: Form = plan.get("select", "lines")
+    return "grid" if form == "classes" and tally.pairs is None else form
+
+
+def suits(tally: Tally, form: Form, menu: Menu) -> bool:
+    """Whether to try `form`. Lines for classes need the `grid` decode, and save qubits only with several groups."""
+    if form != "classes":
+        return True
+    if tally.pairs is None or menu.pins.get("decode", "grid") != "grid":
+        return False
+    return menu.pins.get("select") == form or 2 * sum(_group_sizes(tally)) <= tally.pairs.rows
+
+
+def decodes(tally: Tally, form: Form) -> list[Choices]:
+    """The decodes to try with `form`."""
+    if tally.pairs is None:
+        return [{}]
+    to_lines = ["ranges"] if tally.by_ranges else ["grid", "table", "ranges"]
+    return [{"decode": name} for name in {"lines": to_lines, "classes": ["grid"]}.get(form, ["narrow"])]
 
 
 def select(
@@ -69,6 +96,8 @@ def _select(
 ) -> list[Selector]:
     if is_direct(total, tape.plan):
         return _by_index(total, addresses[0])
+    if form == "classes":
+        return _by_classes(tape, total, addresses[0], room or 0)
     if form != "lines":
         if room is None:  # the counter's qubits are still clean
             room = int(np.abs(total.weights).sum()).bit_length()
@@ -88,8 +117,12 @@ def kept_qubits(total: Sum, plan: Plan, form: Form) -> int:
     if form == "walk":
         return numbers
     if form == "grid":
-        sides = zip(widths, tally.sides, strict=True)
-        return numbers + sum(select_lines.grid_qubits(width, table.rows) for width, (table, _) in sides)
+        sides, spends = zip(widths, tally.sides, strict=True), tally.pairs is not None
+        return numbers + sum(
+            select_lines.grid_qubits(width, table.rows, spends) for width, (table, _) in sides
+        )
+    if form == "classes":
+        return sum(_group_sizes(tally)) + len(total.table) - len(total.left_digits)
     if tally.pairs is not None:  # `ranges` leaves the right row's number and one bit, and these two nothing
         numbers = {"grid": 0, "table": 0, "ranges": widths[0] + 1}.get(plan.decode, numbers)
     return numbers + len(total.table)
@@ -98,7 +131,7 @@ def kept_qubits(total: Sum, plan: Plan, form: Form) -> int:
 def least_room(total: Sum, plan: Plan, form: Form) -> int:
     """The room without which the plan's decode would not fit, or would take too many sections to be of use."""
     pairs = total.tally.pairs
-    if pairs is None or form != "lines":
+    if pairs is None or form not in ("lines", "classes"):
         return 0
     # A line for each pair and 0.75 copies, both sides' lines, and the two halves' lines.
     if plan.decode == "table":
@@ -108,19 +141,43 @@ def least_room(total: Sum, plan: Plan, form: Form) -> int:
     return 0
 
 
+def bound(tally: Tally, plan: Plan, room: int) -> Bound:
+    """The gates of a stream's decode within a room. Its qubits are counted with the stream's."""
+    scratch = min(plan.scratch + room, len(tally.sources[0]))  # more is of no use to a decode
+    return tally.stages.once(
+        ("decode", plan.decode, scratch), lambda: _decode_bound(tally, replace(plan, scratch=scratch))
+    )
+
+
+def _decode_bound(tally: Tally, plan: Plan) -> Bound:
+    decode = tally.stages.decode
+    if decode is None:
+        return Bound()
+    lowering = decode.lowering(plan)
+    if isinstance(lowering, ToLines):
+        gates = lowering.lines_bound(decode.pairs, replace(plan, span=TABLE_SPAN))
+        if plan.decode == "table":  # it is uncomputed at once, and half of that overlaps the first round
+            gates = gates.then(gates._replace(depth=gates.depth / 2))
+        elif plan.decode == "ranges":  # without copies, the runs' lines load their offsets one after another
+            gates = gates.then(Bound(depth=decode.pairs.rows / 2 + log2(decode.pairs.count)))
+    else:
+        gates = lowering.bound(decode, plan)
+    return gates._replace(qubits=0, scratch=0)
+
+
 def is_direct(total: Sum, plan: Plan) -> bool:
     """Whether there is no decode at all, since the loads of two ANDed rows take the pair's index as their address."""
     return total.tally.pairs is not None and total.is_product and plan.decode == "direct"
 
 
 def from_numbers(tape: Tape, total: Sum, numbers: list[Qubits], form: Form) -> list[Selector]:
-    """A grid or a walk for each side, whose row's number is there in binary."""
-    selectors = []
+    """A grid or a walk for each side, whose row's number is there in binary. A grid spends a decoded number."""
+    selectors, is_decoded = [], total.tally.pairs is not None
     for side, number in enumerate(numbers):
         qubits = number
         if form == "grid":
-            qubits = np.array(select_lines.grid(tape, number, total.tally.sides[side][0].rows))
-        exact = total.tally.pairs is None  # a decode gives no number past the last row
+            qubits = np.array(select_lines.grid(tape, number, total.tally.sides[side][0].rows, is_decoded))
+        exact = not is_decoded  # a decode gives no number past the last row
         selectors.append(Selector(form, qubits, partial(total.side, side), _factor(total, side), exact))
     return selectors
 
@@ -150,6 +207,58 @@ def _numbers(tape: Tape, total: Sum, addresses: tuple[Qubits, ...], room: int) -
         return list(addresses)
     with tape.following(replace(tape.plan, scratch=tape.plan.scratch + room)):
         return rows_in_binary(tape, decode, addresses[0])
+
+
+def _groups(tally: Tally) -> tuple[Numbers, Numbers]:
+    """For each row, the number of its group and its position there. A group is a run of whole classes.
+
+    Groups are filled up to the largest class, or to the square root of the rows, which takes the fewest lines.
+    """
+
+    def work_out() -> tuple[Numbers, Numbers]:
+        assert tally.classes is not None
+        most = max(*tally.classes, isqrt(sum(tally.classes)))
+        sizes = [0]
+        for size in tally.classes:
+            if sizes[-1] + size > most:
+                sizes.append(0)
+            sizes[-1] += size
+        group = np.repeat(np.arange(len(sizes)), sizes)
+        return np.append(0, group), np.append(0, networks.ranks(group, len(sizes))[0])
+
+    return tally.stages.once("groups", work_out)
+
+
+def _group_sizes(tally: Tally) -> list[int]:
+    """How many groups there are, and how many positions."""
+    return [int(each.max()) + 1 for each in _groups(tally)]
+
+
+def _by_classes(tape: Tape, total: Sum, index: Qubits, room: int) -> list[Selector]:
+    """One grid for both rows of a pair, which lie in one group: its line is 1, and so are those of their positions.
+
+    The AND of a group's line and a position's is then the line that the row would have. Any further lines of `total`
+    have a qubit each, and are set while only the left row's position is 1.
+    """
+    pairs, rows = total.tally.pairs, total.rows[0]
+    assert pairs is not None
+    sizes = _group_sizes(total.tally)
+    groups, positions = (
+        tape.allocate(size)[of_row] for size, of_row in zip(sizes, _groups(total.tally), strict=True)
+    )
+    further = tape.allocate(total.left_digits.shape[1])
+    for by_row in groups, positions:
+        select_lines.xor_pair(tape, index, pairs, by_row, None, room)
+    lines, digits = networks.edges_of(tape, total.left_digits)
+    setting = Gates.of(
+        Op.CCX, groups[rows[lines]], positions[rows[lines]], further[digits], origin=tape.origin
+    )
+    tape.add(setting, commuting=True)
+    select_lines.xor_pair(tape, index, pairs, None, positions, room)
+    return [
+        Selector("grid", np.array([groups[rows], positions[rows]]), itemgetter(slice(len(rows)))),
+        Selector("lines", further, itemgetter(slice(len(rows), None))),
+    ]
 
 
 def _lines_by_side(tape: Tape, total: Sum, addresses: tuple[Qubits, ...]) -> list[Selector]:

@@ -96,7 +96,7 @@ def _is_for_whole(popcount: str, menu: Menu) -> bool:
     """Whether to try a popcount on a whole row. Some do better on a tally by a lowering of their own."""
     if popcount in COUNTS_IN_ROUNDS:
         return menu.pins.get("tally") == Whole.name
-    return popcount != "phases" or menu.names("popcount", popcount)
+    return popcount not in ("phases", "counting_tree") or menu.names("popcount", popcount)
 
 
 def _loadings(stages: Stages, menu: Menu) -> Iterator[tuple[list[Choices], bool]]:
