@@ -25,9 +25,6 @@ from qfmc.synthesis.tally.count import Sum
 from qfmc.synthesis.tally.select import Form, Selector, form_of, is_direct
 from qfmc.synthesis.tape import Tape
 
-_OVERLAP = 0.25
-"""The share of the first round's load that runs while the decode ends or the first adders begin."""
-
 
 def load_all(tape: Tape, total: Sum, selectors: list[Selector]) -> list[Qubits]:
     """New qubits with every column, by the plan's `load`: one buffer, or the two that are to be ANDed."""
@@ -87,16 +84,18 @@ class Traffic(NamedTuple):
     slots: int
     scratch: int
     """The qubits that are clean during a load."""
+    hidden: float
+    """How many rounds' loads take no time, since they run while the decode ends or the last sum begins."""
 
 
 def changes_bound(tally: Tally, lines: int, traffic: Traffic, plan: Plan, copies: int) -> Bound:
     """The gates of `load_changes` for a sum of so many `lines`. The factors are the least that the benchmarks show."""
-    (loads, rounds, slots, scratch), form = traffic, form_of(tally, plan)
+    (loads, rounds, slots, scratch, hidden), form = traffic, form_of(tally, plan)
 
     def layers(gates: float, controls: int, qubits: float) -> float:
         """A round waits for its busiest control, which has 1.5 times its share, and for its busiest slot."""
         by_control = 1.5 * controls * gates / (qubits + copies)
-        return hypot(by_control, gates / max(1, slots)) * (1 - _OVERLAP / rounds)
+        return hypot(by_control, gates / max(1, slots)) * (1 - hidden / rounds)
 
     if form == "lines":
         # Parities that the slots share save some 40% of the CXs, and up to 60% with many spare qubits to hold them. A

@@ -43,8 +43,8 @@ class ThroughTree(NamedTuple):
         """
         digits, forest = self.digits, self.forest
         steps = max(0, len(digits.exponents) - forest.leaves)
-        lines = 1.3 * digits.distance * steps + 1.5 * digits.weight * forest.leaves
-        return Traffic(lines, forest.rounds + 1, forest.leaves, 0)
+        lines = 1.15 * digits.distance * steps + 1.25 * digits.weight * forest.leaves
+        return Traffic(lines, forest.rounds + 1, forest.leaves, scratch=0, hidden=0.7)
 
     def bound(self, plan: Plan) -> Bound:
         """The gates, without the loads."""

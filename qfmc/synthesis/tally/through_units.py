@@ -166,7 +166,7 @@ class ThroughUnits(NamedTuple):
         benchmarks, the lines grow with the sixth root of the units or faster.
         """
         lines = 1.5 * self.jobs.digits.distance * len(self.jobs) * self.units ** (1 / 6)
-        return Traffic(lines, max(1, len(self.jobs) / self.units), 2 * self.units, self.clean)
+        return Traffic(lines, max(1, len(self.jobs) / self.units), 2 * self.units, self.clean, hidden=0.25)
 
     def bound(self, plan: Plan) -> Bound:
         """The gates, without the loads.
