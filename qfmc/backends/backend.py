@@ -23,3 +23,5 @@ class Backend:
     """For each suffix of the SDK's own, how to save the object from `build`."""
     feed_forward: bool = False
     """Whether a gate can depend on a measurement, as `Op.UNAND` needs."""
+    erasures: bool = False
+    """Whether it knows `Op.ERASE` and `Op.MEND` too. If not, it is given the Toffolis that they stand for."""

@@ -29,15 +29,18 @@ def build_circuit(gates: Rows, width: int, measured: list[int]) -> Any:
     fixed = {"x": cirq.X, "cx": cirq.CX, "ccx": cirq.CCX, "z": cirq.Z, "h": cirq.H}
     fixed |= {"s": cirq.S, "sdg": cirq.S**-1, "t": cirq.T, "tdg": cirq.T**-1}
     line = cirq.LineQubit.range(width)
-    operations, idle = [], set(range(width))
+    operations, idle, keys = [], set(range(width)), {}
     for position, (name, qubits, angles) in enumerate(gates):
         idle.difference_update(qubits)
         operands = [line[qubit] for qubit in qubits]
-        if name == "unand":
-            a, b, target = operands
-            key = f"unand{position}"  # Result.histogram fails if any key is used twice
-            operations += [cirq.H(target), cirq.measure(target, key=key)]
-            operations += [fix.with_classical_controls(key) for fix in (cirq.CZ(a, b), cirq.X(target))]
+        if name in ("unand", "erase", "mend"):  # an unand is the other two in one
+            *controls, target = operands
+            fixes = [cirq.CZ(*controls)] if controls else []
+            if name != "mend":
+                keys[target] = f"unand{position}"  # Result.histogram fails if any key is used twice
+                operations += [cirq.H(target), cirq.measure(target, key=keys[target])]
+                fixes.append(cirq.X(target))
+            operations += [fix.with_classical_controls(keys[target]) for fix in fixes]
         else:
             operations.append((angled[name](*angles) if angles else fixed[name]).on(*operands))
     # A circuit has only the qubits that some operation touches.
@@ -74,5 +77,5 @@ def save_json(built: Any, stream: BinaryIO) -> None:
     stream.write(require("cirq", "cirq").to_json(built, indent=None).encode())
 
 
-BACKEND = Backend(source, build, suffix=".py", formats={".json": save_json}, feed_forward=True)
+BACKEND = Backend(source, build, suffix=".py", formats={".json": save_json}, feed_forward=True, erasures=True)
 """The target `cirq`."""

@@ -19,7 +19,9 @@ class QuantumFunction:
         self.wires = list(wires)
         self.measured = [self.wires[qubit] for qubit in reversed(measured)]
         """The wires to measure, most significant first."""
-        self.mcm_method = "one-shot" if any(name == "unand" for name, _, _ in self._gates) else None
+        self.mcm_method = (
+            "one-shot" if any(name in ("unand", "erase") for name, _, _ in self._gates) else None
+        )
         """For the QNode: deferring mid-circuit measurements would cost a qubit each."""
 
     def on(self, wires: Iterable[Any]) -> "QuantumFunction":
@@ -38,11 +40,16 @@ class QuantumFunction:
         # A device without fixed wires numbers them as it meets them, and leaves out those it never meets.
         for wire in self.wires:
             qml.Identity(wire)
+        outcomes = {}
         for name, qubits, angles in self._gates:
             operands = [self.wires[qubit] for qubit in qubits]
-            if name == "unand":
-                qml.Hadamard(operands[2])
-                qml.cond(qml.measure(operands[2], reset=True), qml.CZ)(operands[:2])
+            if name in ("unand", "erase", "mend"):  # an unand is the other two in one
+                *controls, target = operands
+                if name != "mend":
+                    qml.Hadamard(target)
+                    outcomes[target] = qml.measure(target, reset=True)
+                if controls:
+                    qml.cond(outcomes[target], qml.CZ)(controls)
             elif name == "gphase":
                 qml.GlobalPhase(-angles[0])  # which is exp(-i angle)
             elif angles:
@@ -79,5 +86,5 @@ def build(circuit: Circuit) -> QuantumFunction:
     return QuantumFunction(rows(circuit), range(circuit.width), list(circuit.measured))
 
 
-BACKEND = Backend(source, build, suffix=".py", feed_forward=True)
+BACKEND = Backend(source, build, suffix=".py", feed_forward=True, erasures=True)
 """The target `pennylane`."""

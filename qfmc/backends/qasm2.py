@@ -21,17 +21,29 @@ def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
         yield f"creg result[{len(circuit.measured)}];\n"
     for qubit in unand_targets(circuit):  # `if` can only test a whole register
         yield f"creg unand{qubit}[1];\n"
-    yield from gate_lines(circuit, Spelling(NAMES | {Op.P: "u1", Op.U: "u3"}, unand=_unand))
+    yield from gate_lines(circuit, _SPELLING)
     for bit, qubit in enumerate(circuit.measured):
         yield f"measure q[{qubit}] -> result[{bit}];\n"
 
 
-def _unand(a: int, b: int, target: int) -> str:
-    return (
-        f"h q[{target}];\nmeasure q[{target}] -> unand{target}[0];\n"
-        f"if (unand{target}==1) cz q[{a}], q[{b}];\nif (unand{target}==1) x q[{target}];\n"
-    )
+def _measure(target: int) -> str:
+    return f"h q[{target}];\nmeasure q[{target}] -> unand{target}[0];\n"
 
 
-BACKEND = Backend(source, suffix=".qasm", feed_forward=True)
+def _mend(a: int, b: int, target: int) -> str:
+    return f"if (unand{target}==1) cz q[{a}], q[{b}];\n"
+
+
+def _reset(target: int) -> str:
+    return f"if (unand{target}==1) x q[{target}];\n"
+
+
+_SPELLING = Spelling(
+    NAMES | {Op.P: "u1", Op.U: "u3"},
+    unand=lambda a, b, target: _measure(target) + _mend(a, b, target) + _reset(target),
+    erase=lambda target: _measure(target) + _reset(target),
+    mend=_mend,
+)
+
+BACKEND = Backend(source, suffix=".qasm", feed_forward=True, erasures=True)
 """The target `qasm2`."""

@@ -20,12 +20,18 @@ def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
     """The OpenQASM 3 program, in pieces."""
     bits = {qubit: bit for bit, qubit in enumerate(unand_targets(circuit))}
 
-    def unand(a: int, b: int, target: int) -> str:
-        bit = f"unand[{bits[target]}]"
-        return (
-            f"h q[{target}];\n{bit} = measure q[{target}];\n"
-            f"if ({bit}) {{ cz q[{a}], q[{b}]; x q[{target}]; }}\n"
-        )
+    def measure(target: int) -> str:
+        return f"h q[{target}];\nunand[{bits[target]}] = measure q[{target}];\n"
+
+    def if_one(target: int, gates: str) -> str:
+        return f"if (unand[{bits[target]}]) {{ {gates} }}\n"
+
+    spelling = Spelling(
+        NAMES | {Op.U: "U"},
+        unand=lambda a, b, target: measure(target) + if_one(target, f"cz q[{a}], q[{b}]; x q[{target}];"),
+        erase=lambda target: measure(target) + if_one(target, f"x q[{target}];"),
+        mend=lambda a, b, target: if_one(target, f"cz q[{a}], q[{b}];"),
+    )
 
     yield 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
     yield from comment_lines(comments, "//")
@@ -36,7 +42,7 @@ def source(circuit: Circuit, comments: Iterable[str]) -> Iterator[str]:
         yield f"bit[{len(bits)}] unand;\n"
     if phase := _global_phase(circuit):
         yield f"gphase({decimal(phase)});\n"
-    yield from gate_lines(circuit, Spelling(NAMES | {Op.U: "U"}, unand=unand))
+    yield from gate_lines(circuit, spelling)
     for bit, qubit in enumerate(circuit.measured):
         yield f"result[{bit}] = measure q[{qubit}];\n"
 
@@ -51,5 +57,5 @@ def _global_phase(circuit: Circuit) -> float:
     return phase if abs(phase) > _ROUNDING else 0.0
 
 
-BACKEND = Backend(source, suffix=".qasm", feed_forward=True)
+BACKEND = Backend(source, suffix=".qasm", feed_forward=True, erasures=True)
 """The target `qasm3`."""

@@ -47,13 +47,16 @@ def build_circuit(
     circuit = QuantumCircuit(*(register for register in [*quantum, result, unand] if register), name="qfmc")
     bits = dict(zip(cleared, unand, strict=True))
     for name, qubits, angles in gates:
-        if name == "unand":
-            a, b, target = qubits
-            circuit.h(target)
-            circuit.measure(target, bits[target])
+        if name in ("unand", "erase", "mend"):  # an unand is the other two in one
+            *controls, target = qubits
+            if name != "mend":
+                circuit.h(target)
+                circuit.measure(target, bits[target])
             with circuit.if_test((bits[target], 1)):
-                circuit.cz(a, b)
-                circuit.x(target)
+                if controls:
+                    circuit.cz(*controls)
+                if name != "mend":
+                    circuit.x(target)
         elif name == "gphase":
             circuit.global_phase += angles[0]
         else:
@@ -113,5 +116,5 @@ def _arguments(circuit: Circuit) -> dict[str, Any]:
     return arguments | {"ancillas": "work"} if is_phase_oracle else arguments
 
 
-BACKEND = Backend(source, build, suffix=".py", formats={".qpy": save_qpy}, feed_forward=True)
+BACKEND = Backend(source, build, suffix=".py", formats={".qpy": save_qpy}, feed_forward=True, erasures=True)
 """The target `qiskit`."""

@@ -12,8 +12,9 @@ from qfmc.backends.text import harmless
 from qfmc.errors import InputError, LimitError
 from qfmc.files import PathLike, packed_write, unpacked_name, write_text
 from qfmc.ir.circuit import Circuit
+from qfmc.ir.erasures import without_erasures
 from qfmc.ir.forms import Code, as_circuit
-from qfmc.ir.gates import Op
+from qfmc.ir.gates import MEASURING
 from qfmc.plugins import Registry
 
 __all__ = ["BACKENDS", "MAX_OBJECT_GATES", "MAX_TEXT_GATES", "emit", "save", "source", "write"]
@@ -48,8 +49,7 @@ def emit(circuit: Code, target: str) -> Any:
     """
     if placed := placement_of(circuit):
         return placed.emit(target)
-    circuit = as_circuit(circuit)
-    backend = _able(circuit, target)
+    backend, circuit = _able(as_circuit(circuit), target)
     if backend.build is None:
         return "".join(source(circuit, target))
     if circuit.length > MAX_OBJECT_GATES:
@@ -64,8 +64,7 @@ def source(circuit: Code, target: str, comments: Iterable[str] = ()) -> Iterator
     """The text for `target` in pieces, made without its SDK. Any refusal comes before the first piece."""
     if placed := placement_of(circuit):
         return placed.source(target, comments)
-    circuit = as_circuit(circuit)
-    backend = _able(circuit, target)
+    backend, circuit = _able(as_circuit(circuit), target)
     if circuit.length > MAX_TEXT_GATES:
         raise LimitError(
             f"{circuit.length:,} gates are past the limit of {MAX_TEXT_GATES:,} for text; {_SMALLER}"
@@ -104,12 +103,13 @@ def save(target: str, path: PathLike, built: Callable[[], Any], text: Callable[[
     write_text(path, text())
 
 
-def _able(circuit: Circuit, target: str) -> Backend:
+def _able(circuit: Circuit, target: str) -> tuple[Backend, Circuit]:
+    """The backend of `target`, and the circuit in ops that it knows."""
     backend = BACKENDS.find(target)
-    if not backend.feed_forward and circuit.uses(Op.UNAND):
+    if not backend.feed_forward and circuit.uses(*MEASURING):
         others = ", ".join(name for name, entry in BACKENDS.items() if entry.feed_forward)
         raise InputError(
             f"{target} cannot make a gate depend on a measurement, so it cannot uncompute by measurement; "
             f"use --uncompute unitary, or one of the targets {others}"
         )
-    return backend
+    return backend, circuit if backend.erasures else without_erasures(circuit)

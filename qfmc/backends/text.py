@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from qfmc.ir.circuit import Circuit, stored_runs
-from qfmc.ir.gates import Gates, Op
+from qfmc.ir.gates import MEASURING, Gates, Op
 
 __all__ = ["NAMES", "Spelling", "call", "comment_lines", "decimal", "gate_lines", "harmless", "unand_targets"]
 
@@ -25,15 +25,25 @@ class Spelling:
     end: str = ";\n"
     unand: Callable[[int, int, int], str] | None = None
     """The lines for `Op.UNAND` on two controls and a target, if it is more than a name and three qubits."""
+    erase: Callable[[int], str] | None = None
+    """The same for `Op.ERASE` on its target."""
+    mend: Callable[[int, int, int], str] | None = None
+    """The same for `Op.MEND`."""
 
 
 def gate_lines(circuit: Circuit, spelling: Spelling) -> Iterator[str]:
     """Every gate of `circuit`, many lines to a piece."""
     qubits = [spelling.qubit.format(qubit) for qubit in range(circuit.width)]
-    names = np.array([f"{spelling.names[op]} " for op in Op], object)
+    names = np.array([f"{spelling.names.get(op, NAMES[op])} " for op in Op], object)
     # A missing control is -1, which picks the empty last entry.
     controls = np.array([*(qubit + spelling.separator for qubit in qubits), ""], object)
     targets = np.array([qubit + spelling.end for qubit in qubits], object)
+    # Each with the column of its first operand.
+    measured: list[tuple[Op, Callable[..., str] | None, int]] = [
+        (Op.UNAND, spelling.unand, 0),
+        (Op.ERASE, spelling.erase, 2),
+        (Op.MEND, spelling.mend, 0),
+    ]
 
     @lru_cache(maxsize=1)  # the turns of a loop are one object, which is spelled once
     def spelled(gates: Gates) -> str:
@@ -47,10 +57,11 @@ def gate_lines(circuit: Circuit, spelling: Spelling) -> Iterator[str]:
             for row in np.flatnonzero(gates.ops == Op.U).tolist():
                 name, angles = gates.rotation(row).named()
                 words[row, 0] = f"{call(spelling.names[Op.U] if name == 'u' else name, angles)} "
-        if spelling.unand is not None:
-            rows = gates.ops == Op.UNAND
-            words[rows] = ""
-            words[rows, 0] = [spelling.unand(*operands) for operands in gates.qubits[rows].tolist()]
+        for op, lines, first in measured:
+            if lines is not None:
+                rows = gates.ops == op
+                words[rows] = ""
+                words[rows, 0] = [lines(*operands) for operands in gates.qubits[rows, first:].tolist()]
         return "".join(words.ravel().tolist())
 
     yield from map(spelled, circuit.chunks())
@@ -70,7 +81,7 @@ def unand_targets(circuit: Circuit) -> list[int]:
     """The qubits that are cleared by measurement. Each gets its own bit, so none waits for another."""
     targets: set[int] = set()
     for gates in stored_runs(circuit.body):
-        targets.update(gates.qubits[gates.ops == Op.UNAND, 2].tolist())
+        targets.update(gates.qubits[np.isin(gates.ops, MEASURING), 2].tolist())
     return sorted(targets)
 
 

@@ -12,6 +12,7 @@ from qfmc.ir.lifting import is_gate_list, is_imported
 from qfmc.ir.registers import whole_number
 from qfmc.passes.base import Pass, option_text
 from qfmc.passes.blocks.raising import RaiseBlocks
+from qfmc.passes.blocks.unloading import SplitLoads
 from qfmc.passes.gates.choosing import ChooseSpelling
 from qfmc.passes.gates.gate_sets import ConvertGates
 from qfmc.passes.gates.schedule import Schedule
@@ -109,6 +110,8 @@ class Options:
         pipeline = pipeline.with_lowering(**pins).with_lowering(
             objective=self.chosen_objective, max_qubits=self.budget, effort=self.effort
         )
+        if self.uncompute == "measure" and self.optimization and self.passes is None:
+            pipeline = pipeline.with_last_block_pass(SplitLoads())
         if conversion == ConvertGates("toffoli", "unitary"):
             return pipeline
         if not is_plain:

@@ -20,7 +20,7 @@ from qfmc.ir.rotations import Rotation
 
 _ONLY_MEASURED_ANDS = (
     "the only gates that may depend on a measurement are those that uncompute an AND: "
-    "a CZ on its controls, and then an X on the measured qubit"
+    "a CZ on its controls, and then an X on the measured qubit; or that X first, and then a CZ for each of several ANDs"
 )
 
 
@@ -48,6 +48,10 @@ class GateList:
         self._used: set[int] = set()
         self._uncomputing: tuple[int, int, int] | None = None
         """The controls and the classical bit of a measured AND whose CZ has come, and whose X has not."""
+        self._erased: dict[int, int] = {}
+        """The classical bit of each qubit that was measured and reset, and has not been used since."""
+        self._unmended: set[int] = set()
+        """Those of these qubits for which no CZ has come yet."""
         self._work = 0
 
     # Gates
@@ -196,34 +200,58 @@ class GateList:
     def measure(self, qubit: int, bit: int | None = None) -> None:
         """Read `qubit` into a classical `bit`, by default the next. Only `if_one` may act on it afterwards."""
         self._use((qubit,))
+        self._end_erasures([each for each, its in self._erased.items() if its == bit])
         if self._bits.setdefault(len(self._bits) if bit is None else bit, qubit) != qubit:
             raise Unheld("its classical bit already holds a measurement; give each its own")
         self._measured.add(qubit)
 
     def if_one(self, bit: int, step: Step) -> None:
-        """Apply `step` if the classical `bit` is 1. It must be one of the two that uncompute an AND by measurement.
+        """Apply `step` if the classical `bit` is 1. It must be one of those that uncompute by measurement.
 
-        With the measurement they are an `UNAND`, but for the Hadamard that it starts with.
+        A CZ and then an X are, with the measurement, an `UNAND` but for the Hadamard that it starts with. An X and then
+        CZs are an erasure, which is held as the Toffolis that it stands for.
         """
         target, (theta, phi, lam) = self._bits.get(bit), step.rotation
-        if target is None or step.zeros or step.phase or len(step.targets) != 1:
-            raise Unheld(_ONLY_MEASURED_ANDS)
-        if (
-            self._uncomputing is None
-            and len(step.ones) == 1
-            and not theta
-            and is_multiple(phi + lam - pi, tau)
-        ):
+        is_plain = not (step.zeros or step.phase) and len(step.targets) == 1
+        is_cz = is_plain and len(step.ones) == 1 and not theta and is_multiple(phi + lam - pi, tau)
+        erased = next((qubit for qubit, its in self._erased.items() if its == bit), None)
+        if is_cz and erased is not None and erased not in (*step.ones, *step.targets):
+            self._mend(step.ones[0], step.targets[0], erased)
+        elif is_cz and target is not None and self._uncomputing is None:
             self._use((*step.ones, *step.targets))
             self._uncomputing = step.ones[0], step.targets[0], bit
-            return
-        if self._uncomputing is None or (bit, step) != (self._uncomputing[-1], Step((target,), NOT)):
+        elif target is not None and step == Step((target,), NOT):
+            self._reset_measured(target, bit)
+        else:
             raise Unheld(_ONLY_MEASURED_ANDS)
-        qubits, self._uncomputing = (*self._uncomputing[:2], target), None
+
+    def _reset_measured(self, target: int, bit: int) -> None:
+        """End a measured AND, or else begin an erasure."""
+        pending, self._uncomputing = self._uncomputing, None
+        if pending is not None and pending[-1] != bit:
+            raise Unheld(_ONLY_MEASURED_ANDS)
         self._measured.remove(self._bits.pop(bit))
         self.h(target)
-        self._release(qubits)
-        self._entries.append(Entry(Op.UNAND, qubits))
+        if pending is None:
+            self._erased[target] = bit
+            self._unmended.add(target)
+        else:
+            self._release((*pending[:2], target))
+            self._entries.append(Entry(Op.UNAND, (*pending[:2], target)))
+
+    def _mend(self, first: int, second: int, erased: int) -> None:
+        self._use((first, second))
+        self._release((first, second, erased))
+        self._entries.append(Entry(Op.X, (first, second, erased)))
+        self._unmended.discard(erased)
+
+    def _end_erasures(self, qubits: Sequence[int]) -> None:
+        """Claim that the Toffolis have cleared those of `qubits` that were erased."""
+        for qubit in qubits:
+            if qubit in self._unmended:
+                raise Unheld(NOT_UNITARY)
+            if self._erased.pop(qubit, None) is not None:
+                self._entries.append(Entry(Op.CLEAN, (qubit,)))
 
     # The whole
 
@@ -251,6 +279,11 @@ class GateList:
             raise InputError(
                 f"the circuit ends after a CZ that depends on a measurement; {_ONLY_MEASURED_ANDS}"
             )
+        if self._unmended:
+            raise InputError(
+                f"the circuit ends after an X that depends on a measurement; {_ONLY_MEASURED_ANDS}"
+            )
+        self._end_erasures(list(self._erased))
         self._release(sorted(self._held))
         entries, phase = in_clifford_t(self._entries)
         phase = remainder(phase + self._global_phase, tau)
@@ -278,6 +311,8 @@ class GateList:
     def _use(self, qubits: Sequence[int], is_one_gate: bool = True) -> None:
         self.spend(max(1, len(qubits)))
         self._used.update(qubits)
+        if self._erased:
+            self._end_erasures(qubits)
         if is_one_gate and len(qubits) > limits.CONTROLS:
             require_within(
                 "the number of controls of a gate", len(qubits) - 1, limits.CONTROLS, "split the gate"

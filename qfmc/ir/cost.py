@@ -30,7 +30,8 @@ class Cost:
     rotations: int = 0
     """One-qubit gates of an arbitrary angle."""
     measured_ands: int = 0
-    """ANDs uncomputed by measurement; each counts as one gate on three qubits."""
+    """ANDs uncomputed by measurement; each counts as one gate on three qubits. An erased qubit counts here too, and
+    each CZ that mends its phase counts as a CX."""
 
     @property
     def busy_share(self) -> float:
@@ -114,10 +115,10 @@ class Meter:
             gates=int(counts.sum()),
             toffolis=int(counts[Op.CCX]),
             toffoli_depth=toffoli_depth,
-            cx=int(counts[Op.CX]),
+            cx=int(counts[Op.CX] + counts[Op.MEND]),
             t_gates=int(counts[Op.T] + counts[Op.TDG]),
             rotations=int(counts[Op.P] + counts[Op.U]),
-            measured_ands=int(counts[Op.UNAND]),
+            measured_ands=int(counts[Op.UNAND] + counts[Op.ERASE]),
         )
 
     def _add(self, periods: int, delay: Layers, counts: Numbers) -> None:

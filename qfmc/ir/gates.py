@@ -32,10 +32,18 @@ class Op(IntEnum):
     """No gate: the claim that the target is |0> here. The verifier checks it; cost and emitters skip it."""
     U = 12
     """Any other one-qubit gate, as a `Rotation`. The passes leave it in place, and move nothing across it."""
+    ERASE = 13
+    """Measure the target in the X basis, and reset it. See `erasures`."""
+    MEND = 14
+    """A CZ of the controls if the `ERASE` of the target gave 1."""
 
 
 BRANCHING = (Op.H, Op.U)
 """The ops that take a basis state to a superposition."""
+MEASURING = (Op.UNAND, Op.ERASE)
+"""The ops that measure their target in mid-circuit."""
+ERASING = (Op.ERASE, Op.MEND)
+"""The ops of an erasure. Only a finished circuit has them: programs and passes get Toffolis in their place."""
 PHASE_ANGLES = {Op.Z: np.pi, Op.S: np.pi / 2, Op.SDG: -np.pi / 2, Op.T: np.pi / 4, Op.TDG: -np.pi / 4}
 """The angle of each named phase gate."""
 EIGHTHS = [(), (Op.T,), (Op.S,), (Op.S, Op.T), (Op.Z,), (Op.SDG, Op.TDG), (Op.SDG,), (Op.TDG,)]

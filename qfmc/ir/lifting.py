@@ -3,6 +3,7 @@
 from qfmc.ir import limits
 from qfmc.ir.blocks import Flag, Gate
 from qfmc.ir.circuit import Circuit, Mirror, Node, stored_runs
+from qfmc.ir.erasures import without_erasures
 from qfmc.ir.gates import Gates, Op
 from qfmc.ir.program import Program
 from qfmc.ir.registers import Register
@@ -35,7 +36,11 @@ def is_gate_list(program: Program) -> bool:
 
 
 def gates_as_program(circuit: Circuit) -> Program:
-    """A program with one statement for each gate of `circuit`, and its work qubits in one register."""
+    """A program with one statement for each gate of `circuit`, and its work qubits in one register.
+
+    An erasure becomes the Toffolis that it stands for.
+    """
+    circuit = without_erasures(circuit)
     stored = sum(map(len, stored_runs(circuit.body)))
     limits.require_within("the number of gates as IR text", stored, limits.LIFTED_GATES, "use --target qasm3")
     ports = tuple(Register(name, len(qubits), "input") for name, qubits in circuit.registers.items())

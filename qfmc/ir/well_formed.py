@@ -15,10 +15,11 @@ import numpy as np
 from qfmc.arrays import Mask
 from qfmc.errors import ProgramError
 from qfmc.ir.circuit import Circuit, Loop, Mirror, Node
+from qfmc.ir.erasures import misplaced
 from qfmc.ir.gates import NONE, Gates, Op
 
 _CONTROLS = np.zeros(len(Op), np.uint8)
-_CONTROLS[[Op.CX, Op.CCX, Op.UNAND]] = 1, 2, 2
+_CONTROLS[[Op.CX, Op.CCX, Op.UNAND, Op.MEND]] = 1, 2, 2, 2
 """How many controls each op has."""
 
 
@@ -75,6 +76,8 @@ def _node_faults(nodes: Any, path: str, width: int, origins: Sequence[str]) -> I
         here = f"{path}[{position}]"
         if isinstance(node, Mirror):
             yield from _run_faults(node.compute, f"{here}.compute", width, origins)
+            if (node.compute.ops == Op.ERASE).any():
+                yield f"{here}.compute has an ERASE, which has no inverse"
             yield from _node_faults(node.use, f"{here}.use", width, origins)
         elif isinstance(node, Loop):
             if not _is_count(node.times):
@@ -123,11 +126,15 @@ def _row_rules(run: Gates, width: int, origins: int) -> Iterator[tuple[Mask, str
     yield (run.qubits < NONE) | (run.qubits >= width), _qubit_range(width)
     yield target == NONE, "every row needs a target, in the last of its three columns"
     controls, has_first, has_second = _CONTROLS[run.ops], first != NONE, second != NONE
-    yield (controls == 0) & (has_first | has_second), "that op takes no control; only CX, CCX and UNAND do"
+    yield (
+        (controls == 0) & (has_first | has_second),
+        "that op takes no control; only CX, CCX, UNAND and MEND do",
+    )
     yield (controls == 1) & (~has_first | has_second), "a CX takes one control, in the first column"
     yield (controls == 2) & ~(has_first & has_second), "that op takes two controls"
     is_repeated = (first == target) | (second == target) | (has_first & (first == second))
     yield is_repeated, "the qubits of a gate must all differ"
+    yield misplaced(run), "an ERASE must be followed on its qubit by MENDs and a CLEAN, and by nothing else"
     has_angle = (run.ops == Op.P) | (run.ops == Op.U)
     if run.axes is not None:
         yield (run.ops == Op.U) & ~np.isfinite(run.axes).all(axis=1), "its axes must be finite"

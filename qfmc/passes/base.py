@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, Self, get_args, get_origin, get_type_
 
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Program
+from qfmc.ir.erasures import without_erasures
 from qfmc.ir.well_formed import require_well_formed
 
 
@@ -80,9 +81,9 @@ def run_checked(gate_pass: GatePass, circuit: Circuit) -> Circuit:
     """Run `gate_pass`. Unless it is built in, raise `ProgramError` if what it returns is not a circuit of gates.
 
     The built-in passes are held to that by the tests, and the search runs them too often to check each time. A
-    user's subclass of one is not built in.
+    user's subclass of one is not built in. No pass is given an erasure, only the Toffolis that it stands for.
     """
-    result = gate_pass.run(circuit)
+    result = gate_pass.run(circuit if circuit.gate_set == "toffoli" else without_erasures(circuit))
     if not type(gate_pass).__module__.startswith("qfmc.passes."):
         require_well_formed(result, f"pass {gate_pass}")
     return result

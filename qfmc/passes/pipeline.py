@@ -18,6 +18,7 @@ from qfmc.passes.blocks.columns import DropDeadColumns, MergeColumns, ProjectCla
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
 from qfmc.passes.blocks.raising import RaiseBlocks
 from qfmc.passes.blocks.ranges import DecodeByRanges
+from qfmc.passes.blocks.unloading import SplitLoads
 from qfmc.passes.blocks.xor import TradeAndForXor
 from qfmc.passes.gates.cancel import CancelInverses
 from qfmc.passes.gates.choosing import ChooseSpelling
@@ -48,7 +49,7 @@ _BUILT_IN: list[type[Pass]] = [
     FuseLoads, FuseCompare, ProjectClasses, DropDeadColumns, MergeColumns, TradeAndForXor, DecodeByRanges, Lower,
     PropagateConstants, DropDeadGates, CancelInverses, RebalanceCx, Schedule, ReuseQubits, ConvertGates,
     Unroll, MergeFlips, ResynthesizeCx, PackLayers, SpendQubits, FoldPhases, RaiseBlocks, ChooseSpelling,
-    ResynthesizeParities,
+    ResynthesizeParities, SplitLoads,
 ]  # fmt: skip
 PASSES: Registry[type[Pass]] = Registry("pass", "qfmc.passes", {kind.name: kind for kind in _BUILT_IN})
 """The passes by name."""
@@ -134,6 +135,11 @@ class Pipeline:
             self.passes if any(isinstance(step, Lower) for step in self.passes) else (*self.passes, Lower())
         )
         return Pipeline(tuple(replace(step, **given) if isinstance(step, Lower) else step for step in passes))
+
+    def with_last_block_pass(self, step: BlockPass) -> "Pipeline":
+        """The same pipeline, with `step` after its other block passes."""
+        count = sum(isinstance(each, BlockPass) for each in self.passes)
+        return Pipeline((*self.passes[:count], step, *self.passes[count:]))
 
     def run(
         self,

@@ -7,6 +7,7 @@ import numpy as np
 
 from qfmc.ir import Allocate, Bits, Block, Circuit, Gate, Gates, Mirror, Op, Program, Release, Repeat, Within
 from qfmc.ir.circuit import Node
+from qfmc.ir.erasures import without_erasures
 from qfmc.ir.gates import BRANCHING, NONE, PHASE_ANGLES
 from qfmc.ir.logic import FALSE, TRUE, Bit, Word
 from qfmc.ir.statements import Body, inverse
@@ -102,7 +103,7 @@ class Run:
         for name, qubits in circuit.registers.items():
             for place, qubit in enumerate(qubits):
                 keys[qubit] = name, place
-        self._nodes(circuit.body, keys)
+        self._nodes(without_erasures(circuit).body, keys)
         for key in keys[circuit.first_work_qubit :]:
             self._claim(key)
 

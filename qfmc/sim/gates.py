@@ -5,6 +5,7 @@ import numpy as np
 from qfmc.arrays import Amplitudes, Codes, Mask, Qubits, Words
 from qfmc.ir import Circuit, Gates, Op
 from qfmc.ir.circuit import runs, stored_runs
+from qfmc.ir.erasures import without_erasures
 from qfmc.ir.gates import PHASE_ANGLES
 from qfmc.ir.rotations import HADAMARD
 from qfmc.ir.table import pack, unpack, word_count
@@ -20,6 +21,7 @@ _LINE_WORDS = 8
 
 def run_circuit(circuit: Circuit, start: Values) -> Values:
     """The state after `circuit`. Raises `DirtyQubit` if a work qubit is not zero when released, or at the end."""
+    circuit = without_erasures(circuit)
     state = _State(circuit.width, input_of(start), start.amplitudes)
     for name, qubits in circuit.registers.items():
         if name in start.registers:

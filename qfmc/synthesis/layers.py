@@ -8,7 +8,7 @@ order. So a gate need only follow the last one that acts on its qubit in another
 import numpy as np
 
 from qfmc.arrays import Codes, Layers, Qubits
-from qfmc.ir.gates import Gates, Op
+from qfmc.ir.gates import ERASING, Gates, Op
 from qfmc.jit import kernel
 
 DIAGONAL, FLIP, BARRIER = 1, 2, 3
@@ -17,7 +17,7 @@ TARGET_ACTION = np.full(len(Op), DIAGONAL, np.uint8)
 """How each op acts on its target. Controls are diagonal. Gates commute if, on every qubit that they share,
 both are diagonal or both flip."""
 TARGET_ACTION[[Op.X, Op.CX, Op.CCX]] = FLIP
-TARGET_ACTION[[Op.H, Op.U, Op.UNAND, Op.CLEAN]] = BARRIER
+TARGET_ACTION[[Op.H, Op.U, Op.UNAND, Op.CLEAN, *ERASING]] = BARRIER
 
 _CLEAN = int(Op.CLEAN)
 _WINDOW = 62

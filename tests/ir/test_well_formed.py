@@ -86,8 +86,8 @@ def test_a_circuit_of_the_wrong_shape_gets_no_verdict(circuit, cause):
 
 
 def test_every_op_passes_and_so_do_wider_numbers():
-    controls = {Op.CX: (0,), Op.CCX: (0, 1), Op.UNAND: (0, 1)}
-    every = Gates.join(Gates.of(op, *controls.get(op, ()), 2, angle=0.5) for op in Op)
+    controls = {Op.CX: (0,), Op.CCX: (0, 1), Op.UNAND: (0, 1), Op.MEND: (0, 1)}
+    every = Gates.join(Gates.of(op, *controls.get(op, ()), 2, angle=0.5) for op in [*Op, Op.CLEAN])
     require_well_formed(with_body(every, every[:0], Loop((every,), 0)))
     assert verify(PROGRAM, with_body(Gates(np.array([Op.Z]), np.array([[-1, -1, 1]]), np.array([0])))).proved
 

@@ -252,5 +252,5 @@ def test_the_search_finds_the_best_known_parts(objective):
         best(mirror(1024, lambda b, bits: b.popcount(bits), 11), 2069, uncompute="measure").toffolis == 1023
     )
     load = mirror(10, lambda b, address: b.load(address, dense_table(1024, 8)), 8)
-    assert best(load, 100, uncompute="measure").toffolis <= 370
+    assert best(load, 100, uncompute="measure").toffolis <= 200
     assert best(mirror(256, lambda b, bits: b.compare(b.popcount(bits), 129)), 541).depth <= 80

@@ -13,6 +13,7 @@ from qfmc.backends.devices.placed import Placed
 from qfmc.backends.devices.routing import SEEDS, Routed, route, translate
 from qfmc.backends.targets import emit
 from qfmc.errors import InputError, LimitError
+from qfmc.ir.erasures import without_erasures
 from qfmc.ir.forms import Code, as_circuit
 from qfmc.ir.gates import Gates, Op
 
@@ -45,7 +46,7 @@ def place(circuit: Code, device: Any, verbatim: bool = False, seed: int | None =
             f"{circuit.length:,} gates are past the limit of {MAX_PLACED_GATES:,} for a device, where they "
             "would give only noise; use fewer transactions or items, or --circuit check"
         )
-    built = emit(circuit.map_runs(_unitary), "qiskit")
+    built = emit(without_erasures(circuit).map_runs(_unitary), "qiskit")
     if found.sdk == "qiskit":
         routed = route(built, found, found.native_gates, seed)
         return Placed(found, True, routed, routed, routed)

@@ -25,7 +25,7 @@ def aer(noise: Noise | None) -> Engine:
 
     def prepare(circuit: Circuit) -> Task:
         built = emit(circuit, "qiskit")
-        if noise is not None and circuit.uses(Op.CCX, Op.UNAND):
+        if noise is not None and circuit.uses(Op.CCX, Op.UNAND, Op.MEND):
             built = transpile(built, basis_gates=["cx", "u", "if_else"], optimization_level=0)
         return lambda shots, seed: read_counts(
             simulator.run(built, shots=shots, seed_simulator=seed), circuit

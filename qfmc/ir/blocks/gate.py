@@ -13,7 +13,7 @@ import numpy as np
 from qfmc.ir.block import Block, Caption
 from qfmc.ir.blocks.flag import Flag
 from qfmc.ir.formulas import Formulas
-from qfmc.ir.gates import BRANCHING, INVERSE_OP, PHASE_ANGLES, Op
+from qfmc.ir.gates import BRANCHING, ERASING, INVERSE_OP, PHASE_ANGLES, Op
 from qfmc.ir.logic import TRUE
 from qfmc.ir.registers import Bits, radians
 from qfmc.ir.rotations import Rotation
@@ -42,6 +42,8 @@ class Gate(Block):
 
     def check(self) -> None:
         """As many controls as the op has, each one bit or as wide as the target, and angles only for P and U."""
+        if self.op in ERASING:
+            raise self.error("is no statement; write Toffolis, and compile with --uncompute measure")
         self.require_operands((_CONTROLS.get(self.op, 0),), (1,))
         target = self.targets[0]
         for control in self.sources:
@@ -142,7 +144,7 @@ class Gate(Block):
     @classmethod
     def spellings(cls) -> dict[str, dict[str, Any]]:
         """A word for each op."""
-        return {op.name.lower(): {"op": op} for op in Op}
+        return {op.name.lower(): {"op": op} for op in Op if op not in ERASING}
 
     @property
     def origin(self) -> str:

@@ -6,7 +6,7 @@ by.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,8 @@ class Load(Block):
     """|a, z> -> |a, z xor table[a]>. An address past the last row reads zeros."""
 
     table: Table
+    clears: bool = False
+    """Whether the target is a work register that holds just that row, and so ends as zero. `split_loads` says so."""
 
     keyword = "load"
 
@@ -35,6 +37,10 @@ class Load(Block):
         self.require_width(
             self.targets[0], self.table.columns, self.table.columns, "to hold a row of the table"
         )
+
+    def inverse(self) -> "Load":
+        """The same XOR, which clears nothing."""
+        return replace(self, clears=False) if self.clears else self
 
     @property
     def is_tall(self) -> bool:

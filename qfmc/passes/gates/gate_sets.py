@@ -5,15 +5,27 @@ from typing import Literal
 
 import numpy as np
 
-from qfmc.arrays import Codes, Indices, Qubits
+from qfmc.arrays import Codes, Indices, Mask, Qubits
 from qfmc.errors import InputError
 from qfmc.ir import Circuit, Gates, Loop, Mirror, Op
 from qfmc.ir.circuit import Node
+from qfmc.ir.erasures import previous_rows
 from qfmc.ir.gates import NONE
 from qfmc.jit import kernel
 from qfmc.passes.base import GatePass
 from qfmc.passes.gates.flow import UNKNOWN, with_known_values
-from qfmc.passes.gates.spellings import EXACT, LEAVES_ZERO, ONTO_ZERO, RELATIVE, expanded, rules_for
+from qfmc.passes.gates.spellings import (
+    EXACT,
+    FIRST_MEND,
+    LAST_MEND,
+    LEAVES_ZERO,
+    ONTO_ZERO,
+    RELATIVE,
+    WHOLE,
+    expanded,
+    rules_for,
+)
+from qfmc.synthesis.lookup.polynomial import ERASABLE
 from qfmc.synthesis.tape import Row
 
 GateSet = Literal["toffoli", "clifford+t", "cx"]
@@ -27,7 +39,8 @@ class ConvertGates(GatePass):
     """Rewrite Toffolis in CX and one-qubit gates, with relative phases wherever a mirror cancels them.
 
     `clifford+t` refuses arbitrary rotations, which `cx` allows. With `uncompute=measure`, a Toffoli that
-    clears its target becomes a measurement and a conditional CZ.
+    clears its target becomes a measurement and a conditional CZ; and so do all the Toffolis that clear a bit of a row
+    which the `polynomial` load gave, with one measurement among them.
     """
 
     name = "convert_gates"
@@ -38,7 +51,8 @@ class ConvertGates(GatePass):
         circuit = self.with_named_phases(circuit)
         if self.uncompute == "unitary" and self.gate_set == "toffoli":
             return circuit
-        body = self._converted(with_known_values(circuit, _classified).body)
+        is_erasable = np.array([label.startswith(f"{ERASABLE} in ") for label in circuit.origins])
+        body = self._converted(with_known_values(circuit, _classified).body, is_erasable)
         name = self.gate_set if self.uncompute == "unitary" else f"{self.gate_set}, measured uncomputation"
         return replace(circuit, body=body, gate_set=name)
 
@@ -46,27 +60,56 @@ class ConvertGates(GatePass):
         """`circuit` with its phase gates as the gate set has them."""
         return circuit.map_runs(_named_phases) if self.gate_set == "clifford+t" else circuit
 
-    def _converted(self, body: tuple[Node, ...]) -> tuple[Node, ...]:
+    def _converted(self, body: tuple[Node, ...], is_erasable: Mask) -> tuple[Node, ...]:
+        """`body` in the gate set. `is_erasable` says which origins' Toffolis may become erasures."""
         result: list[Node] = []
         for node in body:
             if isinstance(node, Gates):
-                result.append(self._expanded(node, EXACT))
+                marked = node if self.uncompute == "unitary" else _with_erasures(node, is_erasable)
+                result.append(self._expanded(marked, EXACT))
             elif isinstance(node, Loop):
-                result.append(Loop(self._converted(node.body), node.times))
+                result.append(Loop(self._converted(node.body, is_erasable), node.times))
             elif self.uncompute == "unitary":
                 compute = replace(node.compute, ops=_plain(node.compute.ops))
-                result.append(Mirror(self._expanded(compute, RELATIVE), self._converted(node.use)))
+                result.append(
+                    Mirror(self._expanded(compute, RELATIVE), self._converted(node.use, is_erasable))
+                )
             else:  # a measurement has no inverse, so the second half is spelled out
                 ops = node.compute.ops[::-1]
                 back = replace(node.compute, ops=_plain(node.compute.ops)).inverse()
                 back = replace(back, ops=np.where(ops >= ONTO_ZERO, ONTO_ZERO + LEAVES_ZERO - ops, back.ops))
-                first, second = (self._expanded(half, RELATIVE) for half in (node.compute, back))
-                result += [first, *self._converted(node.use), second]
+                forth, back = (_with_erasures(half, is_erasable) for half in (node.compute, back))
+                halves = _exact_where_erased(forth, back), _exact_where_erased(back, forth)
+                first, second = (self._expanded(half, RELATIVE) for half in halves)
+                result += [first, *self._converted(node.use, is_erasable), second]
         return tuple(result)
 
     def _expanded(self, gates: Gates, toffoli: list[Row]) -> Gates:
         rules = rules_for(self.gate_set, self.uncompute)
         return expanded(gates, rules if self.gate_set == "toffoli" else rules | {_CCX: toffoli})
+
+
+def _with_erasures(gates: Gates, is_erasable: Mask) -> Gates:
+    """Mark each row of erasable Toffolis that ends by clearing its target, with no other gate on that between them."""
+    may_join = is_erasable[gates.origins]
+    lasts = np.flatnonzero(may_join & (gates.ops == LEAVES_ZERO)).tolist()
+    if not lasts:
+        return gates
+    ops, previous, targets = gates.ops.copy(), previous_rows(gates)[:, 2], gates.qubits[:, 2]
+    may_join &= gates.ops == _CCX
+    for last in lasts:
+        rows = [last]
+        while (row := previous[rows[-1]]) != NONE and may_join[row] and targets[row] == targets[last]:
+            rows.append(row)
+        if len(rows) > 1:
+            ops[rows], ops[rows[-1]], ops[last] = Op.MEND, FIRST_MEND, LAST_MEND
+    return replace(gates, ops=ops)
+
+
+def _exact_where_erased(half: Gates, other: Gates) -> Gates:
+    """One half of a mirror, with no stray phase on a Toffoli that the `other` half has made part of an erasure."""
+    is_erased = np.isin(other.ops[::-1], (Op.MEND, FIRST_MEND)) & (half.ops == _CCX)
+    return replace(half, ops=np.where(is_erased, np.uint8(WHOLE), half.ops))
 
 
 def _plain(ops: Codes) -> Codes:

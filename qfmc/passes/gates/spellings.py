@@ -10,11 +10,14 @@ import numpy as np
 
 from qfmc.ir import Gates, Op, limits
 from qfmc.ir.gates import INVERSE_OP, NONE
-from qfmc.synthesis.tape import Row, row
+from qfmc.synthesis.tape import Row, claim, row
 
-ONTO_ZERO, LEAVES_ZERO, UNDONE, REPEATED, REPEATING = range(len(Op), len(Op) + 5)
+ONTO_ZERO, LEAVES_ZERO, UNDONE, REPEATED, REPEATING, WHOLE, FIRST_MEND, LAST_MEND = range(
+    len(Op), len(Op) + 8
+)
 """The marks. The target is zero before, or after; the Toffoli and another undo each other; or it is the first or the
-second of two whose controls hold the same values."""
+second of two whose controls hold the same values; it must be exact, since an erasure undoes it; or it begins or ends an
+erasure."""
 
 
 def _spelled(text: str) -> list[Row]:
@@ -36,6 +39,7 @@ SPELLINGS: Mapping[int, list[Row]] = {
     ONTO_ZERO: RELATIVE + _spelled("sdg 2"),  # on a target in |0>, the only stray phase is an i on |111>
     LEAVES_ZERO: _spelled("s 2") + RELATIVE,
     UNDONE: RELATIVE,
+    WHOLE: EXACT,
     REPEATED: _BUT_FOR_CONTROLS,
     REPEATING: [
         (INVERSE_OP[op], first, second, target) for op, first, second, target in _BUT_FOR_CONTROLS[::-1]
@@ -49,6 +53,8 @@ def rules_for(gate_set: str, uncompute: str) -> dict[int, list[Row]]:
     rules = {mark: [row(0, 1, 2)] if gate_set == "toffoli" else rows for mark, rows in SPELLINGS.items()}
     if uncompute == "measure":
         rules[LEAVES_ZERO] = [(Op.UNAND, 0, 1, 2)]
+        rules[FIRST_MEND] = [(Op.ERASE, NONE, NONE, 2), (Op.MEND, 0, 1, 2)]
+        rules[LAST_MEND] = [(Op.MEND, 0, 1, 2), claim(2)]
     return rules
 
 

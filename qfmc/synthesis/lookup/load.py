@@ -9,6 +9,8 @@ once:
     fan_out, shared       all R, so the 1s are CXs that can run side by side: shallow and wide
     select_swap, stream   those of one *page*, some sqrt(R) neighbouring rows
     unary                 one, so that the 1s go in turn: deep and narrow
+
+`polynomial` has products of address bits in place of lines, and takes the fewest Toffolis.
 """
 
 from collections.abc import Iterable, Iterator
@@ -25,6 +27,7 @@ from qfmc.ir.table import pack
 from qfmc.synthesis import networks
 from qfmc.synthesis.family import Family, Offer
 from qfmc.synthesis.lookup import parities
+from qfmc.synthesis.lookup.polynomial import Polynomial
 from qfmc.synthesis.lookup.select_lines import one_hot_qubits
 from qfmc.synthesis.lookup.unary import walk
 from qfmc.synthesis.lookup.walk_cost import Walk
@@ -310,6 +313,8 @@ class Stream(Lowering):
 class _Loads(Family):
     def offers(self, block: Load, menu: Menu) -> Iterator[Iterable[Offer]]:
         """Where the first that fits is taken, a tall table starts with pages: a line for each row would be wasteful."""
+        if block.clears:  # only this one can measure a row away
+            menu = replace(menu, pins={**menu.pins, block.keyword: Polynomial.name})
         if menu.quick and block.keyword not in menu.pins and block.is_tall:
             yield from super().offers(
                 block, replace(menu, pins={**menu.pins, block.keyword: SelectSwap.name})
@@ -319,9 +324,10 @@ class _Loads(Family):
     def write(self, block: Load, lowering: Lowering, tape: Tape, operands: list[Qubits]) -> Any:
         """The lowering is given the table's bits, and new qubits as its target unless it works in place."""
         target = operands[1] if lowering.in_place else tape.allocate(block.table.columns)
-        lowering(tape, operands[0], block.table.bits(), target)
+        is_erasable = block.clears and isinstance(lowering, Polynomial)
+        lowering(tape, operands[0], block.table.bits(), target, **({"clears": True} if is_erasable else {}))
         return target
 
 
-FAMILY = _Loads(FanOut(), Shared(), SelectSwap(), Stream(), Unary())
+FAMILY = _Loads(FanOut(), Shared(), SelectSwap(), Stream(), Unary(), Polynomial())
 """The lowerings of `Load`, the default first."""
