@@ -1,12 +1,34 @@
 """What each level of a mining run took. Every figure is a count; none is a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple, dataclass
 from math import sqrt
 from operator import add
 from typing import Any
 
 from qfmc.ir import Cost
+
+TABLES = "tables"
+"""In place of an engine's name: the marks of counting oracles were read from the tables that they would load."""
+NO_COST = Cost(0, 0, 0, 0, 0)
+"""That of a block which is left out."""
+
+
+def mean_cost(costs: Sequence[Cost | None], calls: Sequence[int]) -> Cost | None:
+    """The greatest width of `costs`, and the mean of their other figures over so many `calls`; None if any is."""
+    figures = [cost.as_dict() for cost in costs if cost is not None]
+    if len(figures) < len(costs):
+        return None
+    totals = {
+        name: sum(n * each[name] for n, each in zip(calls, figures, strict=True)) for name in figures[0]
+    }
+    means = {name: round(total / max(1, sum(calls))) for name, total in totals.items()}
+    return Cost(**means | {"qubits": max(each["qubits"] for each in figures)})
+
+
+def joined_engines(names: Iterable[str | None]) -> str | None:
+    """The different ones of these values of `ran_on` as one, such as `gates+tables`."""
+    return "+".join(sorted({each for name in names if name for each in name.split("+")})) or None
 
 
 @dataclass
@@ -44,26 +66,25 @@ class LevelReport:
     """Of one oracle call, where a circuit was compiled."""
     parts: int = 1
     """The oracles that the candidates were split among, each searched by itself."""
+    exclusion: Cost | None = None
+    """Of the block that keeps the found candidates out of a search, as the mean over all oracle calls."""
+    ran_on: str | None = None
+    """What decided the oracles' marks: an engine, or `TABLES`. None if there was no oracle, or it is not known."""
 
     @staticmethod
     def of_parts(reports: Sequence["LevelReport"], parents: int) -> "LevelReport":
         """The sum of a level's parts. Its cost has their greatest width, and the mean of the rest over calls."""
-        costs, cost = [part.cost.as_dict() for part in reports if part.cost is not None], None
-        if len(costs) == len(reports):
-            calls = [max(1, part.calls.total) for part in reports]
-            totals = {
-                name: sum(n * each[name] for n, each in zip(calls, costs, strict=True)) for name in costs[0]
-            }
-            means = {name: round(total / sum(calls)) for name, total in totals.items()}
-            cost = Cost(**means | {"qubits": max(each["qubits"] for each in costs)})
+        calls = [max(1, part.calls.total) for part in reports]
         return LevelReport(
             reports[0].size,
             parents,
             sum(part.candidates for part in reports),
             sum(part.frequent for part in reports),
             sum((part.calls for part in reports), Calls()),
-            cost,
+            mean_cost([part.cost for part in reports], calls),
             len(reports),
+            mean_cost([part.exclusion for part in reports], calls),
+            joined_engines(part.ran_on for part in reports),
         )
 
     @property
@@ -91,6 +112,8 @@ class LevelReport:
             "classical_scan_checks": self.candidates,
             "search_helps": self.search_helps,
             "cost": None if self.cost is None else self.cost.as_dict(),
+            "exclusion_cost": None if self.exclusion is None else self.exclusion.as_dict(),
+            "ran_on": self.ran_on,
         } | ({"parts": self.parts} if self.parts > 1 else {})
 
     @staticmethod
@@ -98,7 +121,9 @@ class LevelReport:
         """The inverse of `as_dict`."""
         by_purpose = (entry["oracle_calls"][purpose] for purpose in ("estimation", "listing", "termination"))
         calls = Calls(*by_purpose, entry["shots"], entry["classical_checks"])  # type: ignore[call-arg]
-        cost = None if entry["cost"] is None else Cost(**entry["cost"])
+        cost, exclusion = (
+            None if entry.get(name) is None else Cost(**entry[name]) for name in ("cost", "exclusion_cost")
+        )
         return LevelReport(
             entry["size"],
             entry["parents"],
@@ -107,6 +132,8 @@ class LevelReport:
             calls,
             cost,
             entry.get("parts", 1),
+            exclusion,
+            entry.get("ran_on"),
         )
 
     def __str__(self) -> str:

@@ -1,5 +1,6 @@
 """Quantum itemset listing (QIL): find every marked candidate from measurement outcomes alone."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import asin, ceil, pi, sqrt
@@ -77,6 +78,10 @@ class Listing:
         self.supports = np.full(self.candidates + 1, -1, np.int64)
         """-1 until a candidate is checked. The last entry stands for all padded indices."""
         self.supports[-1] = 0
+        self.excluded: list[int] = []
+        """The frequent indices that searches have found, in that order."""
+        self.calls_by_exclusion: Counter[int] = Counter()
+        """How many oracle calls were made while the first so many of them were excluded."""
 
     @property
     def frequent(self) -> Indices:
@@ -156,8 +161,10 @@ def _shoot(listing: Listing, searcher: Searcher, rounds: Numbers) -> tuple[int, 
     came = measured != LOST
     new, hits = listing.take(measured[came])
     listing.calls.shots += int(came.sum())
+    listing.calls_by_exclusion[len(listing.excluded)] += int(rounds[came].sum())
     if hits:
         searcher.exclude(new)
+        listing.excluded += new.tolist()
     return len(new), hits, came
 
 

@@ -14,7 +14,7 @@ from qfmc.ir import Cost
 from qfmc.ir.forms import Code, as_circuit
 from qfmc.ir.pairs import index_width
 from qfmc.passes import optimize
-from qfmc.qfm.accounting import Calls, LevelReport
+from qfmc.qfm.accounting import NO_COST, Calls, LevelReport
 from qfmc.qfm.arguments import by_utility
 from qfmc.qfm.break_even import BreakEven, Work
 from qfmc.qfm.circuits import programs
@@ -125,11 +125,14 @@ def estimate(
             len(subject.levels),
         )
         assumptions += [
-            "each level's oracle calls, as counted in a simulated run, times one oracle and one reflection",
+            "each level's oracle calls, as counted in a simulated run, times one oracle, one exclusion block "
+            "and one reflection",
             "all calls run one after another on one machine, as wide as the widest level",
             "every counting oracle costs what the first item's does",
-            "exclusion blocks, Fourier transforms and classical checks are left out, so this is a lower bound",
+            "Fourier transforms and classical checks are left out, so this is a lower bound",
         ]
+        if any(level.exclusion is None and level.parents for level in subject.levels) and _searches(subject):
+            assumptions.append("so are exclusion blocks where a level was mined without circuit_costs")
     database, threshold, task = subject.database, subject.threshold or 1, "all itemsets"
     if isinstance(subject, Itemsets) and subject.has_utilities:
         database, task = (
@@ -190,6 +193,11 @@ def _break_even(
     return BreakEven.of(work, seconds, per_layer, per_toffoli, scope) if work.depth and seconds else None
 
 
+def _searches(run: Itemsets) -> bool:
+    """Whether the levels from 2 on have oracles over candidates, and not one over transactions for each."""
+    return bool(run.settings["variant"] != "qarm")
+
+
 def _run_cost(run: Itemsets, levels: Sequence[LevelReport]) -> tuple[Cost, int]:
     totals, readouts = dict.fromkeys((field.name for field in fields(Cost)), 0), 0
     for level in levels:
@@ -199,12 +207,12 @@ def _run_cost(run: Itemsets, levels: Sequence[LevelReport]) -> tuple[Cost, int]:
             raise InputError(
                 f"level {level.size} has no compiled circuit; mine with circuit_costs=True, or less data"
             )
-        over_transactions = level.size == 1 or run.settings["variant"] == "qarm"
+        over_transactions = level.size == 1 or not _searches(run)
         width = index_width(
             run.database.transactions if over_transactions else -(-level.candidates // level.parts)
         )
         readouts += width * level.calls.shots
-        for part in level.cost, optimize(programs.reflection(width)).cost:
+        for part in level.cost, level.exclusion or NO_COST, optimize(programs.reflection(width)).cost:
             for name, value in part.as_dict().items():
                 totals[name] = (
                     max(totals[name], value) if name == "qubits" else totals[name] + value * level.calls.total

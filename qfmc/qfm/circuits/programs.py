@@ -55,6 +55,11 @@ def oracle(marking: Marking, width: int, phase: bool = False) -> Program:
     return builder.build()
 
 
+def exclusion(indices: Sequence[int], width: int) -> Program:
+    """|r> -> -|r> for the `indices`: after a phase oracle that marks them, they are marked no more."""
+    return oracle(listed(indices), width, phase=True)
+
+
 def reflection(width: int) -> Program:
     """The reflection about the even superposition of `width` qubits, as a program of its own."""
     builder = Builder()

@@ -125,6 +125,12 @@ class _StandIn:
     def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         return _StandInSearcher(self, level, self.exact.searcher(level, random)[0]), None
 
+    def counts_on(self, counting: Counting) -> str:
+        return self.exact.counts_on(counting)
+
+    def exclusion_cost(self, indices: Sequence[int], width: int) -> Cost | None:
+        return None
+
     def submit(self, shots: Sequence[int]) -> list[int]:
         """Count the tasks for circuits with these shots, and return the shots that each would get."""
         given = [0] * len(shots)

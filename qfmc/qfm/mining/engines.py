@@ -1,6 +1,6 @@
 """What runs the circuits of a mining job. The miner sees only what an engine measures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Protocol
@@ -16,6 +16,7 @@ from qfmc.errors import BudgetError, LimitError
 from qfmc.ir import Circuit, Cost, Program
 from qfmc.ir.pairs import index_width
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
+from qfmc.qfm.accounting import TABLES
 from qfmc.qfm.circuits import linking, programs
 from qfmc.qfm.circuits.level import Level, Part
 from qfmc.qfm.listing import Searcher
@@ -84,6 +85,12 @@ class Engine(Protocol):
     def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         """A way to search a level, and the cost of one call of its oracle."""
 
+    def counts_on(self, counting: Counting) -> str:
+        """What the `estimator` and the `sampler` of `counting` run on: the engine's name, or `TABLES`."""
+
+    def exclusion_cost(self, indices: Sequence[int], width: int) -> Cost | None:
+        """The cost of the block that keeps `indices` out of a search; None if costs are not wanted."""
+
 
 @dataclass(frozen=True)
 class Embedded:
@@ -126,12 +133,23 @@ class Embedded:
         )
         return Amplifier(marks(oracle, mapper=self.mapper), random), cost
 
+    def counts_on(self, counting: Counting) -> str:
+        """A counting oracle is one lookup, so what it marks is its table. Thousands are not built to show that."""
+        work = len(counting.itemsets) * (counting.database.total_weight + _ORACLE_OVERHEAD)
+        return TABLES if work > _COUNTING_AS_GATES else self.name
+
+    def exclusion_cost(self, indices: Sequence[int], width: int) -> Cost | None:
+        """The block is compiled for its cost alone. The simulator takes the indices off the oracle's marks."""
+        try:
+            return self._cost(programs.exclusion(indices, width)) if self.with_costs else None
+        except BudgetError:  # a pinned load can be too wide for it
+            return None
+
     def _ones(self, counting: Counting) -> Callable[[Indices], Numbers]:
         """How many indices the counting oracle at each position marks."""
-        count = len(counting.itemsets)
-        if count * (counting.database.total_weight + _ORACLE_OVERHEAD) > _COUNTING_AS_GATES:
-            # A counting oracle is one lookup, so what it marks is its table. Thousands are not built to show that.
+        if self.counts_on(counting) == TABLES:
             return counting.ones
+        count = len(counting.itemsets)
         oracles = (programs.oracle(counting.marking(position), counting.width) for position in range(count))
         return np.array([marks(self._runnable(oracle)).sum() for oracle in oracles]).__getitem__
 
@@ -238,6 +256,14 @@ class OnSdk:
         searcher = SdkSearcher(self, level)
         return searcher, searcher.oracle.cost
 
+    def counts_on(self, counting: Counting) -> str:
+        """Every circuit is run."""
+        return self.name
+
+    def exclusion_cost(self, indices: Sequence[int], width: int) -> Cost | None:
+        """That of the circuit which the searches had."""
+        return self.lower(programs.exclusion(indices, width)).cost
+
     def _counting_cost(self, counting: Counting) -> Cost | None:
         if not len(counting.itemsets):
             return None
@@ -257,8 +283,7 @@ class SdkSearcher:
 
     @cached_property
     def _exclusion(self) -> list[Circuit]:
-        program = programs.oracle(programs.listed(self._excluded), self._width, phase=True)
-        return [self._engine.lower(program)] if self._excluded else []
+        return [self._engine.lower(programs.exclusion(self._excluded, self._width))] if self._excluded else []
 
     def circuit(self, rounds: int) -> Circuit:
         """A search of `rounds` rounds that leaves the excluded indices unmarked."""

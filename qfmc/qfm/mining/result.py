@@ -13,7 +13,7 @@ from qfmc.data import Database, printable
 from qfmc.errors import InputError
 from qfmc.extras import require
 from qfmc.files import PathLike, write_text
-from qfmc.qfm.accounting import LevelReport
+from qfmc.qfm.accounting import TABLES, LevelReport, joined_engines
 from qfmc.qfm.mining import itemset_text
 from qfmc.qfm.mining.patterns import Patterns, Wanted, choose
 from qfmc.qfm.mining.rules import Bounds, Rules
@@ -80,8 +80,13 @@ class Itemsets:
 
     @property
     def engine(self) -> str:
-        """The name of what ran the circuits."""
-        return str(self.settings["engine"])
+        """The name of what ran the oracles from level 2 on, or those of level 1 if there is no other.
+
+        That is the engine that was asked for, unless it read counting oracles' marks from their tables. It is then
+        `tables`, or such as `gates+tables` if it ran some. Each of the `levels` has its own in `ran_on`.
+        """
+        ran_on = joined_engines(level.ran_on for level in self.levels[1:] or self.levels)
+        return ran_on or str(self.settings["engine"])
 
     @property
     def levels(self) -> list[LevelReport]:
@@ -145,6 +150,10 @@ class Itemsets:
         """The result and its accounting, in a few sentences."""
         searched = self.levels[1:]
         lines = [f"{len(self):,} {self.title}, mined on engine {self.engine}"]
+        if read := [str(level.size) for level in self.levels if TABLES in (level.ran_on or "")]:
+            lines[0] += (
+                f"; the counting oracles of level {', '.join(read)} were read from their tables, not run"
+            )
         if searched:
             calls, scan = (
                 sum(level.calls.total for level in searched),
@@ -177,6 +186,8 @@ class Itemsets:
             "kind": "mine",
             **self._subject(),
             **self.settings,
+            "engine": self.engine,
+            "engine_asked_for": self.settings["engine"],
             "completeness_bound_holds": not self.noisy,
             "stopped": self.stopped,
             "itemsets": len(self),

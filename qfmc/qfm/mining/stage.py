@@ -1,17 +1,22 @@
 """The quantum stages on one part of a level: prune and count, or search."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import log
 
 import numpy as np
 
 from qfmc.arrays import Indices, Numbers
 from qfmc.ir import Cost
 from qfmc.qfm import pruning
-from qfmc.qfm.accounting import Calls, LevelReport
+from qfmc.qfm.accounting import NO_COST, Calls, LevelReport, mean_cost
 from qfmc.qfm.circuits.level import Part
 from qfmc.qfm.listing import Listing, list_by_search, list_in_turn
 from qfmc.qfm.mining.engines import Counting, Engine
+
+_LIKE_SETS = 4
+"""A search has hundreds of exclusion sets, too many to compile. Their depth grows only with the logarithm of this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +64,8 @@ class Stage:
             )
         supports, calls.classical_checks = exact(kept), len(kept)
         frequent = supports >= self.threshold
-        report = LevelReport(size, 0, count, int(frequent.sum()), calls, cost)
+        ran_on = self.engine.counts_on(counting) if calls.shots else None
+        report = LevelReport(size, 0, count, int(frequent.sum()), calls, cost, ran_on=ran_on)
         return Found(counting.itemsets[kept[frequent]], supports[frequent], report)
 
     def search(self, part: Part) -> Found:
@@ -73,8 +79,24 @@ class Stage:
                 listing, searcher, 1 << part.index_width, self.failure, self.boundary, self._random(1)
             )
         found = listing.frequent
-        report = LevelReport(part.size, len(part.parents), part.count, len(found), listing.calls, cost)
+        counts = part.size, len(part.parents), part.count, len(found)
+        exclusion = self._exclusion_cost(listing, part.index_width)
+        report = LevelReport(*counts, listing.calls, cost, exclusion=exclusion, ran_on=self.engine.name)
         return Found(part.candidates(found), listing.supports[found], report)
+
+    def _exclusion_cost(self, listing: Listing, width: int) -> Cost | None:
+        """The mean over all oracle calls of what the exclusion block cost, which grew as candidates were found.
+
+        Sets within a factor of `_LIKE_SETS` in size are charged as one: that which had the most calls.
+        """
+        alike: defaultdict[int, Counter[int]] = defaultdict(Counter)
+        for size, calls in listing.calls_by_exclusion.items():
+            if size and calls:
+                alike[int(log(len(listing.excluded) / size, _LIKE_SETS))][size] = calls
+        sets = (listing.excluded[: group.most_common(1)[0][0]] for group in alike.values())
+        costs = [self.engine.exclusion_cost(indices, width) for indices in sets]
+        charged = [group.total() for group in alike.values()]
+        return mean_cost([NO_COST, *costs], [listing.calls.total - sum(charged), *charged])
 
     def _random(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([stream, *self.seed])

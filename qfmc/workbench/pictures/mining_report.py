@@ -18,9 +18,8 @@ _LISTED_ITEMSETS = 20
 def mining_page(result: Itemsets) -> str:
     """The HTML report on a mining run."""
     levels = result.levels
-    settings = ", ".join(
-        f"{name.replace('_', ' ')} {value}" for name, value in result.settings.items() if value is not None
-    )
+    as_run = (result.settings | {"engine": result.engine}).items()
+    settings = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in as_run if value is not None)
     headline = {
         f"{result.wanted.kind} itemsets": len(result),
         "levels": len(levels),
