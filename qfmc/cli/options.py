@@ -184,6 +184,13 @@ TUNING = [
         "Pin a choice, as in popcount=blocked,block=64.",
         metavar="KIND=NAME",
     ),
+    option(
+        "merge",
+        bool | None,
+        None,
+        "Whether equal transactions may be counted as one column with a weight. [default: merge]",
+        "--merge/--no-merge",
+    ),
 ]
 """The options that change a circuit's cost and not its meaning."""
 

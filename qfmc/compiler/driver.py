@@ -33,6 +33,7 @@ def compile_program(
     verify_each: bool = False,
     measure_passes: bool = False,
     effort: int | None = None,
+    merge: bool = True,
 ) -> CompiledProgram:
     """Optimize and lower a program from a `Builder` or from `load`. This is `qfmc.compile` without data.
 
@@ -46,6 +47,7 @@ def compile_program(
         effort=effort,
         passes=passes,
         lowering=lowering or {},
+        merge=merge,
         gate_set=gate_set,
         uncompute=uncompute,
         device=device,

@@ -7,10 +7,12 @@ from typing import Any, cast
 
 from qfmc.backends.devices import Device, load_device
 from qfmc.errors import InputError
-from qfmc.ir import Circuit, Program
+from qfmc.ir import Circuit, Program, Tally
 from qfmc.ir.lifting import is_gate_list, is_imported
 from qfmc.ir.registers import whole_number
+from qfmc.ir.statements import blocks_of
 from qfmc.passes.base import Pass, option_text
+from qfmc.passes.blocks.columns import KeepColumns
 from qfmc.passes.blocks.raising import RaiseBlocks
 from qfmc.passes.blocks.unloading import SplitLoads
 from qfmc.passes.gates.choosing import ChooseSpelling
@@ -42,6 +44,8 @@ class Options:
     """Replaces the pipeline that `optimization` names."""
     lowering: Mapping[str, str | int] = field(default_factory=dict)
     """Options of the `lower` pass, such as {"popcount": "blocked", "block": 64}."""
+    merge: bool = True
+    """Whether equal columns of a table may be merged, and those that cannot count be dropped."""
     gate_set: str | None = None
     uncompute: str = "unitary"
     device: Any = None
@@ -99,6 +103,8 @@ class Options:
         pipeline = Pipeline(
             tuple(self._within_budget(step, program) for step in self._named_passes(is_plain))
         )
+        if not self.merge and self._may_merge(program):
+            pipeline = Pipeline((KeepColumns(), *pipeline.passes))
         if not to_gates and not self._is_about_gates:
             return pipeline
         pins = self._pins()
@@ -141,6 +147,12 @@ class Options:
         steers_search = any(each is not None for each in (self.chosen_objective, self.budget, self.effort))
         converts = (self.chosen_gate_set, self.uncompute) != ("toffoli", "unitary")
         return steers_search or converts or bool(self.lowering)
+
+    def _may_merge(self, program: Program | None) -> bool:
+        """Whether there can be a tally, whose passes and lowerings are what merges. -O0 makes none."""
+        if self.optimization or self.passes is not None:
+            return True
+        return program is not None and any(isinstance(block, Tally) for block in blocks_of(program.body))
 
     def _named_passes(self, is_plain: bool) -> tuple[Pass, ...]:
         """The passes of `-O` or `--passes`, or those for a program of plain gates."""

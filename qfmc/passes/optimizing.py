@@ -19,6 +19,7 @@ def optimize(
     uncompute: str = "unitary",
     verify_each: bool = False,
     effort: int | None = None,
+    merge: bool = True,
 ) -> Circuit:
     """The circuit that `qfmc.compile` makes of `program`. `objective` is depth (the default), toffoli, qubits or cx.
 
@@ -32,6 +33,7 @@ def optimize(
         effort=effort,
         passes=passes,
         lowering=lowering,
+        merge=merge,
         gate_set=gate_set,
         uncompute=uncompute,
         verify_each=verify_each,

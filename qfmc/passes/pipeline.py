@@ -14,7 +14,7 @@ from qfmc.ir.forms import Code, as_program
 from qfmc.ir.lifting import is_imported
 from qfmc.ir.statements import blocks_of
 from qfmc.passes.base import BlockPass, GatePass, Pass, run_checked
-from qfmc.passes.blocks.columns import DropDeadColumns, MergeColumns, ProjectClasses
+from qfmc.passes.blocks.columns import DropDeadColumns, KeepColumns, MergeColumns, ProjectClasses
 from qfmc.passes.blocks.fusion import FuseCompare, FuseLoads
 from qfmc.passes.blocks.raising import RaiseBlocks
 from qfmc.passes.blocks.ranges import DecodeByRanges
@@ -49,7 +49,7 @@ _BUILT_IN: list[type[Pass]] = [
     FuseLoads, FuseCompare, ProjectClasses, DropDeadColumns, MergeColumns, TradeAndForXor, DecodeByRanges, Lower,
     PropagateConstants, DropDeadGates, CancelInverses, RebalanceCx, Schedule, ReuseQubits, ConvertGates,
     Unroll, MergeFlips, ResynthesizeCx, PackLayers, SpendQubits, FoldPhases, RaiseBlocks, ChooseSpelling,
-    ResynthesizeParities, SplitLoads,
+    ResynthesizeParities, SplitLoads, KeepColumns,
 ]  # fmt: skip
 PASSES: Registry[type[Pass]] = Registry("pass", "qfmc.passes", {kind.name: kind for kind in _BUILT_IN})
 """The passes by name."""

@@ -52,6 +52,7 @@ def compile(
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
     effort: int | None = None,
+    merge: bool = True,
     **read_options: Any,
 ) -> Compiled | Any:  # not a union of the two results, on which a type checker would refuse `decode`
     """Compile the circuit for one level of mining `data`, or compile a program.
@@ -60,7 +61,8 @@ def compile(
     16 qubits. A program, a circuit or a result gives a `CompiledProgram`, as `compile_program` does, and takes no
     option that is about data.
 
-    The options are those of `qfmc compile`. `measure_passes` records the cost after each pass in `outcome.steps`.
+    The options are those of `qfmc compile`. `merge=False` is `--no-merge`, and `measure_passes` records the cost after
+    each pass in `outcome.steps`.
     """
     which: dict[str, Any] = {
         "min_support": min_support,
@@ -82,6 +84,7 @@ def compile(
         "effort": effort,
         "passes": passes,
         "lowering": lowering or {},
+        "merge": merge,
         "gate_set": gate_set,
         "uncompute": uncompute,
         "device": device,
@@ -134,6 +137,7 @@ def mine(
     scheduler: Any = None,
     progress: Callable[[str], None] | None = None,
     effort: int | None = None,
+    merge: bool = True,
     **read_options: Any,
 ) -> Itemsets:
     """Find every itemset that at least `min_support` of the transactions contain, by running QFM's circuits.
@@ -165,6 +169,7 @@ def mine(
         effort=effort,
         passes=passes,
         lowering=lowering or {},
+        merge=merge,
         circuit_costs=circuit_costs,
         noise=noise,
         device=device,

@@ -47,6 +47,8 @@ class Tally(Block):
     classes: tuple[int, ...] | None = None
     biases: tuple[int, ...] | None = None
     by_ranges: bool = False
+    keeps_columns: bool = False
+    """Whether every column must be counted by itself: no pass or lowering may merge it with another, or drop it."""
 
     keyword = "tally"
 

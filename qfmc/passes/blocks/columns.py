@@ -1,4 +1,7 @@
-"""Passes that shrink the table of a tally by comparing its columns. None of them evaluates a pair."""
+"""Passes that shrink the table of a tally by comparing its columns. None of them combines the two rows of a pair.
+
+On a small table, the weights that they leave can still be a pair's count, or no column may be left at all.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -6,11 +9,12 @@ import numpy as np
 
 from qfmc.ir import Program, Table, Tally
 from qfmc.ir.gates import NONE
+from qfmc.ir.statements import Statement
 from qfmc.ir.table import pack, unpack
 from qfmc.ir.weights import digit_count, digits
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
-from qfmc.passes.blocks.fusion import rewrite_tallies
+from qfmc.passes.blocks.fusion import FuseLoads, rewrite_tallies
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,22 @@ class ProjectClasses(BlockPass):
         return rewrite_tallies(program, project)
 
 
+@dataclass(frozen=True)
+class KeepColumns(BlockPass):
+    """Have every column counted by itself, whatever passes and lowerings follow. `--no-merge` starts with it."""
+
+    name = "keep_columns"
+
+    def run(self, program: Program) -> Program:
+        def keep(block: Statement) -> Statement:
+            return replace(block, keeps_columns=True) if isinstance(block, Tally) else block
+
+        return FuseLoads().run(program).rewrite(keep)
+
+
 def _drop_dead(tally: Tally) -> Tally:
+    if tally.keeps_columns:
+        return tally
     if tally.classes is not None and tally.biases is None:
         alive = panels.shared_columns(tally.tables[0], panels.panel_bounds(tally.classes))
     else:
@@ -59,6 +78,8 @@ def _drop_dead(tally: Tally) -> Tally:
 
 def merge(tally: Tally) -> Tally:
     """`tally` with one column for each set of equal ones."""
+    if tally.keeps_columns:
+        return tally
     stacked = Table(np.vstack([table.words for table in tally.tables]), len(tally.weights))
     table, weights = panels.merged(stacked, tally.weighting.values)
     parts = np.split(table.words, [tally.tables[0].rows])[: len(tally.tables)]
@@ -69,7 +90,7 @@ def merge(tally: Tally) -> Tally:
 def project(tally: Tally) -> Tally:
     """`tally` with each panel's own distinct columns packed into shared ones, if that leaves fewer digits."""
     bounds = panels.panel_bounds(tally.classes or ())
-    if len(bounds) <= 2:
+    if len(bounds) <= 2 or tally.keeps_columns:
         return tally
     table, weights = tally.tables[0], tally.weighting.values
     # Panels weigh their columns differently, so a shared column stands for one digit of one column's weight.

@@ -2,21 +2,37 @@
 
 from dataclasses import replace
 from functools import partial
+from warnings import warn
+
+import numpy as np
 
 from qfmc.compiler import driver
 from qfmc.compiler.result import CompiledProgram
 from qfmc.data import Database
-from qfmc.errors import BudgetError
+from qfmc.errors import BudgetError, QfmcWarning
+from qfmc.ir import Circuit, Popcount, Tally
+from qfmc.ir.circuit import stored_runs
+from qfmc.ir.gates import NONE
 from qfmc.qfm.arguments import whole
 from qfmc.qfm.compilation.options import LOCAL_QUBITS, CompileOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.compilation.source_program import Source, build
+
+_CONSTANT = (
+    "the oracle is constant, so a run of this circuit shows nothing: the weights of its columns settle the comparison "
+    "for every index alike. Change --min-support, or give --no-merge to have every transaction counted"
+)
+"""Merging can leave so little weight that no candidate can reach the threshold."""
 
 
 def compile_database(database: Database, options: CompileOptions) -> Compiled:
     """`qfmc.compile` for data that has been read."""
     source = build(database, options)
     compiled = _compile(source, options)
+    details = source.details
+    if source.level is not None and _is_constant(compiled.circuit):
+        warn(_CONSTANT, QfmcWarning, stacklevel=3)
+        details = details | {"constant": True}
     sample = None
     if source.database is not database:
         sample = float(options.transaction_ratio or 1), whole("--seed", options.seed, 0)
@@ -29,10 +45,17 @@ def compile_database(database: Database, options: CompileOptions) -> Compiled:
         database=source.database,
         threshold=source.threshold,
         level=source.level,
-        details=source.details,
+        details=details,
         placed=compiled.placed,
         sample=sample,
     )
+
+
+def _is_constant(circuit: Circuit) -> bool:
+    """Whether the count came to no gate with a control, so that its result cannot depend on the index."""
+    counts = np.array([Tally.keyword in label or Popcount.keyword in label for label in circuit.origins])
+    runs = stored_runs(circuit.body)
+    return not any(counts[gates.origins[gates.qubits[:, 0] != NONE]].any() for gates in runs)
 
 
 def _compile(source: Source, options: CompileOptions) -> CompiledProgram:

@@ -115,9 +115,11 @@ def _identity(database: Database, threshold: int, options: MiningOptions) -> dic
         str(options.passes),
         str(options.lowering),
     ]
-    # Only if it is given, so that a checkpoint without the field still resumes.
+    # Only if they are given, so that a checkpoint without these fields still resumes.
     if options.effort is not None:
         tuning.append(int(options.effort))
+    if not options.merge:
+        tuning.append("no-merge")
     return {
         "data": database.fingerprint(),
         "threshold": threshold,

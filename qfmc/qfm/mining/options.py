@@ -48,6 +48,7 @@ class MiningOptions:
     effort: int | None = None
     passes: str | Pipeline | None = None
     lowering: Mapping[str, str | int] = field(default_factory=dict)
+    merge: bool = True
     circuit_costs: bool = False
     noise: str | float | Noise | None = None
     device: Any = None
@@ -86,6 +87,7 @@ class MiningOptions:
             effort=self.effort,
             passes=passes,
             lowering=self.lowering,
+            merge=self.merge,
         )
 
     @property
@@ -104,4 +106,4 @@ class MiningOptions:
     @property
     def compacts(self) -> bool:
         """Whether equal transactions are merged before the second level, and sparse levels are packed."""
-        return self.optimization > 0 and self.variant != "no-qsv"
+        return self.merge and self.optimization > 0 and self.variant != "no-qsv"

@@ -163,7 +163,8 @@ class ByPhases(Lowering):
         """The three best sets of lines by spectra, which a device may route differently, and a decode by Toffolis."""
         if not (menu.rotations or menu.pins.get("tally") == self.name):
             return
-        if menu.pins.keys() & {"load", "popcount"} or not _suits(block):  # it has neither as a part
+        # It has neither a load nor a popcount as a part, and it makes one angle of equal columns.
+        if menu.pins.keys() & {"load", "popcount"} or block.keeps_columns or not _suits(block):
             return
         if _has_spectra(block):
             yield from ([{"basis": number, "reuse": True}] for number in (1, 2, 3))

@@ -110,9 +110,9 @@ class Sum:
     def lightened(self, threshold: int | None) -> "Sum":
         """A sum by XOR with less to add, for a comparison with `threshold` if there is one.
 
-        A column with a single 1 is that row's line, so its weight joins the line's. And since a pair has exactly two
-        lines, an equal share of every line's weight can move into the constant. A padded index gets the constant too,
-        so that share is kept too small to reach the threshold.
+        A column with a single 1 is that row's line, so its weight joins the line's, unless the tally keeps its
+        columns. And since a pair has exactly two lines, an equal share of every line's weight can move into the
+        constant. A padded index gets the constant too, so that share is kept too small to reach the threshold.
         """
         if not self.tally.is_pair:
             return self
@@ -120,9 +120,9 @@ class Sum:
         if self.tally.pairs is not None and threshold is not None:
             share = max(0, min(-int(self.line_weights.max()), -self.least(threshold) // 2))
         ones, line_weights = self.table.sum(axis=0), self.line_weights + share
-        single = (ones == 1) & (len(self.table) >= LEAST_LINES)
+        single = (ones == 1) & (len(self.table) >= LEAST_LINES and not self.tally.keeps_columns)
         np.add.at(line_weights, self.table[:, single].argmax(axis=0), self.weights[single])
-        kept = ~single & (ones > 0)
+        kept = (~single & (ones > 0)) | self.tally.keeps_columns
         return replace(
             self,
             table=self.table[:, kept],
