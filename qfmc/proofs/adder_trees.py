@@ -7,7 +7,7 @@ holds. Random inputs find that tree. A wrong guess still gives a right sum, only
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import chain, combinations
+from itertools import chain
 from random import Random
 from typing import NamedTuple
 
@@ -22,6 +22,8 @@ _LANES = 512
 _ALL = (1 << _LANES) - 1
 _FEW_BITS = 16
 """A sum of no more is easy with any tree."""
+_MOST_COUNTED_BITS = 128
+"""Looking for a counting tree is slow, and on more bits the one that is found is seldom all of it."""
 _TREES_A_BIT = 12
 """Several times what one tree and its dead ends come to. It bounds the search in a graph of many sums."""
 _LEFT_OVER = 2
@@ -36,10 +38,12 @@ class _Tree(NamedTuple):
     """The positions in the column that it adds up, as a mask."""
     parts: tuple["_Tree", ...] = ()
     """Three for a full adder. With fewer, the last input is a constant."""
-    ones: int = 0
-    """1 if a constant 1 is added anywhere in it."""
     adds_one: bool = False
-    """Whether that is in its own adder."""
+    """Whether that constant is 1."""
+    ones: int = 0
+    """How many constant 1s are added in all of it."""
+    halves: int = 0
+    """How many of its adders have fewer than three parts."""
 
 
 class GuidedLogic(Logic):
@@ -63,11 +67,15 @@ class GuidedLogic(Logic):
         """The same number as any tree gives."""
         key = tuple(bits), tuple(weights)
         if key not in self._sums:
-            guided = self._guided(bits, weights) if len(bits) > _FEW_BITS and self._guides else None
+            guided = None
+            if len(bits) > _FEW_BITS and self._guides:
+                guided = self._guided(bits, weights, False)
+                if guided is None and len(bits) <= _MOST_COUNTED_BITS:
+                    guided = self._guided(bits, weights, True)
             self._sums[key] = guided or super().weighted_sum(bits, weights)
         return list(self._sums[key])
 
-    def _guided(self, bits: Sequence[Bit], weights: Sequence[int]) -> Word | None:
+    def _guided(self, bits: Sequence[Bit], weights: Sequence[int], is_counting: bool) -> Word | None:
         self._known = self._known or {self._values(2 * node): node for node in reversed(range(self._guides))}
         width = sum(weights).bit_length()
         columns: list[Word] = [[] for _ in range(width + 2)]
@@ -78,16 +86,16 @@ class GuidedLogic(Logic):
             columns[place].append(bits[index] ^ is_negative)
             excess += is_negative << place
         for place in range(width):
-            excess += self._reduce(columns[place], columns[place + 1]) << place
+            excess += self._reduce(columns[place], columns[place + 1], is_counting) << place
         rest = [(bit, 1 << place) for place in range(width) for bit in columns[place]]
         if len(rest) > _LEFT_OVER * width:
             return None
         total = super().weighted_sum([bit for bit, _ in rest], [weight for _, weight in rest])
         return self.subtract([*total, *[FALSE] * width][:width], self.constant(excess, width))
 
-    def _reduce(self, column: Word, carries: Word) -> int:
+    def _reduce(self, column: Word, carries: Word, is_counting: bool) -> int:
         """Put the bits of one weight through the largest known tree. Returns 1 if it adds a constant 1 as well."""
-        best = max(self._trees(column), key=lambda tree: tree.covers.bit_count(), default=None)
+        best = max(self._trees(column, is_counting), key=lambda tree: tree.covers.bit_count(), default=None)
         if best is None:
             return 0
 
@@ -105,59 +113,62 @@ class GuidedLogic(Logic):
         ]
         return best.ones
 
-    def _trees(self, column: Word) -> Iterator[_Tree]:
-        """Every tree on distinct bits of `column` whose carries are all known, and that adds 1 at most once."""
+    def _trees(self, column: Word, is_counting: bool) -> Iterator[_Tree]:
+        """Every tree on distinct bits of `column` whose carries are all known.
+
+        A carry-save tree has at most one half adder. One that `is_counting` has many, and carries in other forms.
+        """
         waiting = deque(
             _Tree(self._values(bit), 1 << place) for place, bit in enumerate(column) if bit > TRUE
         )
         # A bit to which 1 is added is its own carry, so only a later adder can show that.
-        waiting += [_Tree(leaf.values ^ _ALL, leaf.covers, (leaf,), 1, True) for leaf in waiting]
+        waiting += [_joined((leaf,), adds_one=True) for leaf in waiting]
         trees: list[_Tree] = []
         # Those whose XOR is known, as it is for some two inputs of any adder.
         pairs: list[tuple[_Tree, _Tree]] = []
-        seen = set()
+        seen, has_carry = set(), self._has_product if is_counting else self._has_carry
         while waiting and len(trees) < _TREES_A_BIT * len(column):
             self._clock.tick("finding adders")
             new = waiting.popleft()
-            if (new.values, new.covers, new.ones) in seen:
+            if (
+                (new.values, new.covers, new.ones) in seen
+                or new.ones > 1
+                or (new.halves > 1 and not is_counting)
+            ):
                 continue
             seen.add((new.values, new.covers, new.ones))
             if len(new.parts) > 1:
                 yield new
-            linked = [
-                (old, new) for old in trees if self._node_with(old.values ^ new.values) and _fit(old, new)
-            ]
+            apart = [old for old in trees if not old.covers & new.covers]
+            linked = [(old, new) for old in apart if self._node_with(old.values ^ new.values)]
             triples = chain(
-                ((*pair, new) for pair in pairs), ((*pair, old) for pair in linked for old in trees)
+                ((*pair, new) for pair in pairs), ((*pair, old) for pair in linked for old in apart)
             )
             for a, b, c in triples:
-                if _fit(a, b, c) and self._has_carry(a.values, b.values, c.values):
-                    covers, ones = a.covers | b.covers | c.covers, a.ones + b.ones + c.ones
-                    waiting.append(_Tree(a.values ^ b.values ^ c.values, covers, (a, b, c), ones))
-            # A counting tree never has the sum of its first two bits by itself, so that pair shows only by its AND.
-            anded = [
-                (old, new) for old in trees if self._node_with(old.values & new.values) and _fit(old, new)
-            ]
+                if has_carry(a.values, b.values, c.values) and not (a.covers | b.covers) & c.covers:
+                    waiting.append(_joined((a, b, c)))
+            # A counting tree never has the sum of its first two bits by itself, so they show only by their AND.
+            anded = [(old, new) for old in apart if is_counting and self._node_with(old.values & new.values)]
             for a, b in linked + anded:
-                values, covers, ones = a.values ^ b.values, a.covers | b.covers, a.ones + b.ones
-                if not ones and self._node_with(a.values | b.values):
-                    waiting.append(_Tree(values ^ _ALL, covers, (a, b), 1, adds_one=True))
-                if self._has_carry(a.values, b.values, 0):
-                    waiting.append(_Tree(values, covers, (a, b), ones))
+                if self._node_with(a.values | b.values):
+                    waiting.append(_joined((a, b), adds_one=True))
+                if has_carry(a.values, b.values, 0):
+                    waiting.append(_joined((a, b)))
             trees.append(new)
             pairs += linked
 
     def _has_carry(self, a: int, b: int, c: int) -> bool:
+        return bool(self._node_with(a & b | (a ^ b) & c))
+
+    def _has_product(self, a: int, b: int, c: int) -> bool:
         """Whether the carry of these values is known: by itself, or as its product XY in a counting tree.
 
         That tree later also has (X or Y), which would be the product if the sum that it keeps were the opposite.
         """
-        if self._node_with(a & b | (a ^ b) & c):
-            return True
-        for x, y in (a ^ b, a ^ c), (b ^ a, b ^ c), (c ^ a, c ^ b):
-            if 0 < self._node_with(x & y) < (self._node_with(x | y) or self._guides):
-                return True
-        return False
+        return self._has_carry(a, b, c) or any(
+            0 < self._node_with(x & y) < (self._node_with(x | y) or self._guides)
+            for x, y in ((a ^ b, a ^ c), (b ^ a, b ^ c), (c ^ a, c ^ b))
+        )
 
     def _node_with(self, values: int) -> int:
         """The guiding node that has these values or their negation; 0 if there is none, or if they are constant."""
@@ -176,7 +187,10 @@ class GuidedLogic(Logic):
         return lanes[bit >> 1] ^ _ALL * (bit & 1)
 
 
-def _fit(*trees: _Tree) -> bool:
-    """Whether the trees have no bit in common, and at most one constant 1 among them."""
-    is_apart = all(not one.covers & other.covers for one, other in combinations(trees, 2))
-    return is_apart and sum(tree.ones for tree in trees) <= 1
+def _joined(parts: tuple[_Tree, ...], adds_one: bool = False) -> _Tree:
+    """The tree whose last adder takes `parts`, which have no bit in common, and perhaps the constant 1."""
+    values, covers, ones, halves = _ALL * adds_one, 0, int(adds_one), int(len(parts) < 3)
+    for part in parts:
+        values, covers = values ^ part.values, covers | part.covers
+        ones, halves = ones + part.ones, halves + part.halves
+    return _Tree(values, covers, parts, adds_one, ones, halves)
