@@ -101,7 +101,6 @@ def _within_budgets(run: Run) -> tuple[Table, dict[Case, list[Cost]]]:
     for case, source in run.cases(budgets.CASES):
         plain = oracle(source, case, optimization=0)
         problem, curves[case] = peer_circuits.problem_of(plain), []
-        ours = [oracle(source, case, max_qubits=budget).cost.depth for budget in BUDGETS]
         for budget in BUDGETS:
             built = _call_peer(
                 run, "benchmarks.peers.with_qualtran:in_blocks", problem, budget, seconds=_BLOCKS_SECONDS
@@ -113,7 +112,10 @@ def _within_budgets(run: Run) -> tuple[Table, dict[Case, list[Cost]]]:
                 curves[case].append(
                     min([flips.cost, *curves[case]], key=lambda cost: cost.depth)
                 )  # or a narrower one
-        table.add(case, "qfmc", *ours)
+        for merge, name in (True, "qfmc"), (False, "qfmc, `--no-merge`"):
+            ours = [oracle(source, case, max_qubits=budget, merge=merge) for budget in BUDGETS]
+            run.check(all(each.verify() for each in ours), f"{name} on {case}", "")
+            table.add(case if merge else "", name, *(each.cost.depth for each in ours))
         table.add("", _IN_BLOCKS, *(cost.depth for cost in curves[case]))
         table.add(
             "", "Qiskit's parts", f"needs {_call_peer(run, 'benchmarks.peers.with_qiskit:width', problem):,}"

@@ -47,7 +47,9 @@ class BlockPass(Pass):
 
     It must keep the registers and what is measured, and the state and the phase that every input gives; and leave
     each work register zero when it is released. It never evaluates a candidate: it may read each row of a table,
-    but not combine the two rows of a pair. It returns a new program, and the same one for the same input.
+    but not combine the two rows of a pair. It may merge equal columns, unless a tally `keeps_columns`, although on a
+    small table that can leave a pair's count as one weight. It returns a new program, and the same one for the same
+    input.
     """
 
     def run(self, program: Program) -> Program:

@@ -107,4 +107,4 @@ def test_a_checkpoint_of_version_1_opens(tmp_path):
     np.savez(tmp_path / "old.npz", header=header, itemsets_1=[[0], [1], [2], [4]], supports_1=[2, 3, 3, 3])
     result = qfmc.mine("example:paper", checkpoint=tmp_path / "old.npz")
     assert result.to_dict() == brute_force(baskets("ACD BCE ABCE BE"), 2)
-    assert result.report()["levels"][0] == VERSION_1["levels"][0]
+    assert result.report()["levels"][0] == VERSION_1["levels"][0] | {"exclusion_cost": None, "ran_on": None}

@@ -18,9 +18,10 @@ MAY_IMPROVE = {
     *Cost(0, 0, 0, 0, 0).as_dict(),
     *("plan", "pass", "on_front", "note", "qfmc", "subject", "t_count", "estimated", "classical_seconds"),
     *("two_qubit_gates", "native_gates", "error_free_chance", "workable_two_qubit_gates", "shot_seconds"),
-    *("final_layout", "is_noise", "plans", "utilization"),
+    *("final_layout", "is_noise", "plans", "utilization", "assumptions"),
 }
-"""Keys whose values follow from the circuit, the version or the clock. Only their types are held."""
+"""Keys whose values follow from the circuit, the version or the clock, or say in words what was counted. Only their
+types are held."""
 DRAWN = re.compile(r"\.summary|\.levels\[\d+\]\.(oracle_calls|shots|classical_checks)")
 """The same for the places in a mining report that count what the search happened to draw."""
 

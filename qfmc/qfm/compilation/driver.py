@@ -30,7 +30,7 @@ def compile_database(database: Database, options: CompileOptions) -> Compiled:
     source = build(database, options)
     compiled = _compile(source, options)
     details = source.details
-    if source.level is not None and _is_constant(compiled.circuit):
+    if source.level is not None and details.get("iterations") != 0 and _is_constant(compiled.circuit):
         warn(_CONSTANT, QfmcWarning, stacklevel=3)
         details = details | {"constant": True}
     sample = None

@@ -18,14 +18,15 @@ holds s xor p. A round is then:
 3. **Reload.** A leaf XORs in the difference between its last digit and its next.
 
 A root has no parent, and so holds its sum as it is. It writes its carry onto another qubit, and is updated by two CXs.
+Here is a round of a root over one node with two leaves, and a third leaf:
 
-                          carry    root    update   reload
-    a leaf      x xor s ───●───X─────────────●───X───⊕───  the other leaf
-    a leaf      y xor s ───●───X─────────────●───X───⊕───  the first leaf
-    their node  s xor p ───⊕───────●──●──────┼───────────  its sibling
-    its sibling ───────────────────●──┼──●───⊕───X───────  the node, s' xor p'
-    their root        p ────────●──┼──⊕──⊕───────────────  p'
-    its carry         0 ────────⊕──⊕─────────────────────
+                            carry      root      update  reload
+    leaf        x xor s ────●──X───────────────────●──X────⊕───  now the other leaf
+    leaf        y xor s ────●──X───────────────────●──X────⊕───
+    their node  s xor p ────⊕──────────●─────●─────┼───────⊕───  now the third leaf
+    third leaf  z xor p ───────────────●──●──┼─────⊕──X────────  now the node, s' xor p'
+    root              p ────────────●──┼──⊕──⊕─────────────────  p'
+    its carry         0 ────────────⊕──⊕───────────────────────
 
 After the last round, CXs from each node to its children give the plain sums, and the leaves are cleared. On their
 qubits, one carry-save tree adds up the sums and the roots' carries. `forest` gives the trees their shape.

@@ -11,4 +11,5 @@ each round, and `by_phases` none: it turns a counter by each column where it lie
 
 The formulas in this folder have S rows, C pairs of rows, and n *digits*, a digit being one power of two in the weight
 of one column. No construction here combines the two rows of a pair; that is left to the circuit.
+But the passes before it have merged equal columns, which on a small table can leave a pair's count as one weight.
 """
