@@ -45,6 +45,8 @@ _ONE_UNIT_SCRATCHES = (8, 4, 3, 2, 1)
 """Clean qubits for a single unit that cannot have one for each carry of the counter."""
 _LEAST_DIGITS = 24
 """With fewer digits, the rows' own weights are more columns than the XOR saves."""
+_ROOM_WITH_COPIES = 1.2
+"""Times a single round's least room, that in which it has copies enough to beat a counting tree."""
 _ROOM_PER_LINE = 8
 """With this many qubits for each row and each bit of the counter, no selector can beat a line for each row."""
 
@@ -83,18 +85,22 @@ class Streamed(Lowering):
         for form in self.forms:
             if (is_roomy and form != "lines") or not select.suits(block, form, menu):
                 continue
-            for biases in biases_to_try(block, folded, form):
+            ways = biases_to_try(block, folded, form)
+            needs_rounds = bool(menu.binding) or not any(
+                _fits_at_once(block, each, menu.room) for each in ways
+            )
+            for biases in ways:
                 usual = {"select": form, **({"biases": biases} if block.is_pair else {}), "reuse": True}
                 decodes = select.decodes(block, form)
                 for decode in decodes:
-                    yield from self._series(block, menu, {**usual, **decode})
+                    yield from self._series(block, menu, {**usual, **decode}, needs_rounds)
                 if not is_roomy:
                     narrow = decodes[0] if block.pairs is None or form == "classes" else {"decode": "narrow"}
                     # Each on its own: a walk with fewer can be the shallower.
                     for count in _ONE_UNIT_SCRATCHES:
                         yield [{**usual, **narrow, "adder": "lean", "block": 2, "scratch": count}]
 
-    def _series(self, block: Tally, menu: Menu, choices: Choices) -> Iterator[Series]:
+    def _series(self, block: Tally, menu: Menu, choices: Choices, needs_rounds: bool) -> Iterator[Series]:
         """For one selector and decode: the shallow streams, and then those with few Toffolis.
 
         Beside a walk, the adders take no time to speak of. Beside a grid, their Toffolis are few.
@@ -108,16 +114,16 @@ class Streamed(Lowering):
                 block, menu, tree, partial(best_tree, block, menu.plan(tree), menu.pins, stretches)
             )
 
-        if form == "lines":
+        if form == "lines" and (menu.binding or menu.room < _whole_qubits(block)):
             yield self._filling(block, menu, fast, one_round)
-        if form != "walk":
+        if form != "walk" and needs_rounds:
             yield from (trees(fast, stretches) for stretches in _STRETCHES)
             # A tree has no Toffoli that could be measured away.
             is_measured = menu.pins.get("adder") == "fresh"
             yield self._filling(block, menu, fast, partial(most_units, True) if is_measured else few_units)
         if form in ("lines", "walk"):
             yield self._filling(block, menu, lean, partial(most_units, False))
-        if form == "lines":
+        if form == "lines" and needs_rounds:
             yield trees(lean, _STRETCHES[0])
 
     def _filling(self, block: Tally, menu: Menu, choices: Choices, fill: Filler) -> Iterator[Choices]:
@@ -129,7 +135,7 @@ class Streamed(Lowering):
         kept, least = self._kept(total, plan), select.least_room(total, plan, form)
         most: float = most_room(jobs)
         if not menu.names("tally", self.name):  # a stream is there to save qubits, and takes more Toffolis
-            most = min(most, block.stages.once("whole", lambda: _whole_qubits(block)) - kept)
+            most = min(most, _whole_qubits(block) - kept)
         if form != "lines":
             most = min(most, _ROOM_PER_LINE * (jobs.digits.lines + jobs.digits.width))
         most = max(least, int(most))
@@ -215,7 +221,8 @@ class InIndex(Streamed):
             return super()._write(tape, block, addresses, room)
         total, form = planned(block, tape.plan).total, select.form_of(block, tape.plan)
         with tape.stage("decode"):
-            left, is_pair = decoders.in_index(tape, index, pairs, max(0, room - len(index)))
+            decode = partial(decoders.in_index, tape, index, pairs, max(0, room - len(index)))
+            left, is_pair = tape.once((self.name, total, index.tobytes(), room), decode)
         with tape.lending(index[pairs.row_width :]):
             with tape.stage("decode"):
                 selectors = select.from_numbers(tape, total, [left, index[: pairs.row_width]], form)
@@ -223,6 +230,12 @@ class InIndex(Streamed):
             tape.ccx(result, is_pair, masked)
         tape.take_back(index)  # a grid also releases the lower bits
         return masked
+
+
+def _fits_at_once(block: Tally, biases: Biases, room: int) -> bool:
+    """Whether `room` holds the lines and a single round with its copies. More rounds are then only deeper."""
+    jobs = counted(block, biases, True).jobs
+    return jobs is not None and room >= jobs.digits.lines + _ROOM_WITH_COPIES * jobs.qubits_at_once
 
 
 def _fits_index(block: Tally) -> bool:
@@ -237,7 +250,8 @@ def _fits_index(block: Tally) -> bool:
 
 def _whole_qubits(block: Tally) -> float:
     """The room in which `whole` is at its shallowest."""
-    return Whole().bound(block, Plan(span=Menu().spans(UNLIMITED)[0])).qubits
+    widest = Plan(span=Menu().spans(UNLIMITED)[0])
+    return block.stages.once("whole", lambda: Whole().bound(block, widest).qubits)
 
 
 def _count(tape: Tape, block: Tally, selectors: list[Selector]) -> Qubits:
