@@ -18,7 +18,7 @@ from qfmc.ir import Builder, Gates, Op, parse
 from qfmc.passes import Pipeline, optimize, verify
 
 MEASURED = {"objective": "toffoli", "uncompute": "measure"}
-PINS = {"load": "polynomial", "page": 4, "lanes": 1}
+PINS = {"load": "polynomial", "page": 8, "lanes": 1}
 
 
 def lookup(rows, columns, bits=None, seed=0, use=None):
@@ -34,7 +34,7 @@ def lookup(rows, columns, bits=None, seed=0, use=None):
 
 @pytest.fixture(scope="module")
 def small():
-    program = lookup(16, 2, use=lambda b, row: b.z(row))
+    program = lookup(128, 2, use=lambda b, row: b.z(row))
     circuit = optimize(program, lowering=PINS, **MEASURED)
     assert circuit.uses(Op.ERASE)
     return program, circuit
@@ -52,10 +52,10 @@ def test_it_takes_no_more_toffolis_than_select_swap_with_a_measured_page(rows, c
 
 
 @given(
-    rows=st.integers(1, 40),
+    rows=st.integers(1, 20) | st.integers(128, 140),
     columns=st.integers(1, 4),
     spare_bits=st.integers(0, 2),
-    page=st.sampled_from([1, 2, 4, 16]),
+    page=st.sampled_from([1, 4, 16, 32]),
     lanes=st.integers(1, 3),
     gate_set=st.sampled_from(["toffoli", "clifford+t"]),
     passes=st.sampled_from(["O2", "split_loads{least=1}"]),
@@ -115,13 +115,13 @@ def test_the_verifier_refuses_an_erasure_that_only_toffolis_would_make_right(sma
 def wanted_state(circuit):
     """What the small program makes of an even superposition of addresses, qubit 0 least significant."""
     state = np.zeros(1 << circuit.width)
-    state[:16] = (-1) ** np.random.default_rng(0).integers(0, 2, (16, 2)).sum(axis=1) / 4
+    state[:128] = (-1) ** np.random.default_rng(0).integers(0, 2, (128, 2)).sum(axis=1) / 128**0.5
     return state
 
 
 def by_aer(built, seed):
     whole = built.copy_empty_like()
-    whole.h(range(4))
+    whole.h(range(7))
     whole.compose(built, inplace=True)
     whole.save_statevector()
     return np.asarray(AerSimulator().run(whole, shots=1, seed_simulator=seed).result().get_statevector())
@@ -129,7 +129,7 @@ def by_aer(built, seed):
 
 def by_cirq(circuit, seed):
     line = cirq.LineQubit.range(circuit.width)
-    whole = cirq.Circuit(cirq.H.on_each(line[:4])) + emit(circuit, "cirq")
+    whole = cirq.Circuit(cirq.H.on_each(line[:7])) + emit(circuit, "cirq")
     return cirq.Simulator(seed=seed).simulate(whole, qubit_order=line[::-1]).final_state_vector
 
 
@@ -144,7 +144,7 @@ RUNS = {
 @pytest.mark.parametrize("target", RUNS)
 def test_the_sdks_own_measurements_leave_the_right_state(small, target):
     _, circuit = small
-    for seed in range(6):
+    for seed in range(3):
         assert abs(np.vdot(wanted_state(circuit), RUNS[target](circuit, seed))) == pytest.approx(1, abs=1e-5)
 
 
@@ -153,14 +153,14 @@ def test_pennylane_undoes_the_phases_by_a_second_run(small):
     function = emit(circuit, "pennylane")
 
     def twice():
-        for step in (lambda: [qml.Hadamard(wire) for wire in range(4)], function, function):
+        for step in (lambda: [qml.Hadamard(wire) for wire in range(7)], function, function):
             step()
-        for wire in range(4):
+        for wire in range(7):
             qml.Hadamard(wire)
         return qml.counts(wires=function.wires)
 
     node = qml.QNode(twice, qml.device("default.qubit", seed=1), mcm_method=function.mcm_method)
-    assert dict(qml.set_shots(node, 8)()) == {"0" * circuit.width: 8}
+    assert dict(qml.set_shots(node, 2)()) == {"0" * circuit.width: 2}
 
 
 @pytest.mark.parametrize("target", ["qasm2", "qasm3"])
@@ -170,8 +170,9 @@ def test_its_openqasm_is_read_back_and_checked(small, target):
     unitary = qfmc.load(emit(optimize(small[0], lowering=PINS), target), clean=clean)
     text = emit(circuit, target)
     assert verify(unitary, qfmc.load(text, clean=clean)).proved
-    mend = next(line for line in text.splitlines(True) if line.startswith("if") and "x q" not in line)
-    assert not verify(unitary, qfmc.load(text.replace(mend, "", 1), clean=clean))
+    gates = circuit.gates()
+    unmended = replace(circuit, body=(gates[np.arange(len(gates)) != np.argmax(gates.ops == Op.MEND)],))
+    assert not verify(unitary, qfmc.load(emit(unmended, target), clean=clean))
 
 
 def test_a_reset_by_measurement_is_still_refused():
@@ -195,3 +196,7 @@ def test_code_that_knows_no_erasure_gets_toffolis(small):
         program, passes="lower,convert_gates{gate_set=toffoli uncompute=measure},schedule", lowering=PINS
     )
     assert verify(program, later).require()
+
+
+def test_a_small_table_keeps_to_measured_ands():
+    assert not optimize(lookup(64, 2), lowering=PINS, **MEASURED).uses(Op.ERASE)

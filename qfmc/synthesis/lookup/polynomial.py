@@ -91,7 +91,8 @@ class Polynomial(Lowering):
             high_bits,
         ):
             linear = partial(_add_terms, tape, lows, terms[0], target)
-            products = partial(_add_products, tape, lows, high_bits, terms, target)
+            stage = ERASABLE if clears or len(table) >= LEAST_ROWS else "few terms"
+            products = partial(_add_products, tape, lows, high_bits, terms, target, stage)
             for write in (linear, products) if clears else (products, linear):
                 write()
             if clears:
@@ -140,8 +141,13 @@ def _add_terms(tape: Tape, lows: Qubits, terms: BitMatrix, target: Qubits) -> No
     tape.add(Gates.of(Op.CX, lows[1:][monomials], target[columns], origin=tape.origin), commuting=True)
 
 
-def _add_products(tape: Tape, lows: Qubits, high_bits: Qubits, terms: BitMatrix, target: Qubits) -> None:
-    """Steps 2 and 3. In each round every buffer takes a term, and goes to it from its last by their difference."""
+def _add_products(
+    tape: Tape, lows: Qubits, high_bits: Qubits, terms: BitMatrix, target: Qubits, stage: str
+) -> None:
+    """Steps 2 and 3, with the terms' Toffolis credited to `stage`.
+
+    In each round every buffer takes a term, and goes to it from its last by their difference.
+    """
     is_used, qubits = terms.max(axis=1), high_bits.tolist()
     # Each high monomial as its bits. In this order, those that begin alike are neighbours.
     visits = sorted(
@@ -167,7 +173,7 @@ def _add_products(tape: Tape, lows: Qubits, high_bits: Qubits, terms: BitMatrix,
     rounds.add(when[is_one], [], buffers[lane[is_one]])
     rounds.add(when[~is_one], [lows[monomial[~is_one]]], buffers[lane[~is_one]])
     when, lines, sums, targets = np.array(added).T
-    with tape.stage(ERASABLE):
+    with tape.stage(stage):
         rounds.add(when, [lines, sums], targets)
     rounds.write(overlap=True)
     tape.release(np.append(buffers, path.work))
