@@ -112,3 +112,11 @@ def test_many_small_classes_share_one_grid_where_their_lines_do_not_fit():
     )
     assert grouped.outcome.plan.get("select") == "classes" and grouped.verify().require().exhaustive
     assert 1.5 * grouped.cost.depth < apart.cost.depth and grouped.cost.toffolis < apart.cost.toffolis
+
+
+@pytest.mark.parametrize("select", ["grid", "walk"])
+@pytest.mark.parametrize(("items", "density"), [(7, 0.5), (10, 0.6), (12, 0.3)])
+def test_leaves_come_clean_on_a_padded_index_that_selects_a_single_row(select, items, density):
+    program = qfmc.compile(random_rows(1, 120, items, density), 5, circuit="oracle", effort=1).program
+    choices = {"tally": "in_index", "select": select, "decode": "narrow", "biases": "bits", "rounds": 6}
+    assert verify(program, lower(program, Plan.of(choices))).require().exhaustive

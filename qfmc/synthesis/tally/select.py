@@ -48,6 +48,8 @@ class Selector(NamedTuple):
     """Which of two ANDed buffers it loads. Selectors that load the same buffer are XORed there."""
     exact: bool = True
     """Whether an address past the last position must load zeros. If it cannot occur, it may load anything."""
+    is_paired: bool = True
+    """Whether a pair's two selectors always pick two rows or none, so that a column equals its complement."""
 
 
 def form_of(tally: Tally, plan: Plan) -> Form:

@@ -226,6 +226,9 @@ class InIndex(Streamed):
         with tape.lending(index[pairs.row_width :]):
             with tape.stage("decode"):
                 selectors = select.from_numbers(tape, total, [left, index[: pairs.row_width]], form)
+            selectors = [
+                each._replace(is_paired=False) for each in selectors
+            ]  # a padded index leaves any numbers
             result, masked = _count(tape, block, selectors), tape.allocate(1)
             tape.ccx(result, is_pair, masked)
         tape.take_back(index)  # a grid also releases the lower bits

@@ -6,6 +6,7 @@ with the fewest lines, which are the cheapest to clear, and the far digits that 
 when a leaf is loaded from nothing anyway.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,22 +54,24 @@ class ThroughTree(NamedTuple):
     def write(self, tape: Tape, selectors: list[Selector], copies: int) -> Qubits:
         """The bits of the sum; NONE for one that is always zero. The load may use `copies` qubits."""
         digits = self.digits
+        if not selectors[0].is_paired:  # the leaves must come clean even then, so no complement may stand in
+            digits = replace(digits, even_lines=0)
         columns: Words = np.vstack([digits.columns, np.zeros_like(digits.zero)])  # the last is for NONE
 
         def load(rounds: Rounds, loads: counting_tree.Loads) -> None:
             changes = digits.lightest(columns[loads.old] ^ columns[loads.new])
             load_changes(tape, selectors, rounds, changes, loads.rounds, [loads.qubits], copies)
 
-        return counting_tree.count(tape, self.forest, self._seated(), load)
+        return counting_tree.count(tape, self.forest, self._seated(digits), load)
 
-    def _seated(self) -> Indices:
+    def _seated(self, digits: Digits) -> Indices:
         """A digit for each seat: that nearest to the leaf's next, or for a node that nearest to its first leaf's."""
         forest, seats = self.forest, self.forest.seats
         seat_at = np.full((forest.rounds + 1, forest.leaves + forest.nodes), NONE)  # [round, place]
         seat_at[seats.rounds, seats.places] = np.arange(len(seats.digits))
         on_a_leaf = forest.layout.leaves[forest.layout.leaves % 2 == 0]
         seat_at[1, forest.layout.places[on_a_leaf // 2]] = seat_at[0, on_a_leaf]
-        columns, follows = self.digits.columns[seats.digits], seat_at[seats.rounds + 1, seats.places]
-        order = parities.in_paths(columns, seats.exponents, follows, self.digits.zero)
+        columns, follows = digits.columns[seats.digits], seat_at[seats.rounds + 1, seats.places]
+        order = parities.in_paths(columns, seats.exponents, follows, digits.zero)
         seated: Indices = seats.digits[order]
         return seated
