@@ -3,13 +3,16 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qfmc.arrays import BitMatrix, Cells, Indices, Mask, Numbers, Words
 from qfmc.errors import ProgramError
 from qfmc.ir import limits
+
+_Unsigned = TypeVar("_Unsigned", np.uint8, np.uint64)
 
 
 def word_count(bits: int) -> int:
@@ -140,3 +143,17 @@ class Weights:
         for exponent, span, mask in self._planes:
             total += np.einsum("ij->i", np.bitwise_count(words[:, span] & mask), dtype=np.int64) << exponent
         return total
+
+
+def coefficients(rows: NDArray[_Unsigned]) -> NDArray[_Unsigned]:
+    """The Möbius transform of `rows`, packed or not, after zeros have made their number a power of two.
+
+    Each column is an XOR of ANDs of address bits. Row m of the result has a 1 where the AND of the bits of m is one.
+    """
+    bits = max(0, len(rows) - 1).bit_length()
+    terms = np.zeros((1 << bits, rows.shape[1]), rows.dtype)
+    terms[: len(rows)] = rows
+    for bit in range(bits):
+        halves = terms.reshape(1 << bits - bit - 1, 2, 1 << bit, rows.shape[1])
+        halves[:, 1] ^= halves[:, 0]
+    return terms

@@ -14,7 +14,7 @@ import numpy as np
 from qfmc.arrays import Numbers
 from qfmc.ir.block import Block, Edge
 from qfmc.ir.formulas import Formulas
-from qfmc.ir.table import Table
+from qfmc.ir.table import Table, coefficients
 from qfmc.ir.values import Values
 
 
@@ -79,6 +79,11 @@ class Load(Block):
         """The 1s of each row, and those of each column."""
         by_row = np.bitwise_count(self.table.words).sum(axis=1, dtype=np.int64)
         return by_row, self.table.bits().sum(axis=0, dtype=np.int32)
+
+    @cached_property
+    def coefficients(self) -> int:
+        """How many products of address bits its columns are the XORs of, all told. A sparse table can have many."""
+        return int(np.bitwise_count(coefficients(self.table.words)).sum())
 
     @cached_property
     def changing_rows(self) -> int:

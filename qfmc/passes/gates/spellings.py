@@ -12,12 +12,11 @@ from qfmc.ir import Gates, Op, limits
 from qfmc.ir.gates import INVERSE_OP, NONE
 from qfmc.synthesis.tape import Row, claim, row
 
-ONTO_ZERO, LEAVES_ZERO, UNDONE, REPEATED, REPEATING, WHOLE, FIRST_MEND, LAST_MEND = range(
-    len(Op), len(Op) + 8
-)
+ONTO_ZERO, LEAVES_ZERO, UNDONE, REPEATED, REPEATING = range(len(Op), len(Op) + 5)
 """The marks. The target is zero before, or after; the Toffoli and another undo each other; or it is the first or the
-second of two whose controls hold the same values; it must be exact, since an erasure undoes it; or it begins or ends an
-erasure."""
+second of two whose controls hold the same values."""
+WHOLE, FIRST_MEND, LAST_MEND = range(REPEATING + 1, REPEATING + 4)
+"""Three more. The Toffoli must be exact, since an erasure undoes it; or it begins an erasure, or ends one."""
 
 
 def _spelled(text: str) -> list[Row]:

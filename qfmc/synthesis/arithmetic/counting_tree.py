@@ -68,10 +68,12 @@ def count(tape: Tape, forest: Forest, seated: Indices, load: Callable[[Rounds, L
     held = np.full((forest.rounds + 1, len(qubits)), NONE)  # [round, place]: the digit that comes in
     held[forest.seats.rounds, forest.seats.places] = seated
     most = _most_ones(forest, held[:-1] != NONE)
+    # Two children trade qubits in each round in which their parent is busy.
     is_traded = np.zeros(held.shape, bool)
     is_traded[1:, : 2 * forest.nodes] = np.logical_xor.accumulate(most > 0).repeat(2, axis=1)
     at = qubits[np.arange(len(qubits)) ^ is_traded]  # [round, place]: the qubit
 
+    # A root can carry once it may have had two 1s: into the top bit if it is just below that, or else onto a new qubit.
     outs = np.full(most.shape, NONE, np.int32)  # [round, node]: the qubit that takes a root's carry
     carries = (most > 1) & (layout.places >= 2 * forest.nodes)
     is_left = carries & (layout.exponents < len(forest.levels) - 1)
@@ -138,11 +140,13 @@ def _count_in_rounds(rounds: Rounds, forest: Forest, at: Qubits, is_busy: Mask, 
         when, nodes = np.nonzero(chosen)
         return when, at[when, 2 * nodes], at[when, 2 * nodes + 1], at[when, places[nodes]]
 
+    # Carry, and flip the children for the update.
     is_inner = is_busy & ~is_root
     when, x, y, own = wires(is_inner)
     rounds.add(when, [x, y], own)
     rounds.add(when.repeat(2), [], np.column_stack([x, y]).reshape(-1))
 
+    # The roots: the carry s xor XY, and then the sum s xor X xor Y.
     turn, first, second, root = wires(outs != NONE)
     rounds.add(turn, [root], outs[outs != NONE])
     rounds.add(turn, [first, second], outs[outs != NONE])
@@ -150,6 +154,7 @@ def _count_in_rounds(rounds: Rounds, forest: Forest, at: Qubits, is_busy: Mask, 
     rounds.add(turn, [second], root)
     rounds.add(turn, [first], root)
 
+    # Update, on the qubit that the node has from its parent's trade.
     traded = at[1:, places][is_inner]
     rounds.add(when[::-1], [x[::-1], y[::-1]], traded[::-1])
     # X or Y is the complement of what that Toffoli adds. A node that was flipped to wait is thereby right again.

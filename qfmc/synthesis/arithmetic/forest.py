@@ -197,8 +197,10 @@ def forests_within(addends: Addends, room: int, pins: Choices) -> Iterator[Fores
     if (tallest := forest(pins.get("height", UNLIMITED))) is None:
         return
     yield tallest
+    if "height" in pins:
+        return
     near = tallest.rounds.bit_length()
-    for height in range(max(1, near - 1), min(near + 3, tallest.height)) if "height" not in pins else ():
+    for height in range(max(1, near - 1), min(near + 3, tallest.height)):
         if (shorter := forest(height)) and shorter.qubits() <= room:
             yield shorter
 
@@ -219,10 +221,8 @@ def _fewest_rounds(addends: Addends, height: int, room: int) -> Forest | None:
     fewest = most = max(1, 2 * digits // max(1, room - len(counts)) - 1)
     while not fits(most):
         forest = planted(addends, most, height)
-        if (
-            most > digits
-            or max(2 * len(counts) - 1, forest.busy_qubits - forest.leaves - forest.nodes) > room
-        ):
+        carries = forest.busy_qubits - forest.leaves - forest.nodes
+        if most > digits or carries > room or 2 * len(counts) - 1 > room:  # more rounds cannot help
             return None
         fewest, most = most + 1, most + 1 + most // 4
     return planted(addends, fewest + bisect_left(range(fewest, most), True, key=fits), height)

@@ -77,11 +77,8 @@ def forest_bound(forest: Forest, plan: Plan) -> Bound:
     inner, idle = forest.nodes - forest.roots, 1.5 if forest.roots == 1 else 0.5
     each = Bound(0, 2 * max(0.5, forest.height - idle), 2 * inner + forest.roots, 3 * forest.roots)
     gates = each.times(rounds)
-    return (
-        gates._replace(toffolis=_BUSY_NODES * gates.toffolis)
-        .then(Bound(cx=2 * forest.nodes))
-        .then(last._replace(qubits=0))
-    )
+    gates = gates._replace(toffolis=_BUSY_NODES * gates.toffolis, cx=gates.cx + 2 * forest.nodes)
+    return gates.then(last._replace(qubits=0))
 
 
 class Tree(Lowering):
@@ -138,7 +135,8 @@ class CountingTree(Lowering):
         """For each room that is too small for `tree`, the forest that should be the shallowest."""
         is_named = menu.names("popcount", self.name)
         if is_settled(int(block.weighting.values.sum()), block.threshold):
-            yield from [[{}]] if is_named else []
+            if is_named:
+                yield [{}]
             return
         addends = _addends(block.weighting.values, block.threshold)[0]
 

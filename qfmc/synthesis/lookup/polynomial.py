@@ -25,6 +25,7 @@ import numpy as np
 from qfmc.arrays import BitMatrix, Qubits
 from qfmc.ir.blocks.load import Load
 from qfmc.ir.gates import NONE, Gates, Op
+from qfmc.ir.table import coefficients
 from qfmc.synthesis import networks
 from qfmc.synthesis.arithmetic.counter import in_batches
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, steps
@@ -52,9 +53,8 @@ class Polynomial(Lowering):
     def settings(self, block: Load, menu: Menu) -> Iterator[Series]:
         """Pages from that of the fewest Toffolis to the least that can beat `unary`, each with fewer buffers."""
         table = block.table
-        if not (
-            block.clears or (table.rows >= LEAST_ROWS and block.is_tall) or menu.names("load", self.name)
-        ):
+        suits = block.clears or (table.rows >= LEAST_ROWS and block.is_tall)
+        if not (suits or menu.names("load", self.name)):
             return
         bits = _address_bits(table.rows)
         best = (bits + 1) // 2 if block.clears else (table.rows * max(1, table.columns)).bit_length() // 2
@@ -65,13 +65,13 @@ class Polynomial(Lowering):
             yield [{"page": 1 << low, "lanes": count, "reuse": True} for count in lanes]
 
     def bound(self, block: Load, plan: Plan) -> Bound:
-        """The monomials once. A buffer takes half of the low ones for a term of a random table, and here an eighth."""
+        """The monomials once. Each coefficient of a random table takes a CX, and is taken to take half of one."""
         table = block.table
         low = _low_bits(table.rows, plan)
         high, lanes = _address_bits(table.rows) - low, min(table.columns, plan.get("lanes", 1))
         lows, highs = ((1 << bits) - bits - 1 for bits in (low, high))
-        terms = min(table.columns * ((1 << high) - 1), table.ones)
-        loads = min(table.ones, table.rows * table.columns) / 4
+        terms = min(table.columns * ((1 << high) - 1), block.coefficients)
+        loads = block.coefficients / 2
         toffolis = lows + highs + (0 if block.clears else terms)
         qubits = lows + (high - 1 + lanes if high else 0)
         return Bound(qubits, loads / max(1, lanes if high else table.columns), toffolis, loads, qubits)
@@ -83,13 +83,11 @@ class Polynomial(Lowering):
         if not table.any():
             return
         bits, low = _address_bits(len(table)), _low_bits(len(table), tape.plan)
-        terms = _coefficients(table, bits).reshape(-1, 1 << low, table.shape[1])  # [high, low, column]
+        terms = coefficients(table).reshape(-1, 1 << low, table.shape[1])  # [high, low, column]
         if len(address) > bits:  # a further high bit, which says that the unused bits are 0, is in every term
             terms = np.stack([np.zeros_like(terms), terms], axis=1).reshape(-1, *terms.shape[1:])
-        with tape.mirrored(partial(_lows_and_high_bits, tape, address, bits, low), target) as (
-            lows,
-            high_bits,
-        ):
+        step_one = partial(_lows_and_high_bits, tape, address, bits, low)
+        with tape.mirrored(step_one, target) as (lows, high_bits):
             linear = partial(_add_terms, tape, lows, terms[0], target)
             stage = ERASABLE if clears or len(table) >= LEAST_ROWS else "few terms"
             products = partial(_add_products, tape, lows, high_bits, terms, target, stage)
@@ -108,16 +106,6 @@ def _low_bits(rows: int, plan: Plan) -> int:
     bits = _address_bits(rows)
     page: int = plan.get("page") or 1 << (bits + 1) // 2
     return min(bits, page.bit_length() - 1)
-
-
-def _coefficients(table: BitMatrix, bits: int) -> BitMatrix:
-    """[monomial, column]: the Möbius transform of `table`, with zeros past its last row."""
-    terms = np.zeros((1 << bits, table.shape[1]), np.uint8)
-    terms[: len(table)] = table
-    for bit in range(bits):
-        halves = terms.reshape(-1, 2, 1 << bit, table.shape[1])
-        halves[:, 1] ^= halves[:, 0]
-    return terms
 
 
 def _lows_and_high_bits(tape: Tape, address: Qubits, bits: int, low: int) -> tuple[Qubits, Qubits]:

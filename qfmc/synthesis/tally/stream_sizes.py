@@ -50,17 +50,15 @@ def best_tree(
     is_fast = plan.adder != "lean"
     options: list[tuple[float, Choices]] = []
     for densest in forests_within(digits.addends, room, pins):
-        for rounds in sorted(
-            {ceil(stretch * densest.rounds) for stretch in ([1] if is_pinned else stretches)}
-        ):
+        tried = {densest.rounds} if is_pinned else {ceil(stretch * densest.rounds) for stretch in stretches}
+        for rounds in sorted(tried):
             forest = planted(digits.addends, rounds, densest.height)
             if forest.qubits() <= room or is_pinned:
                 most = _COPIES_PER_LEAF * forest.leaves if is_fast else 0
                 copies = pins.get("copies", min(max(0, room - forest.busy_qubits), most))
                 bound = counting_bound(block, ThroughTree(digits, forest), digits, plan, copies)
-                options.append(
-                    (bound.depth if is_fast else bound.toffolis, {**forest.settings(pins), "copies": copies})
-                )
+                sizes = {**forest.settings(pins), "copies": copies}
+                options.append((bound.depth if is_fast else bound.toffolis, sizes))
     return min(options, key=itemgetter(0))[1] if options else None
 
 

@@ -86,9 +86,8 @@ class Streamed(Lowering):
             if (is_roomy and form != "lines") or not select.suits(block, form, menu):
                 continue
             ways = biases_to_try(block, folded, form)
-            needs_rounds = bool(menu.binding) or not any(
-                _fits_at_once(block, each, menu.room) for each in ways
-            )
+            is_ample = any(_fits_at_once(block, each, menu.room) for each in ways)
+            needs_rounds = bool(menu.binding) or not is_ample
             for biases in ways:
                 usual = {"select": form, **({"biases": biases} if block.is_pair else {}), "reuse": True}
                 decodes = select.decodes(block, form)
@@ -110,9 +109,8 @@ class Streamed(Lowering):
         def trees(chosen: Choices, stretches: tuple[float, ...]) -> Series:
             # Any number of rounds says that it is a tree, which decides the qubits that are kept beside it.
             tree = {**chosen, "rounds": 1}
-            return self._filling(
-                block, menu, tree, partial(best_tree, block, menu.plan(tree), menu.pins, stretches)
-            )
+            fill = partial(best_tree, block, menu.plan(tree), menu.pins, stretches)
+            return self._filling(block, menu, tree, fill)
 
         if form == "lines" and (menu.binding or menu.room < _whole_qubits(block)):
             yield self._filling(block, menu, fast, one_round)
