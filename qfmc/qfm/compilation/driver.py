@@ -10,7 +10,7 @@ from qfmc.compiler import driver
 from qfmc.compiler.result import CompiledProgram
 from qfmc.data import Database
 from qfmc.errors import BudgetError, QfmcWarning
-from qfmc.ir import Circuit, Popcount, Tally
+from qfmc.ir import Circuit, Load, Tally
 from qfmc.ir.circuit import stored_runs
 from qfmc.ir.gates import NONE
 from qfmc.qfm.arguments import whole
@@ -52,10 +52,10 @@ def compile_database(database: Database, options: CompileOptions) -> Compiled:
 
 
 def _is_constant(circuit: Circuit) -> bool:
-    """Whether the count came to no gate with a control, so that its result cannot depend on the index."""
-    counts = np.array([Tally.keyword in label or Popcount.keyword in label for label in circuit.origins])
+    """Whether no gate with a control is left that reads the data, so that the count cannot depend on the index."""
+    reads = np.array([Tally.keyword in label or Load.keyword in label for label in circuit.origins])
     runs = stored_runs(circuit.body)
-    return not any(counts[gates.origins[gates.qubits[:, 0] != NONE]].any() for gates in runs)
+    return not any(reads[gates.origins[gates.qubits[:, 0] != NONE]].any() for gates in runs)
 
 
 def _compile(source: Source, options: CompileOptions) -> CompiledProgram:
