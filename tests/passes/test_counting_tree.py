@@ -97,8 +97,10 @@ def test_a_stream_is_far_shallower_through_the_tree_than_through_units(budget):
     assert 1.4 * tree.cost.depth < lower(tree.program, Plan.of(fast)).cost.depth
 
 
+@pytest.mark.filterwarnings("error::qfmc.QfmcWarning")  # A pin without effect is in the plan too, and warns.
 @pytest.mark.parametrize("pins", [{"rounds": 7}, {"height": 3}, {"rounds": 9, "height": 2, "copies": 5}])
 def test_its_sizes_can_be_pinned(pins):
+    pins = {"tally": "stream", **pins}
     compiled = qfmc.compile(random_rows(1, 300, 9, 0.5), 5, circuit="oracle", lowering=pins)
     assert {name: compiled.outcome.plan.get(name) for name in pins} == pins
     assert compiled.verify().require()
