@@ -24,6 +24,17 @@ PRINTED = {
     "own_oracle.py": "['north', 'south']",
     "subset_sum.py": "[[5, 6, 10], [3, 5, 13], [5, 16]]",
 }
+OUTGROWN = {
+    "assert depths[40] > 10 * depths[100] > 30 * depths[400] > 150 * depths[4000]": (
+        "assert depths[40] > 10 * depths[100] > 30 * depths[400] > 30 * depths[4000]\n"
+        "assert depths[40] <= 87_983 and depths[100] <= 4_341 and depths[400] <= 1_147 and depths[4000] <= 151"
+    )
+}
+"""Lines of a frozen page that fail when a circuit gets better, each with what runs in its place.
+
+The tutorial of 3e43f51 wants the oracle in 400 qubits to be five times as deep as in 4,000, or deeper. In its place,
+depth must fall with the budget, and be no more than that release's at each.
+"""
 
 
 class Step(NamedTuple):
@@ -100,7 +111,8 @@ def test_the_manual(name, steps, run):
         if step.is_command:
             assert step.shown <= set("".join(run(step.code)).splitlines())
         else:
-            exec(compile(step.code, name, "exec"), namespace)
+            code = "\n".join(OUTGROWN.get(line, line) for line in step.code.splitlines())
+            exec(compile(code, name, "exec"), namespace)
 
 
 @pytest.mark.parametrize("script", list(examples_to_run()), ids=label)
