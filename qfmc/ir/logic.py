@@ -11,6 +11,7 @@ from itertools import zip_longest
 import numpy as np
 
 from qfmc.arrays import BitMatrix
+from qfmc.ir.table import address_bits
 
 Bit = int
 """A formula: twice the number of its node, plus 1 if it is negated. `bit ^ 1` is its negation."""
@@ -159,7 +160,7 @@ class Logic:
     def lookup(self, address: Sequence[Bit], rows: BitMatrix) -> Word:
         """Row `address` of a matrix, and zeros past its last row."""
         self.expect(len(rows) + int(np.count_nonzero(rows)))
-        width = max(0, len(rows) - 1).bit_length()
+        width = address_bits(len(rows))
         lines = [self.any_of(address[width:]) ^ 1]
         for bit in reversed(address[:width]):
             lines = [self.and_(line, bit ^ is_zero) for line in lines for is_zero in (1, 0)]

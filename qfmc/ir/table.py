@@ -15,6 +15,11 @@ from qfmc.ir import limits
 _Unsigned = TypeVar("_Unsigned", np.uint8, np.uint64)
 
 
+def address_bits(rows: int) -> int:
+    """The bits that tell so many rows apart: none for a single row."""
+    return max(0, rows - 1).bit_length()
+
+
 def word_count(bits: int) -> int:
     """The words that hold so many bits."""
     return (bits + 63) // 64
@@ -150,7 +155,7 @@ def coefficients(rows: NDArray[_Unsigned]) -> NDArray[_Unsigned]:
 
     Each column is an XOR of ANDs of address bits. Row m of the result has a 1 where the AND of the bits of m is one.
     """
-    bits = max(0, len(rows) - 1).bit_length()
+    bits = address_bits(len(rows))
     terms = np.zeros((1 << bits, rows.shape[1]), rows.dtype)
     terms[: len(rows)] = rows
     for bit in range(bits):

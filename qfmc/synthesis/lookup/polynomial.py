@@ -25,7 +25,7 @@ import numpy as np
 from qfmc.arrays import BitMatrix, Qubits
 from qfmc.ir.blocks.load import Load
 from qfmc.ir.gates import NONE, Gates, Op
-from qfmc.ir.table import coefficients
+from qfmc.ir.table import address_bits, coefficients
 from qfmc.synthesis import networks
 from qfmc.synthesis.arithmetic.counter import in_batches
 from qfmc.synthesis.lowering import Bound, Lowering, Menu, Series, steps
@@ -56,7 +56,7 @@ class Polynomial(Lowering):
         suits = block.clears or (table.rows >= LEAST_ROWS and block.is_tall)
         if not (suits or menu.names("load", self.name)):
             return
-        bits = _address_bits(table.rows)
+        bits = address_bits(table.rows)
         best = (bits + 1) // 2 if block.clears else (table.rows * max(1, table.columns)).bit_length() // 2
         best = min(bits, best)
         least = 1 if block.clears else min(best, table.columns.bit_length())
@@ -68,7 +68,7 @@ class Polynomial(Lowering):
         """The monomials once. Each coefficient of a random table takes a CX, and is taken to take half of one."""
         table = block.table
         low = _low_bits(table.rows, plan)
-        high, lanes = _address_bits(table.rows) - low, min(table.columns, plan.get("lanes", 1))
+        high, lanes = address_bits(table.rows) - low, min(table.columns, plan.get("lanes", 1))
         lows, highs = ((1 << bits) - bits - 1 for bits in (low, high))
         terms = min(table.columns * ((1 << high) - 1), block.coefficients)
         loads = block.coefficients / 2
@@ -82,7 +82,7 @@ class Polynomial(Lowering):
         """If the load `clears` its target, the Toffolis come last, and else first: next to where the target is zero."""
         if not table.any():
             return
-        bits, low = _address_bits(len(table)), _low_bits(len(table), tape.plan)
+        bits, low = address_bits(len(table)), _low_bits(len(table), tape.plan)
         terms = coefficients(table).reshape(-1, 1 << low, table.shape[1])  # [high, low, column]
         if len(address) > bits:  # a further high bit, which says that the unused bits are 0, is in every term
             terms = np.stack([np.zeros_like(terms), terms], axis=1).reshape(-1, *terms.shape[1:])
@@ -97,13 +97,9 @@ class Polynomial(Lowering):
                 tape.gate(Op.CLEAN, target)
 
 
-def _address_bits(rows: int) -> int:
-    return max(0, rows - 1).bit_length()
-
-
 def _low_bits(rows: int, plan: Plan) -> int:
     """How many of the address bits are the low ones: those of the plan's `page`, or half."""
-    bits = _address_bits(rows)
+    bits = address_bits(rows)
     page: int = plan.get("page") or 1 << (bits + 1) // 2
     return min(bits, page.bit_length() - 1)
 
