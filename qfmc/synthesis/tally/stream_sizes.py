@@ -8,7 +8,6 @@ from qfmc.ir import Tally
 from qfmc.synthesis.arithmetic.forest import forest_of, forests_within, planted
 from qfmc.synthesis.lowering import Bound
 from qfmc.synthesis.plan import Choices, Plan
-from qfmc.synthesis.tally.digits import Digits
 from qfmc.synthesis.tally.load import changes_bound
 from qfmc.synthesis.tally.through_tree import ThroughTree
 from qfmc.synthesis.tally.through_units import Jobs, ThroughUnits
@@ -56,7 +55,7 @@ def best_tree(
             if forest.qubits() <= room or is_pinned:
                 most = _COPIES_PER_LEAF * forest.leaves if is_fast else 0
                 copies = pins.get("copies", min(max(0, room - forest.busy_qubits), most))
-                bound = counting_bound(block, ThroughTree(digits, forest), digits, plan, copies)
+                bound = counting_bound(block, ThroughTree(digits, forest), plan, copies)
                 sizes = {**forest.settings(pins), "copies": copies}
                 options.append((bound.depth if is_fast else bound.toffolis, sizes))
     return min(options, key=itemgetter(0))[1] if options else None
@@ -79,8 +78,6 @@ def few_units(jobs: Jobs, room: int) -> Choices | None:
     return most_units(True, jobs, min(room, _TREE_ROOM_PER_BIT * jobs.digits.width))
 
 
-def counting_bound(
-    block: Tally, stream: ThroughTree | ThroughUnits, digits: Digits, plan: Plan, copies: int
-) -> Bound:
+def counting_bound(block: Tally, stream: ThroughTree | ThroughUnits, plan: Plan, copies: int) -> Bound:
     """The gates of a stream's rounds, with their loads."""
-    return changes_bound(block, digits.lines, stream.traffic, plan, copies).then(stream.bound(plan))
+    return changes_bound(block, stream.digits.lines, stream.traffic, plan, copies).then(stream.bound(plan))

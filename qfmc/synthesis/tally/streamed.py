@@ -159,7 +159,7 @@ class Streamed(Lowering):
             return Bound(1)
         stream = stream_of(jobs, plan)
         room = stream.qubits(copies := plan.get("copies", 0))
-        counting = counting_bound(block, stream, jobs.digits, plan, copies)
+        counting = counting_bound(block, stream, plan, copies)
         return select.bound(block, plan, room).then(counting._replace(qubits=self._kept(total, plan) + room))
 
     def __call__(self, tape: Tape, block: Tally, *addresses: Qubits) -> Qubits:
@@ -224,9 +224,8 @@ class InIndex(Streamed):
         with tape.lending(index[pairs.row_width :]):
             with tape.stage("decode"):
                 selectors = select.from_numbers(tape, total, [left, index[: pairs.row_width]], form)
-            selectors = [
-                each._replace(is_paired=False) for each in selectors
-            ]  # a padded index leaves any numbers
+            # A padded index leaves any numbers.
+            selectors = [each._replace(is_paired=False) for each in selectors]
             result, masked = _count(tape, block, selectors), tape.allocate(1)
             tape.ccx(result, is_pair, masked)
         tape.take_back(index)  # a grid also releases the lower bits

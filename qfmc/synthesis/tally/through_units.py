@@ -150,13 +150,23 @@ class ThroughUnits(NamedTuple):
     scratch: int = UNLIMITED
 
     @property
+    def digits(self) -> Digits:
+        """What it adds up."""
+        return self.jobs.digits
+
+    @property
     def clean(self) -> int:
         """The adders' qubits, as far as `scratch` allows them."""
         return min(self.scratch, self.jobs.adder_qubits(self.units))
 
+    @property
+    def leaves_last(self) -> bool:
+        """Whether the last round is one tree with the counter and the constant, and is not uncomputed."""
+        return self.clean == self.jobs.adder_qubits(self.units)
+
     def qubits(self, copies: int) -> int:
         """The slots, the counter, the adders' qubits, and so many `copies` for the load."""
-        return copies + SLOTS * self.units + self.jobs.digits.width - self.jobs.lowest + self.clean
+        return copies + SLOTS * self.units + self.digits.width - self.jobs.lowest + self.clean
 
     @property
     def traffic(self) -> Traffic:
@@ -165,7 +175,7 @@ class ThroughUnits(NamedTuple):
         A single unit takes two near digits for each job. More units take each other's best next digits: on the
         benchmarks, the lines grow with the sixth root of the units or faster.
         """
-        lines = 1.5 * self.jobs.digits.distance * len(self.jobs) * self.units ** (1 / 6)
+        lines = 1.5 * self.digits.distance * len(self.jobs) * self.units ** (1 / 6)
         return Traffic(lines, max(1, len(self.jobs) / self.units), 2 * self.units, self.clean, hidden=0.25)
 
     def bound(self, plan: Plan) -> Bound:
@@ -196,11 +206,11 @@ class ThroughUnits(NamedTuple):
         With too few clean qubits for a last tree, every round goes into the counter, which starts at the constant.
         """
         with tape.following(replace(tape.plan, scratch=self.clean)):
-            return self._write(tape, selectors, copies, self.clean == self.jobs.adder_qubits(self.units))
+            return self._write(tape, selectors, copies)
 
-    def _write(self, tape: Tape, selectors: list[Selector], copies: int, leaves_last: bool) -> Qubits:
-        jobs, width = self.jobs, self.jobs.digits.width
-        sizes = np.array(self._round_sizes(leaves_last), np.int64)
+    def _write(self, tape: Tape, selectors: list[Selector], copies: int) -> Qubits:
+        jobs, width, leaves_last = self.jobs, self.digits.width, self.leaves_last
+        sizes = np.array(self._round_sizes(), np.int64)
         added = len(sizes) - 1 if leaves_last else len(sizes)  # the rounds that go through the counter
         when = np.repeat(np.arange(len(sizes)), sizes)
         unit = np.arange(len(jobs)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
@@ -231,12 +241,9 @@ class ThroughUnits(NamedTuple):
         last = when == added
         return counter.plus(first[last], jobs.result[last], jobs.start) if leaves_last else counter.qubits
 
-    def _round_sizes(self, leaves_last: bool) -> list[int]:
-        """How many jobs each round takes: one for each unit, unless its adders would lack clean qubits.
-
-        With `leaves_last`, the last round is one tree with the counter and the constant, and is not uncomputed.
-        """
-        jobs, clean, sizes = self.jobs, self.clean, []
+    def _round_sizes(self) -> list[int]:
+        """How many jobs each round takes: one for each unit, unless its adders would lack clean qubits."""
+        jobs, clean, leaves_last, sizes = self.jobs, self.clean, self.leaves_last, []
         last = min(self.units, len(jobs)) if leaves_last else 0
         while last and jobs.last_tree(last) > clean:
             last -= 1
