@@ -227,7 +227,8 @@ def in_paths(columns: Words, groups: Numbers, follows: Indices, inverse: Words) 
 def _follow(pool: Words, order: Indices, ends: Indices, follows: Indices, lines: int, costs: Numbers) -> None:
     """The loop of `in_paths`, a selection sort of `pool[word, column]` and `order` alike.
 
-    Place i chooses among the columns from i to `ends[i]`, or as many of them as `costs` has room for.
+    Place i chooses among the columns from i to `ends[i]`, or as many of them as `costs` has room for. It finds the
+    nearest just as `_deal` does, in lines of its own, since a kernel can call no other.
     """
     for i in range(len(order)):
         offered = costs[: ends[i] - i]
