@@ -41,7 +41,12 @@ def quadratic_kernel(function: Callable[P, R]) -> Callable[P, R]:
     return _hot(function, _SMALL_QUADRATIC_CALL)
 
 
-def _hot(function: Callable[P, R], small: int) -> Callable[P, R]:
+def bit_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark `function` as a hot loop whose first argument holds words, and whose work may follow their bits."""
+    return _hot(function, _SMALL_CALL, first_weighs=64)
+
+
+def _hot(function: Callable[P, R], small: int, first_weighs: int = 1) -> Callable[P, R]:
     spent = 0.0
     compiled: Any = None
 
@@ -49,7 +54,8 @@ def _hot(function: Callable[P, R], small: int) -> Callable[P, R]:
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
         nonlocal spent, compiled
         if compiled is None:
-            is_small = sum(arg.size for arg in args if isinstance(arg, np.ndarray)) <= small
+            sizes = [arg.size for arg in args if isinstance(arg, np.ndarray)]
+            is_small = first_weighs * sum(sizes[:1]) + sum(sizes[1:]) <= small
             if is_small and spent < _PATIENCE / (4 if "numba" in sys.modules else 1):
                 start = perf_counter()
                 with np.errstate(over="ignore"):  # machine words wrap, as they do when compiled

@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.ir import Program, Table, Tally
-from qfmc.ir.gates import NONE
 from qfmc.ir.statements import Statement
-from qfmc.ir.table import pack, unpack
+from qfmc.ir.table import unpack, word_count
 from qfmc.ir.weights import digit_count, digits
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
@@ -95,27 +94,24 @@ def project(tally: Tally) -> Tally:
     table, weights = tally.tables[0], tally.weighting.values
     # Panels weigh their columns differently, so a shared column stands for one digit of one column's weight.
     least_ones, most = 2 if tally.biases is None else 1, int(weights.sum()).bit_length()
-    needed, chunks = np.zeros(most, np.int64), []
-    for bits, local in panels.in_chunks(table, bounds):
-        panel, columns, totals = panels.distinct_columns(bits, local, weights, least_ones)
+    needed, chunks, first_panel = np.zeros(most, np.int64), [], 0
+    for words, local in panels.in_chunks(table, bounds):
+        panel, columns, totals = panels.distinct_columns(words, local, weights, least_ones)
         which, exponents, _ = digits(totals)
         keys = exponents * len(local) + panel[which]  # sorted, so equal keys are neighbours
-        positions = np.arange(len(keys)) - np.searchsorted(keys, keys)
-        np.maximum.at(needed, exponents, positions + 1)
-        chunks.append((panel[which], exponents, positions, columns[which]))
+        firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+        runs = np.diff(firsts, append=len(keys))
+        positions = np.arange(len(keys)) - np.repeat(firsts, runs)
+        np.maximum.at(needed, exponents[firsts], runs)
+        chunks.append((first_panel + panel[which], exponents, positions, columns[which]))
+        first_panel += len(local) - 1
     if needed.sum() >= digit_count(weights):
         return tally
     shared_weights = np.repeat(1 << np.arange(most), needed)
     if tally.threshold is None and int(shared_weights.sum()) >> len(tally.targets[0]):
         return tally  # the shared columns outweigh any one class, and the count's register must hold them
     starts = np.cumsum(needed) - needed
-    words = [pack(np.zeros((1, len(shared_weights)), np.uint8))]
-    for (bits, local), (panel, exponents, positions, columns) in zip(
-        panels.in_chunks(table, bounds), chunks, strict=True
-    ):
-        sources = np.full((len(local) - 1, len(shared_weights)), NONE, np.int32)
-        sources[panel, starts[exponents] + positions] = columns
-        by_row = np.repeat(sources, np.diff(local), axis=0)
-        words.append(pack(np.take_along_axis(bits, by_row, axis=1) & (by_row != NONE)))
-    projected = Table(np.vstack(words), len(shared_weights))
+    projected = Table(np.zeros((table.rows, word_count(len(shared_weights))), np.uint64), len(shared_weights))
+    panel, exponents, positions, columns = map(np.concatenate, zip(*chunks, strict=True))
+    panels.copy_columns(table.words, bounds, panel, columns, starts[exponents] + positions, projected.words)
     return replace(tally, tables=(projected,), weights=tuple(shared_weights.tolist()))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qfmc.ir import Program, Table, Tally, limits
-from qfmc.ir.table import pack
+from qfmc.ir.table import pack, unpack
 from qfmc.ir.weights import digit_count
 from qfmc.passes.base import BlockPass
 from qfmc.passes.blocks import panels
@@ -48,11 +48,11 @@ class TradeAndForXor(BlockPass):
 def _lightened(table: Table, classes: tuple[int, ...]) -> Table:
     """`table` with each column inverted in the panels where it is mostly ones, which no XOR can tell."""
     words = [table.words[:1]]
-    for bits, bounds in panels.in_chunks(table, panels.panel_bounds(classes)):
-        sizes = np.diff(bounds)
+    for chunk, bounds in panels.in_chunks(table, panels.panel_bounds(classes)):
+        bits, sizes = unpack(chunk, table.columns), np.diff(bounds)
         # The first row breaks ties, so a column and its inverse agree.
         votes = bits[bounds[:-1]].astype(np.int32)
         for reached, rows in panels.row_by_row(bounds):
             votes[reached] += bits[rows] << 1
-        words.append(pack(bits) ^ np.repeat(pack(votes > sizes[:, None]), sizes, axis=0))
+        words.append(chunk ^ np.repeat(pack(votes > sizes[:, None]), sizes, axis=0))
     return Table(np.vstack(words), table.columns)

@@ -45,10 +45,9 @@ class Encoding:
         if table.ones < SPARSE_SHARE * table.rows * table.columns:
             words, weights = packed(self.ones(self.items[:, None]), self.column_weights, panel)
         else:
-            bits = table.bits()
-            _, columns, totals = distinct_columns(bits, panel, self.column_weights, 2)
+            _, columns, totals = distinct_columns(table.words, panel, self.column_weights, 2)
             which, exponents, _ = digits(totals)  # columns of one power of two stay together, and sum fast
-            words, weights = pack(bits.take(columns[which], axis=1)), 1 << exponents
+            words, weights = pack(table.bits().take(columns[which], axis=1)), 1 << exponents
         if not 0 < 3 * len(weights) < 2 * table.columns:
             return self
         return Encoding(self.items, Table(words, len(weights)), weights)
