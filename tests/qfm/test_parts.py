@@ -33,8 +33,9 @@ def tiny_parts(request, monkeypatch):
         "_WHOLE_SPARSE_PAIRS": 10,
         "_MOST_SPARSE_PAIRS": 24,
         "_MOST_DENSE_PAIRS": 24,
+        "_MOST_GATHERED_PAIRS": 12,
     }
-    limits |= {"_LEAST_SPARSE_CELLS": 0, "SPARSE_SHARE": 2 * (request.param == "sparse")}
+    limits |= {"_MOST_SMALL_CELLS": 0, "SPARSE_SHARE": 2 * (request.param == "sparse")}
     for name, value in limits.items():
         monkeypatch.setattr(splitting, name, value)
 

@@ -20,13 +20,16 @@ _WORDS_AT_ONCE = 1 << 16
 class Part(ABC):
     """The `count` candidates that one oracle decides, each a pair of `parents`. Most levels are one part.
 
-    A part that `packs` holds its parents' vectors in the few columns that `packing` leaves.
+    A part that `packs` holds its parents' vectors in the few columns that `packing` leaves. One of a level that
+    `is_large` is not worth the slower passes to a simulator.
     """
 
-    def __init__(self, encoding: Encoding, parents: Indices, threshold: int, count: int, packs: bool) -> None:
+    def __init__(
+        self, encoding: Encoding, parents: Indices, threshold: int, count: int, packs: bool, is_large: bool
+    ) -> None:
         self.encoding, self.parents, self.threshold, self.count = encoding, parents, threshold, count
         self.size, self.index_width = parents.shape[1] + 1, index_width(count)
-        self.packs = packs and len(parents) >= LEAST_ROWS
+        self.packs, self.is_large = packs and len(parents) >= LEAST_ROWS, is_large
         self._lefts = len(parents)
         """The left parent of every candidate is among this many first ones."""
 
@@ -100,10 +103,13 @@ class Level(Part):
         threshold: int,
         sizes: Numbers | None = None,
         packs: bool = False,
+        is_large: bool = False,
     ) -> None:
         sizes = class_sizes(parents) if sizes is None else sizes
         self.pairs = Pairs(sizes[sizes > 1])
-        super().__init__(encoding, parents[np.repeat(sizes > 1, sizes)], threshold, self.pairs.count, packs)
+        super().__init__(
+            encoding, parents[np.repeat(sizes > 1, sizes)], threshold, self.pairs.count, packs, is_large
+        )
 
     @property
     def vector_bytes(self) -> int:
@@ -147,10 +153,16 @@ class Strip(Part):
     """
 
     def __init__(
-        self, encoding: Encoding, parents: Indices, threshold: int, left_width: int, packs: bool
+        self,
+        encoding: Encoding,
+        parents: Indices,
+        threshold: int,
+        left_width: int,
+        packs: bool,
+        is_large: bool,
     ) -> None:
         super().__init__(
-            encoding, parents, threshold, (len(parents) - (1 << left_width)) << left_width, packs
+            encoding, parents, threshold, (len(parents) - (1 << left_width)) << left_width, packs, is_large
         )
         self._left_width, self._lefts = left_width, 1 << left_width
         self.index_width = max(self.index_width, left_width + 1)

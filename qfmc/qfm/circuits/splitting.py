@@ -13,7 +13,7 @@ from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.level import Level, Part, Strip, class_sizes
 from qfmc.qfm.circuits.packing import SPARSE_SHARE
 
-_LEAST_SPARSE_CELLS = 1 << 18
+_MOST_SMALL_CELLS = 1 << 18
 """A smaller table is left as it is, so that mining runs the very oracle that `qfmc.compile` gives."""
 _LEFTS = (128, 64, 32)
 """A strip has the most of these left parents that fit. More make each oracle wider, and fewer make more oracles."""
@@ -23,6 +23,9 @@ _WHOLE_SPARSE_PAIRS = 1 << 14
 """A sparse class with more pairs is cut into strips, each of which needs only a few of the transactions."""
 _MOST_SPARSE_PAIRS, _MOST_DENSE_PAIRS = 1 << 17, 1 << 18
 """The candidates of a part. Simulating one takes time in proportion to its candidates times its gates."""
+_MOST_GATHERED_PAIRS = 1 << 13
+"""The same where a large dense level gathers small classes, each of which brings gates of its own. With fewer,
+setting up the oracles takes longer than running them."""
 _MOST_SPARSE_CELLS, _MOST_DENSE_CELLS = 1 << 26, 1 << 28
 """The rows times the columns of a part's table. Lowering takes a few bytes for each."""
 
@@ -48,8 +51,10 @@ class Split:
     ones: Reals
     """About how many ones each parent's vector has."""
     threshold: int
-    packs: bool
-    """Whether the level is sparse, so that the rarest items lead and each part packs its vectors."""
+    is_large: bool = False
+    """Whether the level is mined for speed: the rarest items lead, and its oracles skip the slower passes."""
+    packs: bool = False
+    """Whether it is sparse as well, so that each part packs its vectors before it builds a table."""
 
     @staticmethod
     def of(
@@ -65,15 +70,16 @@ class Split:
         # A few huge weights must not mislead.
         typical = 1 if weights is None else np.median(weights[weights > 0])
         shares = np.minimum(1, supports / (typical * database.transactions))
-        if not may_pack or len(parents) * columns <= _LEAST_SPARSE_CELLS or shares.mean() >= SPARSE_SHARE:
-            return Split(encoding, parents, shares * columns, threshold, False)
+        if not may_pack or len(parents) * columns <= _MOST_SMALL_CELLS:
+            return Split(encoding, parents, shares * columns, threshold)
         # Any order of the items pairs up to all frequent itemsets. This one gives the fewest and rarest prefixes.
         rarity = encoding.items[np.argsort(database.supports()[encoding.items], kind="stable")]
         ranks = np.empty(len(database.names), np.int32)
         ranks[rarity] = np.arange(len(rarity))
         ranked = np.sort(ranks[parents], axis=1)
         order = np.lexsort(ranked.T[::-1])
-        return Split(encoding, rarity[ranked[order]], shares[order] * columns, threshold, True)
+        is_sparse = bool(shares.mean() < SPARSE_SHARE)
+        return Split(encoding, rarity[ranked[order]], shares[order] * columns, threshold, True, is_sparse)
 
     @cached_property
     def candidates(self) -> int:
@@ -103,12 +109,13 @@ class Split:
         offsets = np.repeat(piece.starts - (np.cumsum(piece.sizes) - piece.sizes), piece.sizes)
         parents = self.parents[offsets + np.arange(len(offsets))]
         if piece.is_strip:
-            return Strip(self.encoding, parents, self.threshold, index_width(int(piece.sizes[0])), self.packs)
-        return Level(self.encoding, parents, self.threshold, piece.sizes, self.packs)
+            width = index_width(int(piece.sizes[0]))
+            return Strip(self.encoding, parents, self.threshold, width, self.packs, self.is_large)
+        return Level(self.encoding, parents, self.threshold, piece.sizes, self.packs, self.is_large)
 
     def joined(self, itemsets: Sequence[Indices], supports: Sequence[Numbers]) -> tuple[Indices, Numbers]:
         """The frequent candidates of each part and their supports, as one level in sorted order."""
-        if len(itemsets) == 1 and not self.packs:
+        if len(itemsets) == 1 and not self.is_large:
             return itemsets[0], supports[0]
         rows = np.sort(np.concatenate(itemsets), axis=1)
         order = np.lexsort(rows.T[::-1])
@@ -153,7 +160,11 @@ class Split:
     def _classes(self, starts: Indices, sizes: Numbers) -> Iterator[Piece]:
         """A part is as wide as its widest class, so classes of like width go together."""
         (most_pairs, most_cells), columns = self._limits, self._columns(starts, sizes)
-        order = np.argsort(columns, kind="stable")
+        if self.is_large and not self.packs:
+            # Merging leaves a dense class about a column for each pattern that its rows can have.
+            most_pairs, order = _MOST_GATHERED_PAIRS, np.argsort(sizes, kind="stable")
+        else:
+            order = np.argsort(columns, kind="stable")
         starts, sizes, columns = starts[order], sizes[order], columns[order]
         while len(sizes):
             pairs, rows = np.cumsum(_pairs(sizes[:most_pairs])), np.cumsum(sizes[:most_pairs])

@@ -32,8 +32,10 @@ _COUNTING_AS_GATES = 1 << 16
 """Counting oracles are built and run while itemsets * (transactions + overhead) is at most this."""
 _ORACLE_OVERHEAD = 1024
 """The fixed work of building a counting oracle, in transactions."""
+_QUICK_PASSES = "fuse_loads,fuse_compare,project_classes,decode_by_ranges,lower"
+"""For the oracles of a large level. The other passes would take longer than the simulation that they save."""
 _PACKED_PASSES = "fuse_loads,fuse_compare,decode_by_ranges,lower"
-"""A packed table has had its columns merged, and the gate passes would take longer than the run that they save."""
+"""The same for a packed table, whose columns have been merged already."""
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ class Embedded:
     def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         """Runs the level's oracle on every index, and samples searches from what it marks."""
         program = programs.oracle(programs.frequent(level), level.index_width)
-        oracle = self._runnable_packed(program) if level.packs else self._runnable(program)
+        oracle = self._quickly_runnable(program, level.packs) if level.is_large else self._runnable(program)
         cost = (
             oracle.cost if isinstance(oracle, Circuit) else self._cost(program) if self.with_costs else None
         )
@@ -161,14 +163,14 @@ class Embedded:
     def _runnable(self, program: Program) -> Program | Circuit:
         return self.options.lower(program) if self.name == "gates" else program
 
-    def _runnable_packed(self, program: Program) -> Program | Circuit:
-        if self.name != "gates":  # fused, so that no register holds a row of mostly zeros for every index
+    def _quickly_runnable(self, program: Program, is_packed: bool) -> Program | Circuit:
+        if self.name != "gates":  # fused, so that no register holds a whole row for every index
             return FuseCompare().run(FuseLoads().run(program))
-        options = self.options
+        options, passes = self.options, _PACKED_PASSES if is_packed else _QUICK_PASSES
         is_tuned = (
             self.with_costs or options.passes or options.objective or options.max_qubits or options.effort
         )
-        return (options if is_tuned else replace(options, passes=_PACKED_PASSES)).lower(program)
+        return (options if is_tuned else replace(options, passes=passes)).lower(program)
 
     def _cost(self, program: Program) -> Cost | None:
         try:
