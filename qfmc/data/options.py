@@ -51,7 +51,9 @@ class ReadOptions:
     utilities: bool | None = None
     """Whether the file must be in SPMF's utility format, with a sound utility for every item."""
     amounts: bool | None = None
-    """Whether the number in an item such as `tea:2` is an amount, to be dropped, and no part of its name."""
+    """Whether the 2 in `tea:2` is an amount and no part of the name, and a number below 0 in long form a return."""
+    uncertain: bool = False
+    """Whether to read the probability that each item of a transaction is really there."""
 
     def __post_init__(self) -> None:
         if self.input_format is not None:
@@ -73,6 +75,10 @@ class ReadOptions:
                 ) from None
         if self.item_column is not None and self.layout in ("one-hot", "table"):
             raise InputError(f"--item-column does not go with --input-format {self.layout}; drop one of them")
+        if self.utilities and self.uncertain:
+            raise InputError(
+                "data is read with utilities or with probabilities; drop --min-utility or --uncertain"
+            )
         if self.utilities and (
             self.input_format not in (None, "fimi", "spmf")
             or self.names_columns

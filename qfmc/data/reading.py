@@ -30,6 +30,11 @@ _NO_COLUMNS = (
     "this data has no columns for --weight-column to name; use a table, or Database.weighted in Python"
 )
 """An option that would be ignored is refused, since every support would be wrong."""
+_NO_PROBABILITIES = (
+    "the data has no probabilities; write them as in tea(0.5), as the cells of a one-hot table or in a column "
+    "called probability, or drop --uncertain"
+)
+"""Likewise: supports would pass for expected supports."""
 
 
 def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Database:
@@ -55,10 +60,12 @@ def read_to_mine(
     example = None if isinstance(data, Database) else find_example(data)
     if options.weight_column is not None and (example is not None or isinstance(data, Database)):
         raise InputError(_NO_COLUMNS)
-    if isinstance(data, Database):
-        return data
     if example is not None:
-        return example.build()
+        data = example.build()
+    if isinstance(data, Database):
+        if options.uncertain and not data.is_uncertain:
+            raise InputError(_NO_PROBABILITIES)
+        return data
     if isinstance(data, str | os.PathLike):
         return _read_path(data, options, min_support)
     if hasattr(data, "read") and hasattr(data, "readline") and not hasattr(data, "shape"):
@@ -112,6 +119,8 @@ def _parse(source: Source, options: ReadOptions) -> Database:
 def _assembled(entries: Entries, options: ReadOptions) -> Database:
     if options.weight_column is not None and entries.weights is None:
         raise InputError(_NO_COLUMNS)
+    if options.uncertain and entries.probabilities is None:
+        raise InputError(_NO_PROBABILITIES)
     return assemble(entries, options.merge_case)
 
 

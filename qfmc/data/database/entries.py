@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qfmc.arrays import Indices, Numbers
+from qfmc.arrays import Indices, Numbers, Reals
 from qfmc.data import limits
 from qfmc.data.database.transactions import Database
 from qfmc.data.doubts import warn
@@ -30,6 +30,10 @@ class Entries:
     """One for each entry. Those of an entry that repeats add up."""
     utility_fault: str = ""
     """Why the utilities that the file has are left out."""
+    utility_decimals: int = 0
+    """With 2 here, a utility of 2.5 is given as 250."""
+    probabilities: Reals | None = None
+    """One for each entry. An entry with 0 is absent, and one that repeats has the highest of its own."""
 
     def noting(self, *notes: str) -> "Entries":
         """Return these entries with more said on how they were read."""
@@ -40,6 +44,14 @@ def assemble(entries: Entries, merge_case: bool = False) -> Database:
     """Name and order the items that occur, and drop missing values and repeats."""
     check_items(len(entries.labels))
     check_cells(max(entries.transactions, len(entries.codes)))
+    if entries.probabilities is not None:
+        kept = entries.probabilities > 0
+        entries = replace(
+            entries,
+            rows=entries.rows[kept],
+            codes=entries.codes[kept],
+            probabilities=entries.probabilities[kept],
+        )
     uses = np.bincount(entries.codes, minlength=len(entries.labels))
     names = {code: name for code in np.flatnonzero(uses).tolist() if (name := name_of(entries.labels[code]))}
     if not names:
@@ -60,9 +72,13 @@ def assemble(entries: Entries, merge_case: bool = False) -> Database:
     item_of[list(names)] = [numbers[spelling[name]] for name in names.values()]
     keys = (item_of << 32)[entries.codes]
     keys |= entries.rows
-    utilities = None
+    utilities = probabilities = None
     if entries.utilities is not None:
         utilities = np.bincount(np.unique(keys, return_inverse=True)[1], entries.utilities).astype(np.int64)
+    if entries.probabilities is not None:
+        different, places = np.unique(keys, return_inverse=True)
+        probabilities = np.zeros(len(different))
+        np.maximum.at(probabilities, places, entries.probabilities)
     keys.sort()
     fresh = np.concatenate([[True], keys[1:] != keys[:-1]])
     if not fresh.all():
@@ -78,6 +94,8 @@ def assemble(entries: Entries, merge_case: bool = False) -> Database:
         members,
         _utilities=None if utilities is None else utilities[: len(members)],
         _utility_fault=entries.utility_fault,
+        utility_decimals=entries.utility_decimals,
+        _probabilities=None if probabilities is None else probabilities[: len(members)],
     )
     return database if entries.weights is None else database.weighted(entries.weights)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qfmc.data import limits
 from qfmc.data.bytes.decoding import lines_of
-from qfmc.data.database.amounts import amount_of
+from qfmc.data.database.amounts import weight_of
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.layout.coded_rows import Grid
@@ -47,7 +47,11 @@ def read_arff(text: bytes, options: ReadOptions) -> Entries:
     names = [name for name, _, _ in attributes]
     long_form = options.layout is None and {Role.TRANSACTION, Role.ITEM} <= set(map(role, names))
     by_columns = (
-        long_form or options.names_columns or options.weight_column or options.layout in ("long", "basket")
+        long_form
+        or options.names_columns
+        or options.weight_column
+        or options.uncertain
+        or options.layout in ("long", "basket")
     )
     flags = set() if by_columns else _flags(attributes, seen, any(sparse), options)
     omitted = _omitted(attributes, seen, flags) if any(sparse) else {}
@@ -139,7 +143,7 @@ def _rows(
     """Yield the places and values of each row; add its weight to `weights`, and its form to `sparse`."""
     for number, tokens in lines:
         weighted = len(tokens) > 3 and tokens[-3] == "{" and tokens[-1] == "}"
-        weights.append(amount_of(tokens[-2], "weight", f"line {number}") if weighted else 1)
+        weights.append(weight_of(tokens[-2], f"line {number}") if weighted else 1)
         row = tokens[:-3] if weighted else tokens
         sparse.append(row[0] == "{")
         places, values = list(range(len(attributes))) if not sparse[-1] else [], row

@@ -7,7 +7,8 @@ import numpy as np
 
 from qfmc.arrays import Cells, Indices
 from qfmc.data.database.entries import Entries
-from qfmc.data.formats.matrices import grid_of, matrix_entries, may_be_one_hot, ones_of
+from qfmc.data.formats.matrices import grid_of, matrix_entries, may_be_one_hot, ones_of, uncertain_matrix
+from qfmc.data.formats.python_collections import carriers_in
 from qfmc.data.layout.conventions import Role, role
 from qfmc.data.layout.interpreting import read_columns
 from qfmc.data.layout.to_entries import ONE_HOT
@@ -25,14 +26,15 @@ def read_pandas(frame: Any, options: ReadOptions) -> Entries:
     if may_be_one_hot(options) and (entries := _pandas_one_hot(frame, labels, options)):
         return entries
     columns = [_pandas_values(column) for _, column in frame.items()]
-    if labels == list(range(len(labels))) and not options.names_columns and options.layout != "one-hot":
-        return read_columns(grid_of(columns), [], options)  # the labels that pandas gives in want of any
+    unnamed = labels == list(range(len(labels))) and not options.names_columns and options.layout != "one-hot"
+    if unnamed and not _is_uncertain_matrix(columns, labels, options):
+        return _read_cells(columns, [], options)  # the labels that pandas gives in want of any
     for level, name in enumerate(frame.index.names):
         wanted = options.names_columns or role(name_of(name)) in (Role.TRANSACTION, Role.ITEM)
         if name is not None and name not in labels and wanted:
             labels.insert(0, name)
             columns.insert(0, _pandas_values(frame.index.get_level_values(level)))
-    return read_columns(grid_of(columns), labels, options)
+    return _read_cells(columns, labels, options)
 
 
 def read_polars(frame: Any, options: ReadOptions) -> Entries:
@@ -69,7 +71,26 @@ def _read(columns: list[Cells], labels: Sequence[Hashable], options: ReadOptions
             members.append(np.flatnonzero(present))
         else:
             return _by_column(len(columns[0]), members, labels)
+    return _read_cells(columns, labels, options)
+
+
+def _read_cells(columns: list[Cells], labels: Sequence[Hashable], options: ReadOptions) -> Entries:
+    """Read columns that are not plainly flags."""
+    if labels and _is_uncertain_matrix(columns, labels, options):
+        return uncertain_matrix(np.column_stack(columns), labels, _HEADED_ONE_HOT)
+    if options.uncertain:
+        columns = [
+            _objects([carriers_in(cell) for cell in column]) if column.dtype.kind == "O" else column
+            for column in columns
+        ]
     return read_columns(grid_of(columns), labels, options)
+
+
+def _is_uncertain_matrix(columns: list[Cells], labels: Sequence[Hashable], options: ReadOptions) -> bool:
+    """Tell whether all columns are probabilities of one type of float, and need no look at each cell."""
+    if not options.uncertain or not may_be_one_hot(options) or len({column.dtype for column in columns}) != 1:
+        return False
+    return columns[0].dtype.kind == "f" and not any(role(name_of(label)) for label in labels)
 
 
 def _pandas_one_hot(frame: Any, labels: list[Hashable], options: ReadOptions) -> Entries | None:

@@ -8,11 +8,12 @@ from itertools import islice
 import numpy as np
 
 from qfmc.data.bytes.decoding import first_lines, lines_of
+from qfmc.data.database.amounts import is_fraction
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
 from qfmc.data.formats.delimited import read_grid
-from qfmc.data.formats.spmf_utilities import tail_separator, with_utilities
-from qfmc.data.layout import key_columns
+from qfmc.data.formats.spmf_utilities import read_tailed, tail_separator
+from qfmc.data.layout import key_columns, probabilities
 from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.choosing import warn_if_columnar
 from qfmc.data.layout.coded_rows import Grid
@@ -57,7 +58,7 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         grid = read_grid(text.replace(b"\t", b" "), " ", skipped)
         grid = grid.keep_cells(grid.cells != 0)
     else:
-        grid = Grid.of(_rows(text, skipped, names, tails, bool(options.utilities)))
+        grid = Grid.of(_rows(text, skipped, names, tails, options))
     grid, comments = _without_comments(grid.keep_rows(grid.filled > 0))
     notes = [f"{counted(comments, 'comment line')} skipped"] if comments else []
     if not len(grid):
@@ -85,38 +86,35 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         notes.append(title_note(grid))
         grid = grid.between(title)
 
+    notes.insert(0, "with a header" if options.header else "no header")
     layout = "SPMF" if names else "FIMI"
-    if tails and not options.utilities and not any(":" in tail for tail in tails.values()):
-        layout = "items with amounts"
-        warn(
-            "the numbers after each colon, probabilities or quantities, are dropped: every listed item counts"
-        )
-    elif tails:
-        layout = "SPMF utility file"
-        if not options.utilities:
-            warn("this is an SPMF utility file; its utilities count only with --min-utility")
+    if tails:
+        entries = read_tailed(grid, tails, options)
     elif _is_sequences(grid):
-        lines, grid = grid, _as_sets(grid, options)
-        layout = layout if grid is lines else "SPMF sequence file"
+        sets = _as_sets(grid, options)
+        entries = sets.entries(layout if sets is grid else "SPMF sequence file")
     else:
         grid = without_amounts(grid, options)
         if detecting and not names:
             grid, ids = _without_ids(without_inner_titles(grid, options, spaced=True))
             notes += ids
+        grid, chances = probabilities.carried(grid, options)
+        if detecting and not names:
             _warn_of_strays(grid)
-        if open_layout:
+        if open_layout and chances is None:
             _question_long_form(grid)
             warn_if_columnar(grid)
+        entries = grid.entries(layout, chances)
     if names:
-        grid = replace(grid, labels=[names.get(str(label), label) if label else "" for label in grid.labels])
-    entries = grid.entries(layout).noting("with a header" if options.header else "no header", *notes)
-    return with_utilities(entries, grid, tails, bool(options.utilities)) if tails else entries
+        labels = [names.get(str(label), label) if label else "" for label in entries.labels]
+        entries = replace(entries, labels=labels)
+    return entries.noting(*notes)
 
 
 def _rows(
-    text: bytes, skipped: int, names: dict[str, str], tails: dict[int, str], has_utilities: bool
+    text: bytes, skipped: int, names: dict[str, str], tails: dict[int, str], options: ReadOptions
 ) -> Iterator[tuple[int, list[str]]]:
-    """Yield the words of each line; put SPMF's item names in `names`, and its utilities in `tails`."""
+    """Yield the words of each line; put SPMF's item names in `names`, and the amounts after a colon in `tails`."""
     separator = tail_separator(
         [line for line in first_lines(text)[skipped:] if line.lstrip()[:1] not in "#%@"]
     )
@@ -124,8 +122,8 @@ def _rows(
         if "@" in line and (named := _ITEM_NAME.match(line.strip())):
             names[named[1].strip()] = named[2]
         elif ":" in line and (
-            has_utilities
-            or (separator and line.rstrip()[-1].isdigit())
+            options.utilities
+            or (separator and (options.uncertain or line.rstrip()[-1] in "0123456789%"))
             or _is_utility_line(line, bool(tails))
         ):
             items, _, tail = line.partition(":")
@@ -136,7 +134,7 @@ def _rows(
                 tails[number] = tail.replace(separator or " ", " ")
                 yield number, items.split(separator)
         else:
-            yield number, line.split()
+            yield number, line.split(None if separator == " " or REMARK.match(line) else separator)
 
 
 def _is_utility_line(line: str, follows_one: bool) -> bool:
@@ -174,6 +172,8 @@ def _without_comments(grid: Grid) -> tuple[Grid, int]:
 
 def _is_tabular(grid: Grid, options: ReadOptions) -> bool:
     """Tell whether lines of equal length are one-hot rows, long form, or a table that reuses its values."""
+    if options.uncertain:  # a probability that stands alone is a cell of a table
+        return any(map(is_fraction, grid.texts)) and grid.lengths[1:].min(initial=grid.width) == grid.width
     body = grid.between(1)
     if (
         not len(body)

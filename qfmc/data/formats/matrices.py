@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from qfmc.arrays import Cells, Mask
+from qfmc.data.database.amounts import no_probability
 from qfmc.data.database.entries import Entries
 from qfmc.data.formats.python_collections import cell_of, read_collection
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.interpreting import read_columns
 from qfmc.data.layout.to_entries import ONE_HOT
 from qfmc.data.limits import check_cells
+from qfmc.data.names import name_of, quoted
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
@@ -26,7 +28,7 @@ def ones_of(values: Cells, options: ReadOptions) -> Mask | None:
     """Mark the cells that say "present", or return `None` if some cell says neither that nor "absent"."""
     if values.dtype.kind == "b":
         return values
-    if values.dtype.kind not in "iuf" or np.any(values < 0):
+    if options.uncertain or values.dtype.kind not in "iuf" or np.any(values < 0):
         return None
     present: Mask = values > 0  # a missing value is not
     return present if options.layout == "one-hot" or np.all(values[present] == 1) else None
@@ -42,6 +44,24 @@ def matrix_entries(present: Mask, labels: Sequence[Hashable], layout: str) -> En
     return Entries(len(present), rows, codes, labels, layout)
 
 
+def with_probabilities(entries: Entries, values: Cells) -> Entries:
+    """Give each entry of a one-hot matrix the probability that its cell holds. NaN is absent."""
+    for bad in np.flatnonzero((values < 0) | (values > 1))[:1]:
+        column = quoted(name_of(entries.labels[entries.codes[bad]]))
+        raise no_probability(f"row {entries.rows[bad] + 1} has {values[bad]!s} in column {column}")
+    if values.dtype.kind != "f":
+        return entries
+    # The float32 0.1 stands for the decimal that it prints as, and not for 0.10000000149.
+    written = values.astype(str) if values.dtype.itemsize < 8 else values
+    return replace(entries, probabilities=np.nan_to_num(written.astype(np.float64)))
+
+
+def uncertain_matrix(matrix: Cells, labels: Sequence[Hashable], layout: str) -> Entries:
+    """Return the entries of a matrix of numbers that are probabilities."""
+    entries = matrix_entries(matrix != 0, labels, layout)
+    return with_probabilities(entries, matrix[entries.rows, entries.codes])
+
+
 def read_array(array: Cells, options: ReadOptions) -> Entries:
     """Read a matrix with a row for each transaction, a record array, or a vector of baskets."""
     array = np.asarray(array.filled(0) if isinstance(array, np.ma.MaskedArray) else array)
@@ -53,6 +73,8 @@ def read_array(array: Cells, options: ReadOptions) -> Entries:
         raise InputError(f"the array has shape {array.shape}; give a matrix with a row for each transaction")
     if options.header:
         return read_collection(array.tolist(), options)
+    if may_be_one_hot(options) and options.uncertain and array.dtype.kind == "f":
+        return uncertain_matrix(array, range(array.shape[1]), f"{ONE_HOT}, no header")
     if may_be_one_hot(options) and (present := ones_of(array, options)) is not None:
         return matrix_entries(present, range(array.shape[1]), f"{ONE_HOT}, no header")
     entries = read_columns(grid_of(list(array.T)), [], options)
@@ -71,14 +93,16 @@ def read_sparse(matrix: Any, options: ReadOptions) -> Entries:
         )
     check_cells(max(matrix.shape[0], matrix.nnz))
     cells = matrix.tocoo()
-    present = ones_of(cells.data, options)
+    present = cells.data != 0 if options.uncertain else ones_of(cells.data, options)
     if present is None:
         raise InputError(
             "the sparse matrix has values other than 0 and 1; "
-            "if none is negative and any above 0 means present, give --input-format one-hot"
+            "if none is negative and any above 0 means present, give --input-format one-hot, "
+            "and if they are probabilities, --uncertain"
         )
     columns, codes = np.unique(cells.col[present], return_inverse=True)
-    return Entries(matrix.shape[0], cells.row[present], codes, columns.tolist(), f"{ONE_HOT}, no header")
+    entries = Entries(matrix.shape[0], cells.row[present], codes, columns.tolist(), f"{ONE_HOT}, no header")
+    return with_probabilities(entries, cells.data[present]) if options.uncertain else entries
 
 
 def grid_of(columns: Sequence[Cells]) -> Grid:

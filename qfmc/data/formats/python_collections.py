@@ -3,14 +3,26 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
+from qfmc.data.database.amounts import is_fraction
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
+from qfmc.data.layout import probabilities
+from qfmc.data.layout.carried_amounts import Carrier
 from qfmc.data.layout.coded_rows import Grid
-from qfmc.data.layout.conventions import BINARY, Role, are_flags, flag_word, numbering, role
+from qfmc.data.layout.conventions import (
+    BINARY,
+    Role,
+    are_flags,
+    flag_word,
+    is_probability_name,
+    numbering,
+    role,
+)
 from qfmc.data.layout.interpreting import read_cells, read_columns
 from qfmc.data.limits import check_cells
 from qfmc.data.names import counted, listed, name_of, quoted
@@ -32,7 +44,7 @@ def read_collection(data: Iterable[Any], options: ReadOptions) -> Entries:
             )
             return read_columns(grid, list(data), options)
         data = data.values()
-    rows = iter(data)
+    rows = iter(_with_carriers(list(data)) if options.uncertain else data)
     first = next(rows, _END)
     if first is _END:
         raise InputError("the data is empty")
@@ -66,13 +78,60 @@ def _item_of(value: Any) -> Hashable:
     return value
 
 
+def _with_carriers(rows: list[Any]) -> list[Any]:
+    """Return uncertain transactions with each item and its probability as one `Carrier`.
+
+    Dicts are transactions, from items to probabilities, unless they are the records of a table: those hold a
+    basket, or share a field that is named as ids or items are.
+    """
+    records = [row for row in rows if isinstance(row, Mapping)]
+    shared = set.intersection(*map(set, records)) if records else set()
+    is_table = any(
+        role(name_of(key)) and not any(is_fraction(name_of(record[key])) for record in records)
+        for key in shared
+    )
+    if is_table or any(
+        isinstance(value, (Mapping, *_COLLECTIONS)) for record in records for value in record.values()
+    ):
+        return [
+            {key: carriers_in(value) for key, value in row.items()} if isinstance(row, Mapping) else row
+            for row in rows
+        ]
+    return [carriers_in(row) for row in rows]
+
+
+def carriers_in(basket: Any) -> Any:
+    """Return a basket that is a dict from items to probabilities, or has pairs or records of both, as `Carrier`s."""
+    if isinstance(basket, Mapping):
+        return [Carrier(item, name_of(chance) or "1") for item, chance in basket.items()]
+    if not isinstance(basket, _COLLECTIONS) or hasattr(basket, "_asdict"):
+        return basket
+    return [_carrier(item) for item in basket]
+
+
+def _carrier(item: Any) -> Any:
+    if isinstance(item, Mapping):
+        for key in filter(lambda key: is_probability_name(name_of(key)), item):
+            rest = {other: value for other, value in item.items() if other != key}
+            return Carrier(_item_of(rest), name_of(item[key]) or "1")
+    elif isinstance(item, list | tuple) and len(item) == 2 and isinstance(item[1], Number):
+        return Carrier(_item_of(item[0]), name_of(item[1]) or "1")
+    return item
+
+
 def _read_rows(rows: Iterator[Any], options: ReadOptions) -> Entries:
     grid = Grid.of(_numbered(rows, options), "row").between(options.skip_rows or 0)
     if options.layout not in (None, "basket") or options.names_columns or options.header:
         return read_cells(grid, replace(options, skip_rows=0))
     if options.weight_column is not None:
         return read_cells(grid, replace(options, skip_rows=0))
-    if options.layout is None and _is_matrix(grid):
+    items, chances = probabilities.carried(grid, options)
+    if chances is not None:
+        return items.entries("baskets, no header", chances)
+    has_fractions = options.uncertain and any(map(is_fraction, grid.texts))
+    if has_fractions and not are_flags(probabilities.as_certain(grid).vocabulary()):
+        return read_cells(grid, replace(options, skip_rows=0))  # a table, with ids, items or a header
+    if options.layout is None and (has_fractions or _is_matrix(grid)):
         entries = read_columns(grid, [], replace(options, input_format="one-hot"))
         return replace(entries, labels=range(grid.width))
     if options.layout is None and _is_matrix(grid.between(1)) and grid.lengths[0] == grid.width:
@@ -170,6 +229,10 @@ def _as_columns(data: Mapping[Any, Any], options: ReadOptions) -> list[list[Any]
         numbered = all(str(key).isdigit() for key in values[0]) and not all(
             str(key).isdigit() for key in data
         )
+        if options.uncertain:  # or these are transactions that all hold the same numbered items
+            numbered = (
+                numbered and str(next(iter(values[0]), "")) == "0" and numbering(list(map(str, data))) is None
+            )
         return [list(value.values()) for value in values] if numbered else None
     if not values or not all(isinstance(value, list | tuple | np.ndarray) for value in values):
         return None
@@ -178,6 +241,8 @@ def _as_columns(data: Mapping[Any, Any], options: ReadOptions) -> list[list[Any]
         return None
     names = [name_of(key) for key in data]
     if options.weight_column is not None:
+        return columns
+    if options.uncertain and all(isinstance(cell, Number) for cell in columns[-1]):
         return columns
     if options.layout == "basket" and not options.names_columns:
         return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
-from qfmc.data.layout import key_columns, to_entries
+from qfmc.data.layout import key_columns, probabilities, to_entries
 from qfmc.data.layout.basket_cells import are_bracketed
 from qfmc.data.layout.basket_slots import has_slots, only_slots
 from qfmc.data.layout.coded_rows import Grid
@@ -44,6 +44,10 @@ _NARROW = 4
 
 def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
     """Return the entries of a sheet in the layout that the options or the evidence give."""
+    if options.uncertain:
+        sheet, options = _with_uncertain_layout(sheet, options)
+    elif options.layout is None:
+        probabilities.warn_if_dropped(sheet)
     key = key_columns.given_keys(sheet, options)
     if options.item_column is not None:
         item = sheet.find(options.item_column, "--item-column")
@@ -65,7 +69,7 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
         flags = as_flags(sheet) or (None if layout else as_quantities(sheet, ids))
         if flags is not None or layout:
             options.warn_unused("on a one-hot table", "item_separator")
-            return to_entries.one_hot(flags or sheet)
+            return to_entries.one_hot(flags or sheet, options)
         if not (ticked := ticked_columns(sheet)):
             refuse_near_flags(sheet)
             sheet = _without_padding(sheet)
@@ -74,8 +78,19 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Entries:
             warn_if_columnar(sheet.body)
     if layout == "table":
         options.warn_unused("on a table; give --item-column as well", "item_separator")
-        return to_entries.table(sheet, ticked)
+        return to_entries.table(sheet, options, ticked)
     return to_entries.baskets(only_slots(sheet), options)
+
+
+def _with_uncertain_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, ReadOptions]:
+    """Settle the layout by where the probabilities stand, since they make all cells differ and so hide it."""
+    sheet, layout = probabilities.find(sheet, options)
+    if options.layout or options.item_column is not None or layout is None:
+        return sheet, options
+    if layout == "basket" and sheet.headed:
+        certain = replace(sheet, body=probabilities.as_certain(sheet.body))
+        layout = "table" if _is_table(_without_row_ids(certain, options)) else layout
+    return sheet, replace(options, input_format=layout)
 
 
 def warn_if_columnar(body: Grid) -> None:

@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from qfmc.arrays import Indices, Mask, Numbers
+from qfmc.arrays import Indices, Mask, Numbers, Reals
 from qfmc.data.database.entries import Entries
 from qfmc.data.limits import check_cells, check_items
 from qfmc.data.names import name_of, quoted
@@ -111,6 +111,14 @@ class Grid:
         column[long_enough] = self.cells[self.starts[:-1][long_enough] + place]
         return column
 
+    def only_column(self, place: int) -> "Grid":
+        """Return the grid of one column."""
+        return replace(self, cells=self.column(place), lengths=np.ones(len(self), dtype=np.int32))
+
+    def renamed(self, labels: Iterable[Hashable]) -> "Grid":
+        """Return the same cells with a new label for each text. Those that come to share a name become one."""
+        return Grid.coded(self.cells, self.lengths, self.lines, labels, self.unit)
+
     def spell(self, cells: Indices) -> list[str]:
         """Return the text of each of `cells`."""
         return [self.texts[cell] for cell in cells.tolist()]
@@ -155,9 +163,9 @@ class Grid:
         cells[self.owners, self.places] = self.cells
         return replace(self, cells=cells.reshape(-1), lengths=np.full(len(self), self.width))
 
-    def entries(self, layout: str) -> Entries:
+    def entries(self, layout: str, probabilities: Reals | None = None) -> Entries:
         """Take each row as a transaction and each cell as an item."""
-        return Entries(len(self), self.owners, self.cells, self.labels, layout)
+        return Entries(len(self), self.owners, self.cells, self.labels, layout, probabilities=probabilities)
 
     def _sums(self, marks: Mask) -> Numbers:
         running = np.zeros(len(marks) + 1, dtype=np.int32)

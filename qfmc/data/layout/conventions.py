@@ -54,6 +54,16 @@ _COUNT_NAME = re.compile(
     f"({_SALE}s?)?(counts?|cnt|freq|frequency|weights?)|n|support|occurrences|times|anzahl|(n|num|numberof){_SALE}s"
 )
 """Names for how often a row occurs."""
+_QUANTITY_NAME = re.compile(
+    f"({_GOOD}|{_SALE}|line|net|total|bestell)?(qty|qnty?|quantit(y|ies|e|a)|qte|units|pieces|pcs|count|menge|anzahl"
+    "|stuck(zahl)?|cantidad|unidades|quantidade|qtde?|aantal|antal|jumlah)(sold|ordered|shipped|invoiced|purchased)?"
+)
+"""Names for how many of an item were sold."""
+_PROBABILITY_NAME = re.compile(
+    f"({_GOOD}|existential|existence)?(p|pr|prob[as]?|probabilit(y|ies|e|a)|probabilidade?|wahrscheinlichkeit"
+    "|chance|likelihood|certainty|confidence)"
+)
+"""Names for the chance that an item is really there."""
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 """With a decimal point or a decimal comma."""
 _NEGATIVE = re.compile(r"(?=.*[1-9])([-\u2212][0-9.,]+|[0-9.,]+-|\([0-9.,]+\))")
@@ -99,6 +109,16 @@ def is_usual_name(name: str) -> bool:
 def is_count_name(name: str) -> bool:
     """Tell whether a column of this name may say how often its row occurs."""
     return bool(_COUNT_NAME.fullmatch(_plain(name)))
+
+
+def is_quantity_name(name: str) -> bool:
+    """Tell whether a column of this name says how many of an item were sold."""
+    return bool(_QUANTITY_NAME.fullmatch(_plain(name)))
+
+
+def is_probability_name(name: str) -> bool:
+    """Tell whether a column of this name may say how likely its row is."""
+    return bool(_PROBABILITY_NAME.fullmatch(_plain(name)))
 
 
 def is_number(text: str) -> bool:

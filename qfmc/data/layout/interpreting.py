@@ -6,6 +6,7 @@ import numpy as np
 
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
+from qfmc.data.layout import probabilities
 from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.choosing import read_sheet
 from qfmc.data.layout.coded_rows import Grid
@@ -30,7 +31,7 @@ def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
     grid = without_units(grid, options)
     grid = grid if options.item_separator else _without_empty_rows(without_amounts(grid, options))
     empty_lines = empty[empty > grid.lines[0]].tolist()
-    if not _has_header(grid, options):
+    if not _has_header(probabilities.as_certain(grid) if options.uncertain else grid, options):
         return _read(Sheet(grid, _headings([], grid), False, (*notes, *trimmed), empty_lines), options)
 
     labels = [grid.labels[cell] for cell in grid.row(0).tolist()]

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qfmc.arrays import Indices, Mask, Numbers
-from qfmc.data.database.amounts import amount_of
+from qfmc.arrays import Indices, Mask, Numbers, Reals
+from qfmc.data.database.amounts import weight_of
 from qfmc.data.database.entries import Entries
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import Role, role
@@ -52,6 +52,8 @@ class Sheet:
     """The transaction of each row, where that is not the row itself."""
     weights: Numbers | None = None
     """The weight of each row's transaction, where a column gave it."""
+    probabilities: Reals | None = None
+    """The probability of each row's one item, where a column gave it."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -105,6 +107,12 @@ class Sheet:
         headings = [heading for heading, kept in zip(self.headings, keep, strict=True) if kept]
         return replace(self, body=self.body.keep_cells(keep[self.body.places]), headings=headings)
 
+    def keep_rows(self, keep: Mask) -> "Sheet":
+        """Return the marked rows of a sheet that is not yet grouped."""
+        weights = None if self.weights is None else self.weights[keep]
+        probabilities = None if self.probabilities is None else self.probabilities[keep]
+        return replace(self, body=self.body.keep_rows(keep), weights=weights, probabilities=probabilities)
+
     def weighted(self, place: int) -> "Sheet":
         """Take a column out of the sheet, as the weights of the transactions."""
         body, heading = self.body, self.headings[place]
@@ -114,7 +122,7 @@ class Sheet:
         amounts = np.empty(len(firsts), np.int64)
         for code in np.argsort(firsts).tolist():  # the first fault in the file is the one reported
             where = f"{body.where(firsts[code])}, column {heading},"
-            amounts[code] = amount_of(body.texts[column[firsts[code]]], "weight", where)
+            amounts[code] = weight_of(body.texts[column[firsts[code]]], where)
         sheet = replace(self.without([place]), weights=amounts[codes], empty_lines=())
         return sheet.noting(f"weights from column {heading}")
 
@@ -133,13 +141,21 @@ class Sheet:
         columns = " and ".join(str(self.headings[place]) for place in places)
         return replace(self, groups=keys).noting(f"transactions by column {columns}")
 
-    def entries(self, layout: str, rows: Indices, codes: Indices, labels: Sequence[Hashable]) -> Entries:
+    def entries(
+        self,
+        layout: str,
+        rows: Indices,
+        codes: Indices,
+        labels: Sequence[Hashable],
+        probabilities: Reals | None = None,
+    ) -> Entries:
         """Return the entries that put `labels[codes[k]]` in the transaction of row `rows[k]`."""
         description = ", ".join([layout, "with a header" if self.headed else "no header", *self.notes])
-        if self.groups is None:
-            return Entries(len(self.body), rows, codes, labels, description, self.weights)
-        weights = None if self.weights is None else self._shared(self.weights, self.groups)
-        return Entries(int(self.groups.max()) + 1, self.groups[rows], codes, labels, description, weights)
+        transactions, weights = len(self.body), self.weights
+        if self.groups is not None:
+            transactions, rows = int(self.groups.max()) + 1, self.groups[rows]
+            weights = None if weights is None else self._shared(weights, self.groups)
+        return Entries(transactions, rows, codes, labels, description, weights, probabilities=probabilities)
 
     def _shared(self, weights: Numbers, groups: Indices) -> Numbers:
         """Return the one weight that the rows of each transaction agree on."""

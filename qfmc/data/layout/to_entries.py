@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from qfmc.data.database.amounts import no_probability
 from qfmc.data.database.entries import Entries
 from qfmc.data.doubts import warn
+from qfmc.data.layout import probabilities
 from qfmc.data.layout.basket_cells import OFTEN_MARKED, are_bracketed, find_separator, unbracket
 from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.coded_rows import Grid
@@ -38,7 +40,7 @@ def baskets(sheet: Sheet, options: ReadOptions) -> Entries:
     if all(map(_WHOLE.fullmatch, texts)) and any(text.endswith(".0") for text in texts):
         # pandas writes 3.0 for 3 in the columns that it pads.
         labels = [text.removesuffix(".0") for text in body.texts]
-    return sheet.entries("baskets", body.owners, body.cells, labels)
+    return _cells_as_items(replace(sheet, body=replace(body, labels=labels)), options, "baskets")
 
 
 def long_form(sheet: Sheet, keys: list[int], item: int, options: ReadOptions) -> Entries:
@@ -48,9 +50,7 @@ def long_form(sheet: Sheet, keys: list[int], item: int, options: ReadOptions) ->
     sheet.check_width()
     plural = sheet.headings[item].role is Role.ITEMS
     sheet = (sheet.grouped(keys) if keys else sheet).noting(f"items from column {sheet.headings[item]}")
-    body = replace(
-        sheet.body, cells=sheet.body.column(item), lengths=np.ones(len(sheet.body), dtype=np.int32)
-    )
+    body = sheet.body.only_column(item)
     sheet = replace(sheet, body=body)
     one_row_each = sheet.groups is None or sheet.groups[-1] == len(body) - 1
     if one_row_each or options.item_separator is not None or are_bracketed(body.vocabulary()):
@@ -59,25 +59,28 @@ def long_form(sheet: Sheet, keys: list[int], item: int, options: ReadOptions) ->
     lists = [text for text in texts if set(text) & set(",;|")]
     if plural and lists and len(lists) >= OFTEN_MARKED * len(texts):
         warn(f"{quoted(lists[0])} is read as one item; if it is several, give --item-separator")
-    return sheet.entries("long form", body.owners, body.cells, body.labels)
+    return _cells_as_items(sheet, options, "long form")
 
 
-def one_hot(sheet: Sheet) -> Entries:
-    """Read each column as an item, present where the cell is true or a positive number."""
+def one_hot(sheet: Sheet, options: ReadOptions) -> Entries:
+    """Read each column as an item, present where the cell is true or a positive number, which may be a probability."""
     sheet.check_width()
     body = sheet.body
     truths = np.zeros(len(body.texts), dtype=np.int8)
     used = np.flatnonzero(body.uses)
-    truths[used] = [truth(text) for text in body.spell(used)]
+    truths[used] = [truth(text.rstrip("% ") if options.uncertain else text) for text in body.spell(used)]
     if (unclear := truths[body.cells] < 0).any():
         remarks = sheet.mostly(unclear)
         if not 0 < 2 * len(remarks) <= len(sheet.headings):
+            if options.uncertain:
+                raise no_probability(sheet.cite(int(unclear.argmax())))
             raise InputError(
                 f"{sheet.cite(int(unclear.argmax()))}, where a one-hot table has 0 or 1; "
                 "correct it, or give --input-format table"
             )
         notes = (f"text column {sheet.headings[place]} ignored" for place in remarks)
-        return one_hot(sheet.without(remarks).noting(*notes))
+        return one_hot(sheet.without(remarks).noting(*notes), options)
+    chances = probabilities.of_one_hot(body) if options.uncertain else None
     texts = body.vocabulary()
     unknown = MISSING - {"?"} if "t" in texts else MISSING  # beside t, Weka's ? means absent
     for odd, why in (
@@ -94,7 +97,8 @@ def one_hot(sheet: Sheet) -> Entries:
 
     labels = [heading.label if heading.name else str(heading.number) for heading in sheet.headings]
     present = truths[body.cells] > 0
-    entries = sheet.entries(ONE_HOT, body.owners[present], body.places[present], labels)
+    chances = None if chances is None else chances[present]
+    entries = sheet.entries(ONE_HOT, body.owners[present], body.places[present], labels, chances)
     if np.any(truths[used[used != 0]] == 0):
         _check_short_rows(sheet)
         return entries
@@ -105,11 +109,11 @@ def one_hot(sheet: Sheet) -> Entries:
     return replace(entries, transactions=len(body) + len(sheet.empty_lines), rows=rows)
 
 
-def table(sheet: Sheet, ticked: Collection[int] = ()) -> Entries:
+def table(sheet: Sheet, options: ReadOptions, ticked: Collection[int] = ()) -> Entries:
     """Read each filled cell as the item `column=value`, but a `ticked` column as one item that is there or not."""
     sheet.check_width()
     _check_short_rows(sheet)
-    body = sheet.body
+    body, chances = probabilities.carried(sheet.body, options)
     names = [heading.name or f"col{heading.number}" for heading in sheet.headings]
     uses = Counter(names)
     names = [
@@ -127,7 +131,16 @@ def table(sheet: Sheet, ticked: Collection[int] = ()) -> Entries:
     ]
     if ticked:
         sheet = sheet.noting(f"{counted(len(ticked), 'column')} of t and ? as items")
-    return sheet.entries("categorical table", body.owners[filled], codes, labels)
+    chances = None if chances is None else chances[filled]
+    return sheet.entries("categorical table", body.owners[filled], codes, labels, chances)
+
+
+def _cells_as_items(sheet: Sheet, options: ReadOptions, layout: str) -> Entries:
+    """Read each filled cell as one item of its row."""
+    body, chances = sheet.body, sheet.probabilities
+    if chances is None:
+        body, chances = probabilities.carried(body, options)
+    return sheet.entries(layout, body.owners, body.cells, body.labels, chances)
 
 
 def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> Entries:
@@ -137,7 +150,11 @@ def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> En
     bracketed = options.item_separator != "none" and are_bracketed(texts)
     separator = None if bracketed else options.item_separator or find_separator(texts, plural)
     if not bracketed and separator in (None, "none"):
-        return sheet.entries(layout, body.owners, body.cells, body.labels)
+        return _cells_as_items(sheet, options, layout)
+    if sheet.probabilities is not None:
+        raise InputError(
+            "a row has several items and one probability; give each item a row, or its own as in tea(0.5)"
+        )
 
     def items(code: int) -> Iterable[Hashable]:
         label, text = body.labels[code], body.texts[code]
@@ -145,18 +162,20 @@ def _listed(sheet: Sheet, options: ReadOptions, layout: str, plural: bool) -> En
             return label
         return unbracket(text) if bracketed else text.split(separator)
 
-    used = np.flatnonzero(body.uses[1:]) + 1
-    lists = without_amounts(Grid.of((code, items(code)) for code in used.tolist()), options)
+    # Each different cell is split once, into a row of `lists` that has the line where it first stands.
     filled = body.cells != 0
-    which = np.searchsorted(used, body.cells[filled])
+    used, firsts, which = np.unique(body.cells[filled], return_index=True, return_inverse=True)
+    lines = body.lines[body.owners[filled][firsts]]
+    lists = Grid.of(zip(lines.tolist(), map(items, used.tolist()), strict=True), body.unit)
+    lists, chances = probabilities.carried(without_amounts(lists, options), options)
     sizes = lists.lengths[which]
     check_cells(int(sizes.sum()))
     positions = np.repeat(lists.starts[which] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
     if separator is not None:
         sheet = sheet.noting(f"items split at each {SEPARATOR_NAMES.get(separator, quoted(separator))}")
-    return sheet.entries(
-        "a basket a cell", np.repeat(body.owners[filled], sizes), lists.cells[positions], lists.labels
-    )
+    rows = np.repeat(body.owners[filled], sizes)
+    chances = None if chances is None else chances[positions]
+    return sheet.entries("a basket a cell", rows, lists.cells[positions], lists.labels, chances)
 
 
 def _check_short_rows(sheet: Sheet) -> None:
