@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from qfmc.data.bytes.folders import load_folder
 from qfmc.data.bytes.unpacking import Source, load_path, load_standard_input, load_stream
 from qfmc.data.database.entries import Entries, assemble
 from qfmc.data.database.transactions import Database
@@ -40,8 +41,9 @@ _NO_PROBABILITIES = (
 def read(data: Any, options: ReadOptions | None = None, **overrides: Any) -> Database:
     """Return the transactions in `data`.
 
-    `data` is a path, `-` for standard input, `example:NAME`, an open file, an iterable of transactions or of
-    records, a pandas, Polars or Arrow table, a NumPy or SciPy matrix, or a `Database`, returned as it is.
+    `data` is the path of a file or of a folder of parts, `-` for standard input, `example:NAME`, an open file, an
+    iterable of transactions or of records, a pandas, Polars or Arrow table, a NumPy or SciPy matrix, or a `Database`,
+    returned as it is.
     Keywords are the fields of `ReadOptions`, and take precedence over `options`.
 
     What the data leaves ambiguous raises an `InputError` that names the option to give.
@@ -86,7 +88,9 @@ def _read_path(given: str | os.PathLike[str], options: ReadOptions, min_support:
             raise InputError("addresses are not fetched; download the file and give its path")
         if not path or ("\n" in path and not os.path.exists(path)):  # noqa: PTH110 (Path.exists can raise)
             raise InputError("this is not a path; to read text from Python, pass io.StringIO(text)")
-        return _read_source(load_path(Path(path)), options, min_support)
+        folder = os.path.expanduser(path)  # noqa: PTH111 (as above)
+        source = load_folder(Path(folder)) if os.path.isdir(folder) else load_path(Path(path))  # noqa: PTH112
+        return _read_source(source, options, min_support)
     except InputError as error:
         error.args = (f"{printable(path[:_LONGEST_SHOWN_PATH]) or quoted('')}: {error}",)
         raise
@@ -107,7 +111,7 @@ def _parse(source: Source, options: ReadOptions) -> Database:
             raise InputError("--sheet is for xlsx workbooks, and this is not one")
         elif source.is_parquet or options.input_format == "parquet":
             options.warn_unused("on Parquet", "delimiter", "encoding", "skip_rows")
-            entries = read_parquet(source.content, options)
+            entries = read_parquet(source, options)
         else:
             entries = read_text(source, options)
     except RecursionError:

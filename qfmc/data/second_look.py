@@ -1,5 +1,10 @@
-"""The net under the detection: a result that looks like a misread is compared with other readings."""
+"""Warn when the chosen layout gives an implausible database, and name options that give a plausible one.
 
+Each *symptom* is a sign of a misread. A file that has one is read again in a few other ways, and the first of those
+that is free of it is proposed.
+"""
+
+import re
 import shlex
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,7 +15,7 @@ from typing import Any
 from qfmc.data.database.min_support import threshold
 from qfmc.data.database.transactions import Database
 from qfmc.data.doubts import warn
-from qfmc.data.layout.basket_cells import OFTEN_MARKED
+from qfmc.data.layout.basket_cells import COLLECTION, OFTEN_MARKED
 from qfmc.data.names import quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
 from qfmc.errors import InputError
@@ -21,18 +26,49 @@ _FEWEST_ITEMS = 10
 """Among fewer items, or half as many transactions, all may occur once by chance."""
 _MOST_ENTRIES = 2_000_000
 """Data with more items over all its transactions takes too long to read several times."""
+_FEWEST_UNSHARED = 3
+"""Two transactions may well have no item in common."""
+_PRINTED = re.compile(
+    rf"""\\["']                         # an escaped quote
+    | ["'],\ ?["']                      # quotes between two items
+    | ^(["']).*\1[)\]}}]*$              # quotes around one, and perhaps the end of its list
+    | (^|=)[\w.]*[(\[{{]+["']           # the start of a list of quoted items
+    | (^|=){COLLECTION}[(\[{{].*,       # a list of bare items in its wrapper
+    """,
+    re.VERBOSE,
+)
+"""What a printed list leaves in a name."""
+_COMMON = 0.25
+"""A misread list mars its whole column, so marred names are in this share of the transactions at least."""
+_JOINED = re.compile(r"\w ?[^\w\s'.-]+ ?\w|\w-+>|\w - \w")
+"""Words with a mark between them, which may be several items."""
 
 
 def look_again(
     database: Database, options: ReadOptions, min_support: Any, read: Callable[[ReadOptions], Database]
 ) -> None:
-    """Warn if nearly every item occurs once, or if none reaches `min_support` and in another reading one does."""
+    """Warn if names hold pieces of lists, if nearly every item occurs once, or if no item reaches `min_support`.
+
+    The last may only mean that the threshold is high, so it gets a warning only if another reading does better, or
+    if no threshold could give a pair. `read` reads the same data with other options.
+    """
     if options.layout or options.names_columns or options.item_separator or database.weights is not None:
         return
-    rare = _nearly_all_once(database) and options.input_format not in ("fimi", "spmf")
-    if not rare and (min_support is None or _has_frequent(database, min_support)):
+    is_cured: Callable[[Database], bool]
+    detected = options.input_format not in ("fimi", "spmf")
+    if detected and (suspect := _marred_name(database)):
+        symptom, is_cured = (
+            "brackets or quotes are left in the items' names",
+            lambda other: not _marred_name(other),
+        )
+    elif detected and _nearly_all_once(database):
+        suspect = database.names[0]
+        symptom, is_cured = "nearly every item occurs only once", lambda other: not _nearly_all_once(other)
+    elif min_support is not None and not _has_frequent(database, min_support):
+        suspect = _unpaired_name(database) if detected else None
+        symptom, is_cured = "no item is frequent", lambda other: _has_frequent(other, min_support)
+    else:
         return
-    symptom = "nearly every item occurs only once" if rare else "no item is frequent"
     for changes in _other_readings(database) if database.supports().sum() <= _MOST_ENTRIES else ():
         with suppress(InputError):
             with warnings.catch_warnings():
@@ -40,17 +76,40 @@ def look_again(
                 other = read(replace(options, **changes))
             # A reading that leaves fewer items than there were rows has merged what differs.
             sound = other.transactions > 1 and other.supports().sum() >= _NEARLY_ALL * database.transactions
-            if (
-                sound
-                and other.supports().max() > 1
-                and (not _nearly_all_once(other) if rare else _has_frequent(other, min_support))
-            ):
+            if sound and other.supports().max() > 1 and is_cured(other) and not _marred_name(other):
                 warn(
                     f"{symptom}, so the data may be misread; with {_flags(changes)} it is {other.description}"
                 )
                 return
-    if rare:
-        warn(f"{symptom}, so the data may be misread; check that {quoted(database.names[0])} is one item")
+    if suspect:
+        warn(f"{symptom}, so the data may be misread; check that {quoted(suspect)} is one item")
+
+
+def _marred_name(database: Database) -> str | None:
+    """Return the commonest name that holds a piece of a printed list, if such names are common.
+
+    A list that was cut at its commas leaves both names that open a bracket and names that close one. Honest names
+    balance theirs, as `tea (green)` and the interval `(0, 5]` do, or only close them, as `1) tea` does.
+    """
+    marked = [(item, name) for item, name in enumerate(database.names) if not name.isalnum()]
+    surplus = {item: sum(map(name.count, "([{")) - sum(map(name.count, ")]}")) for item, name in marked}
+    is_cut = min(surplus.values(), default=0) < 0 < max(surplus.values(), default=0)
+    marred = [item for item, name in marked if (is_cut and surplus[item]) or _PRINTED.search(name)]
+    supports = database.supports()[marred]
+    if len(marred) < 2 or supports.sum() < _COMMON * database.transactions:
+        return None
+    return database.names[marred[supports.argmax()]]
+
+
+def _unpaired_name(database: Database) -> str | None:
+    """Return a name to check, if no item recurs or if each transaction is one item that looks like several."""
+    supports = database.supports()
+    if database.transactions < _FEWEST_UNSHARED:
+        return None
+    joined = [name for name in database.names if _JOINED.search(name)]
+    if supports.sum() <= database.transactions and 2 * len(joined) > len(supports):
+        return joined[0]
+    return max(database.names, key=len) if supports.max() == 1 else None
 
 
 def _nearly_all_once(database: Database) -> bool:
@@ -72,7 +131,7 @@ def _other_readings(database: Database) -> Iterator[dict[str, Any]]:
     names = database.names
     yield {"amounts": True}
     yield {"input_format": "basket"}
-    for mark in "|;,:/+ ":
+    for mark in "|;,:/+& ":
         if sum(mark in name for name in names) >= OFTEN_MARKED * len(names):
             yield {"input_format": "basket", "item_separator": mark}
             yield {"delimiter": mark}

@@ -122,6 +122,18 @@ ADVICE = [
     (["a b", "b"], "", {"--item-separator space": 2}),
     ({"p": ["a", "a"], "q": ["b", "c"]}, "", {BASKET: 2, TABLE: 2}),
     (sparse.csr_matrix([[2, 0], [1, 1]]), "", {ONE_HOT: 2}),
+    (sparse.csr_matrix([[0.5, 0], [1, 1]]), "", {"--uncertain": 2}),
+    ("a b:0.5 0.2\nb:0.1\n", "", {"--uncertain": 2}),
+    ("a b:0.7:0.5 0.2\nb:0.1:0.1\n", "", {"--uncertain": 2}),
+    ("a(0.5) b(0.2)\nb(0.1)\n", "", {"--uncertain": 2}),
+    ("order,item,prob\n1,a,0.5\n1,b,1\n2,a,0.2\n", "", {"--uncertain": 2}),
+    ("a,b\n0.5,0.1\n0.2,0.9\n", "", {"--uncertain": 2}),
+    ("order,item,qty\n1,a,1\n1,b,1\n2,a,-1\n", "", {"--no-amounts": 2}),
+    ("order,item,kpl\nS/1,a,1\nS/1,b,1\nS/2,a,1\nS/3,a,-1\n", "", {"--amounts": 2}),
+    ("1 2|7\n2 3|4\n1 3|5\n", "", {"--delimiter bar": 3}),
+    ("1 1 2 7 8\n2 2 1 7\n3 3 2 8 9\n4 4 1 9\n", "", {BASKET: 4}),
+    ("1,a,b\n1,b\n2,b,c,a\n2,c\n3,a,c\n", "", {f"--transaction-column 1 {BASKET}": 3, BASKET: 5}),
+    ("1 a b\n1 b\n2 b c a\n2 c\n3 a c\n", "", {f"--transaction-column 1 {BASKET}": 3, BASKET: 5}),
 ]
 # These name an option only to say that it is at fault or of no use, and offer none to give.
 COMPLAINTS = re.compile(r"is for xlsx|weighs whole transactions")

@@ -92,11 +92,11 @@ def test_utilities_follow_their_items_through_repeats_names_and_samples(load):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("1 3:1:4 -3", "line 2 has the negative utility -3"),
+        ("1 3:1:4 -", "line 2 has '-' where a utility belongs"),
         ("1 3:9:4", "line 2 has 2 items and 1 utility"),
         ("1 3:9:", "2 items and 0 utilities"),
         ("1 3", "line 2 has no utilities"),
-        ("1 3:9:4.5 4.5", "not a whole number"),
+        ("1 3:9:4.5.1 4", "line 2 has '4.5.1'"),
     ],
 )
 def test_a_bad_utility_matters_only_when_utilities_do(load, line, message):
@@ -115,3 +115,46 @@ def test_a_wrong_total_gives_way_to_the_sum(load):
         assert load("1 2:8:4 5\n", utilities=True).transaction_utilities().tolist() == [9]
     with pytest.raises(InputError, match="the data has no utilities"):
         load("a,b\nb\n", utilities=True)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "held", "decimals"),
+    [
+        ("1 2:7.5:2.5 5\n1:2.5:2.5\n", [25, 25, 50], 1),
+        ("1 2:7.00:2.00 5.00\n", [2, 5], 0),
+        ("1 2:0.86:0.29 0.57\n", [29, 57], 2),
+        ("1 2:7,5:2,5 5\n", [25, 50], 1),
+        ("1 2:1.0E3:1.0E-4 999.9999\n", [1, 9999999], 4),
+        ("1 2:0.30000000000000004:0.1 0.2\n", [1, 2], 1),
+        ("1:9999999999999.99:9999999999999.99\n", [999999999999999], 2),
+        ("1 2:3:-2 5\n2:5:5\n", [-2, 5, 5], 0),
+        ("1 2:5:-2 5\n2:5:5\n", [-2, 5, 5], 0),
+        ("tea\tjam:-0.75:-1\t0.25\n", [25, -100], 2),
+        ("1 1 2:1:-2 0.5 2.5\n", [-15, 25], 1),
+        ("1\ta\tb:3:1\t2\n2\ta:4:4\n", [1, 4, 2], 0),
+    ],
+)
+def test_utilities_are_exact_in_the_fewest_decimals(load, text, held, decimals):
+    database = load(text, "data.txt", utilities=True)
+    assert (database._utilities.tolist(), database.utility_decimals) == (held, decimals)
+
+
+@pytest.mark.parametrize(
+    ("text", "held", "decimals"),
+    [
+        ("1 2:12.6:0.30000000000000004 12.299999999999997\n", [3, 123], 1),
+        ("1 2:2:5.551115123125783e-17 2\n", [0, 2], 0),
+        ("1 2:1.3333333333333333:0.3333333333333333 1\n", [33333333333, 10**11], 11),
+    ],
+)
+def test_the_noise_of_floats_is_rounded_away(load, text, held, decimals):
+    with pytest.warns(QfmcWarning, match=f"rounded to {decimals} decimal") as caught:
+        database = load(text, "data.txt", utilities=True)
+    assert (database._utilities.tolist(), database.utility_decimals, len(caught)) == (held, decimals, 1)
+
+
+@pytest.mark.parametrize("line", ["1:1:1e999", f"1 2:0:{10**15} -{10**15}"])
+def test_gains_and_losses_both_count_towards_the_limit(load, line):
+    with pytest.raises(InputError, match="add up to more than"):
+        load(line, "data.txt", utilities=True)

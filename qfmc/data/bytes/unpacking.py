@@ -38,6 +38,8 @@ class Source:
 
     content: bytes
     suffix: str = ""
+    parts: tuple["Part", ...] = ()
+    """In place of the content, the files of a folder of Parquet."""
 
     @property
     def is_workbook(self) -> bool:
@@ -46,8 +48,18 @@ class Source:
 
     @property
     def is_parquet(self) -> bool:
-        """Whether this is a Parquet file."""
-        return self.content.startswith(b"PAR1\x15")
+        """Whether this is a Parquet file, or a folder of them."""
+        return bool(self.parts) or self.content.startswith(b"PAR1\x15")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file of a data set that fills a folder."""
+
+    name: str
+    source: Source
+    columns: dict[str, str | None]
+    """The values that all its rows share, which a path such as `day=1/part-0` gives in place of columns."""
 
 
 def load_path(path: Path) -> Source:

@@ -19,6 +19,10 @@ _PADDED_MARK = re.compile(r"(?:(?<!\s)\s++)?[,;|]\s*")
 """A delimiter with the white space around it."""
 _PROSE_COMMA = re.compile(r", |(?<=[0-9]),(?=[0-9])")
 """A comma as sentences and numbers have it."""
+_DOUBLING_CELL = re.compile(rb'(?<![^\s,;|])"(?:[^"]++|"")*+"(?![^\s,;|])')
+"""A quoted cell as spreadsheets write it, with each quote in it doubled."""
+_ESCAPING_CELL = re.compile(rb'(?<![^\s,;|])"(?:[^"\\]++|\\.)*+"(?![^\s,;|])')
+"""A quoted cell as Spark and MySQL write it, with a backslash before each quote in it."""
 _RIVAL = 0.3
 """Another mark in this share of the lines puts the comma in doubt, since names often hold commas."""
 _STRAY_COMMAS = 0.1
@@ -54,6 +58,20 @@ def find_delimiter(lines: Sequence[str]) -> tuple[str, float] | None:
         return mark, share[mark]
     first, second = (SEPARATOR_NAMES[mark] for mark in close[:2])
     raise InputError(f"either the {first} or the {second} could separate the cells; choose with --delimiter")
+
+
+def with_doubled_quotes(text: bytes) -> bytes:
+    """Return text that escapes quotes by a backslash as spreadsheets would write it, and other text as it is.
+
+    A path such as `"C:\\"` has a backslash before a quote too, so the manner that leaves fewer stray quotes wins.
+    """
+    if b'\\"' not in text or _ESCAPING_CELL.sub(b"", text).count(b'"') >= _DOUBLING_CELL.sub(b"", text).count(
+        b'"'
+    ):
+        return text
+    return _ESCAPING_CELL.sub(
+        lambda cell: b"\\".join(part.replace(b'\\"', b'""') for part in cell[0].split(b"\\\\")), text
+    )
 
 
 def read_grid(text: bytes, delimiter: str, skipped: int) -> Grid:

@@ -14,12 +14,14 @@ from qfmc.data.doubts import warn
 from qfmc.data.formats.delimited import read_grid
 from qfmc.data.formats.spmf_utilities import read_tailed, tail_separator
 from qfmc.data.layout import key_columns, probabilities
+from qfmc.data.layout.basket_cells import REUSED, reuse
 from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.choosing import warn_if_columnar
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import are_flags, is_number, numbering
 from qfmc.data.layout.header_row import Verdict, judge
 from qfmc.data.layout.interpreting import read_cells
+from qfmc.data.layout.leading_numbers import LEFT_OUT, without_leading_numbers
 from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, MOST, SELDOM, ascends, measure
 from qfmc.data.layout.named_columns import Heading, Sheet
 from qfmc.data.layout.titles_and_totals import title_note, without_inner_titles
@@ -38,6 +40,10 @@ _SEQUENCE_MARK = re.compile(r"-1|-2|<[0-9]+>|SUtility:[0-9]+")
 """What SPMF writes between and after the itemsets of a sequence."""
 _BROKEN_MARK = re.compile(r"[-\u2013\u2212].*|[0-9]+-[12]")
 """A mark that was mistyped, or has run into its neighbour."""
+_TIMED = re.compile(r"([^|,;\t]+)\|\s*([0-9]+)")
+"""SPMF's line of items with their time after a bar."""
+_TIME = re.compile(rb"(?<![^\r\n])([^@|\r\n][^|\r\n]*+)\|[ \t]*[0-9]+[ \t]*(?![^\r\n])")
+"""The same within a whole text."""
 _ITEM_UTILITY = re.compile(r"\[[0-9]+\]$")
 """The utility after an item of a sequence, as in `3[10]`."""
 _QUOTED_ITEM = re.compile(rb'(?m)^(?![#%@])([^"\n]*[ \t])?"[^"\r\n]+"(\s|$)')
@@ -70,8 +76,11 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         return read_cells(grid, _as_weighted_lines(grid, options), "space-separated", *notes)
 
     detecting = options.input_format not in ("fimi", "spmf") and not options.utilities
-    open_layout = detecting and not names and options.layout != "basket"
+    open_layout = detecting and not names and (options.layout != "basket" or options.names_columns)
     marked = bool(tails) or ("-2" in grid.texts and _is_sequences(grid))
+    if open_layout and not marked and (items := without_leading_numbers(grid, options)):
+        grid, open_layout = items, False
+        notes.append(LEFT_OUT)
     if open_layout and (
         options.layout or options.names_columns or (not marked and _is_tabular(grid, options))
     ):
@@ -109,6 +118,38 @@ def read_fimi(text: bytes, options: ReadOptions, skipped: int) -> Entries:
         labels = [names.get(str(label), label) if label else "" for label in entries.labels]
         entries = replace(entries, labels=labels)
     return entries.noting(*notes)
+
+
+def without_times(text: bytes, options: ReadOptions) -> bytes | None:
+    """Return SPMF's lines such as `1 2|7` without their times, or `None` if the text is of another kind.
+
+    Two bar-separated columns look the same. So the items must be numbers or SPMF must be asked for, or else the times
+    must not fall and the words must recur in other company, as those of names do not.
+    """
+    if (
+        options.names_columns
+        or options.weight_column is not None
+        or options.layout
+        or options.input_format == "csv"
+    ):
+        return None
+    lines = [line.strip() for line in first_lines(text)[options.skip_rows or 0 :]]
+    timed = [_TIMED.fullmatch(line) for line in lines if line[:1] not in "#%@"]
+    baskets, times = ([match[part].strip() for match in timed if match] for part in (1, 2))
+    if len(baskets) < len(timed):
+        return None
+    declared = options.input_format == "spmf" or any(map(_ITEM_NAME.match, lines))
+    numbers = all(basket.replace(" ", "").isdigit() for basket in baskets)
+    ascending = times == sorted(times, key=float) and len(set(times)) > 1
+    several = any(" " in basket for basket in baskets)
+    if not (declared or (several and (numbers or (ascending and reuse(set(baskets), None) >= REUSED)))):
+        return None
+    untimed, found = _TIME.subn(rb"\1", text)
+    if found and not (declared or ascending):
+        warn(
+            "the number after each bar is taken for a time, and left out; if it is a column, give --delimiter bar"
+        )
+    return untimed if found else None
 
 
 def _rows(

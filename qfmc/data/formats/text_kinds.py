@@ -8,8 +8,8 @@ from qfmc.data.bytes.decoding import first_lines, lines_of, to_utf8
 from qfmc.data.bytes.unpacking import Source
 from qfmc.data.database.entries import Entries
 from qfmc.data.formats import arff
-from qfmc.data.formats.delimited import MARKS, find_delimiter, read_grid
-from qfmc.data.formats.fimi import MOST_TITLE_LINES, REMARK, read_fimi
+from qfmc.data.formats.delimited import MARKS, find_delimiter, read_grid, with_doubled_quotes
+from qfmc.data.formats.fimi import MOST_TITLE_LINES, REMARK, read_fimi, without_times
 from qfmc.data.formats.json_text import read_json
 from qfmc.data.formats.spmf_utilities import tail_separator
 from qfmc.data.layout.basket_cells import REUSED, are_bracketed, reuse
@@ -31,9 +31,9 @@ _CELL_SUFFIXES = (".csv", ".tsv", ".tab", ".psv")
 """Files whose spaces are likely within names."""
 _JSON_START = re.compile(rb'\s*(\[\s*[\[{"\]]|\{\s*["}]|\[[^\r\n\]]*\],?[ \t]*(\r|\n|$)|\[\s*[\r\n])')
 """How JSON starts, as against an item that starts with a bracket."""
-_PRINTED_LIST = re.compile(r"\[[^\[\]{}]*\]|\{[^\[\]{}:]*\}|\([^()]*\)")
-"""One flat list, set or tuple."""
-_NOT_JSON = re.compile(r"^[{(][^})]|^\[\s*(?!null|true|false)[^\s\"0-9\]-]")
+_PRINTED_LIST = re.compile(r"\[[^\[\]{}]*\]|\{[^\[\]{}:]*\}|\{'[^\[\]{}]*\}|[\w.]*\([^()]*\)")
+"""One flat list, set, dict or tuple, perhaps in a wrapper such as `frozenset(...)`."""
+_NOT_JSON = re.compile(r"^[\w.]+\(|^[{(][^})]|^\[\s*(?!null|true|false)[^\s\"0-9\]-]")
 """What gives away a list as Python, R or SQL prints it."""
 _FENCED = re.compile(rb"```\w*(\r?\n.*)```\s*", re.DOTALL)
 """Text that was copied with its Markdown fence."""
@@ -74,7 +74,10 @@ def read_text(source: Source, options: ReadOptions) -> Entries:
             return read_json(text, options)
 
     skipped = min(options.skip_rows or 0, len(text))
+    text = with_doubled_quotes(text)
     delimiter = options.delimiter
+    if delimiter is None and (untimed := without_times(text, options)):
+        return read_fimi(untimed, options, skipped).noting("times ignored")
     if declared := _SEPARATOR_LINE.fullmatch(next(lines_of(text), "")):
         skipped = max(skipped, 1)
         delimiter = delimiter or (declared[1] if declared[1] != '"' else None)

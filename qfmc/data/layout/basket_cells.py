@@ -9,14 +9,33 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 
+from qfmc.data.layout.carried_amounts import Carrier, split_amount
 from qfmc.data.layout.measurements import MOST
 from qfmc.data.names import quoted
 from qfmc.errors import InputError
 
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*\)", re.DOTALL)
 """A cell in any kind of brackets."""
+_WRAPPED = re.compile(r"([A-Za-z_][\w.]*)(\(.*\)|\[.*\]|\{.*\})", re.DOTALL)
+"""A name before brackets, as in `frozenset({'tea'})`, `WrappedArray(tea)` or `ARRAY['tea']`."""
+_INNER_LIST = re.compile(r"(?:\w+=)?(\[.*\]|\{.*\}|[A-Za-z_][\w.]*\([\[{].*\))(?:,\s*\w+=.*)?", re.DOTALL)
+"""The list within such a wrapper, without keywords such as `dtype=object`."""
+COLLECTION = r"(?i:[\w.]*(?:array|list|set|seq|vector|tuple|buffer)|c)"
+"""A pattern for the names that languages give to collections."""
+_MOST_WRAPPERS = 2
+"""As in `Row(items=array([1]))`. Each costs a pass over the cell."""
+_NUMPY_SCALAR = re.compile(r"""\bnp\.\w+\(('[^']*'|"[^"]*"|[^()]*)\)""")
+"""An item as NumPy prints it within a list: `np.str_('tea')`."""
+_EMPTY = ("character(0)", "integer(0)", "Nil")
+"""How R and Scala print a list of nothing."""
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
 """A name in either kind of quotes."""
+_PAIR = re.compile(
+    rf"""(?:({_QUOTED.pattern}|[0-9]+): ?|[(\[]({_QUOTED.pattern}|[^,()\[\]]++), ?)([-+0-9.eE]++)[)\]]?"""
+)
+"""An item and its number, as `'tea': 0.5` or `('tea', 0.5)`."""
+_PAIRS = re.compile(rf"(?:{_PAIR.pattern}(?:, ?|$))++")
+"""A list of nothing else."""
 _WITHIN_NAME = re.compile(r", |[0-9],[0-9]")
 """A comma as names and numbers have it."""
 _SAMPLED = 2000
@@ -30,12 +49,21 @@ _SOMEWHAT_REUSED = 0.2
 
 
 def are_bracketed(texts: Sequence[str]) -> bool:
-    """Tell whether all of `texts` are written as lists, sets or tuples."""
-    return (
-        bool(texts)
-        and all(map(_BRACKETED.fullmatch, texts))
-        and any("," in text or "'" in text for text in texts)
-    )
+    """Tell whether all of `texts` are written as lists, sets or tuples: in brackets, perhaps after a name.
+
+    A name that is not known as a collection's must be the same in all, before lists of different lengths or of quoted
+    items. That leaves `tea(green)` and `rgb(0,0,9)` as items.
+    """
+    names = set()
+    for text in texts:
+        if wrapped := _WRAPPED.fullmatch(text):
+            names |= set() if text in _EMPTY else {wrapped[1]}
+        elif not _BRACKETED.fullmatch(text) and text not in _EMPTY:
+            return False
+    quotes = any("'" in text or '"' in text for text in texts)
+    commas = {text.count(",") for text in texts}
+    known = all(re.fullmatch(COLLECTION, name) for name in names)
+    return (quotes or any(commas)) and (known or (len(names) == 1 and (quotes or len(commas) > 1)))
 
 
 def reuse(texts: Iterable[str], separator: str | None) -> float:
@@ -50,6 +78,11 @@ def find_separator(texts: Sequence[str], plural: bool) -> str | None:
     `plural` says that the column is known to hold baskets.
     """
     texts = texts[:: 1 + len(texts) // _SAMPLED]
+    for mark in "|;, ":  # amounts make the pieces differ, but also show where each ends
+        if any(mark in text for text in texts) and all(
+            split_amount(piece.strip()) for text in texts for piece in text.split(mark)
+        ):
+            return mark
     shares = {mark: sum(mark in text for text in texts) / max(1, len(texts)) for mark in "|;\n,"}
     mark = max(shares, key=shares.__getitem__)
     # Within a name, a comma stands before a space or between digits.
@@ -81,8 +114,13 @@ def find_separator(texts: Sequence[str], plural: bool) -> str | None:
 
 
 def unbracket(text: str) -> list[Hashable]:
-    """Return the items of a list as JSON, Python, NumPy, R or SQL prints it."""
-    inner = text[1:-1]
+    """Return the items of a list as JSON, Python, NumPy, Scala, R or SQL prints it.
+
+    The members of a dict, and pairs of an item and a number, become `Carrier`s.
+    """
+    inner = _inside(_NUMPY_SCALAR.sub(r"\1", text))
+    if _PAIRS.fullmatch(inner):
+        return [Carrier((item or other).strip("'\""), amount) for item, other, amount in _PAIR.findall(inner)]
     if "," not in _QUOTED.sub("", inner) and (inner[:1] in "'\"" or inner.replace(" ", "").isdigit()):
         inner = ",".join(_QUOTED.findall(inner) or inner.split())  # NumPy prints no commas
     with warnings.catch_warnings():
@@ -95,3 +133,16 @@ def unbracket(text: str) -> list[Hashable]:
     with suppress(csv.Error):  # a carriage return, or a name past the module's limit
         return [*next(csv.reader([inner.replace("\n", " ")], skipinitialspace=True), [])]
     return [*inner.split(",")]
+
+
+def _inside(text: str) -> str:
+    """Return what stands between the innermost brackets around a whole list."""
+    if text in _EMPTY:
+        return ""
+    for _ in range(_MOST_WRAPPERS):
+        if not (wrapped := _WRAPPED.fullmatch(text)):
+            break
+        text = wrapped[2]
+        if text[0] == "(" and (inner := _INNER_LIST.fullmatch(text[1:-1])):
+            text = inner[1]
+    return text[1:-1]

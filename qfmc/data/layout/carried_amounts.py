@@ -87,7 +87,7 @@ def without_amounts(grid: Grid, options: ReadOptions) -> Grid:
     if carries[inner].mean() >= _NEARLY_ALL and not (whole and "=" in example):
         warn(
             f"items carry {'a number' if whole else 'a probability or another number'}, as {quoted(example)} does, "
-            "and it is dropped: an item counts if it is not 0; to keep it in the name, give --no-amounts{hint}"
+            f"and it is dropped: an item counts if it is not 0; to keep it in the name, give --no-amounts{hint}"
         )
         return bare
     also_bare = {part[0] for part in parts if part}.intersection(grid.texts)

@@ -1,6 +1,7 @@
 """From a grid of cells, wherever it came from, to entries: find the data, its header and its layout."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from qfmc.data.layout import probabilities
 from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.choosing import read_sheet
 from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.conventions import Role, role
 from qfmc.data.layout.described_columns import as_orange, without_units
 from qfmc.data.layout.header_row import Verdict, judge
+from qfmc.data.layout.leading_numbers import LEFT_OUT, without_leading_numbers
 from qfmc.data.layout.named_columns import Heading, Sheet
 from qfmc.data.layout.titles_and_totals import trim, without_totals
-from qfmc.data.names import counted, listed
+from qfmc.data.names import counted, listed, name_of
 from qfmc.data.options import ReadOptions
 from qfmc.errors import InputError
 
@@ -29,9 +32,12 @@ def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
     empty = grid.lines[(grid.filled == 0) & (grid.lengths > 1)]
     grid, trimmed = trim(_without_empty_rows(grid), options)
     grid = without_units(grid, options)
-    grid = grid if options.item_separator else _without_empty_rows(without_amounts(grid, options))
+    if not _has_item_column(grid.spell(grid.row(0)), options):
+        grid = _without_empty_rows(without_amounts(grid, options))
     empty_lines = empty[empty > grid.lines[0]].tolist()
     if not _has_header(probabilities.as_certain(grid) if options.uncertain else grid, options):
+        if items := without_leading_numbers(grid, options):
+            grid, trimmed, options = items, [*trimmed, LEFT_OUT], replace(options, input_format="basket")
         return _read(Sheet(grid, _headings([], grid), False, (*notes, *trimmed), empty_lines), options)
 
     labels = [grid.labels[cell] for cell in grid.row(0).tolist()]
@@ -51,7 +57,7 @@ def read_cells(grid: Grid, options: ReadOptions, *notes: str) -> Entries:
 def read_columns(grid: Grid, labels: Sequence[Hashable], options: ReadOptions) -> Entries:
     """Read rows whose column names are kept apart from them, as a data frame's are."""
     body = _without_empty_rows(
-        without_amounts(grid, options) if options.amounts and not options.item_separator else grid
+        without_amounts(grid, options) if options.amounts and not _has_item_column(labels, options) else grid
     )
     labels = [] if options.header is False else labels
     empty_lines = grid.lines[grid.filled == 0].tolist()
@@ -65,6 +71,14 @@ def _read(sheet: Sheet, options: ReadOptions) -> Entries:
     heights = np.bincount(body.places[body.cells != 0], minlength=len(sheet.headings))
     unused = [place for place in np.flatnonzero(heights == 0).tolist() if not sheet.headings[place].name]
     return read_sheet(sheet.without(unused), options)
+
+
+def _has_item_column(labels: Sequence[Hashable], options: ReadOptions) -> bool:
+    """Tell whether to drop amounts only once the items are found, so that an id such as `CN/15` stays whole."""
+    named = options.item_column is not None or {Role.TRANSACTION, Role.ITEM} <= {
+        role(name_of(label)) for label in labels
+    }
+    return bool(options.item_separator or (options.amounts and named and options.layout in (None, "long")))
 
 
 def _without_empty_rows(grid: Grid) -> Grid:

@@ -285,7 +285,9 @@ def _are_lists(sheet: Sheet, place: int, texts: list[str]) -> bool:
         isinstance(sheet.body.labels[cell], tuple) for cell in sheet.body.column(place)[:_SAMPLED].tolist()
     ):
         return True
-    intervals = all(text.count(",") == 1 and not set(text) & set("'\"") for text in texts)
+    intervals = all(
+        text[0] in "[({" and text.count(",") == 1 and not set(text) & set("'\"") for text in texts
+    )
     return are_bracketed(texts) and not intervals
 
 

@@ -1,12 +1,14 @@
 """The rows around the data: titles, comments, rules and totals."""
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from qfmc.data.doubts import warn
 from qfmc.data.layout.coded_rows import Grid
-from qfmc.data.layout.conventions import is_number
+from qfmc.data.layout.conventions import MISSING, is_number, role
 from qfmc.data.layout.header_row import Verdict, judge
 from qfmc.data.layout.measurements import ENOUGH_ROWS
 from qfmc.data.names import counted, quoted
@@ -49,7 +51,15 @@ def trim(grid: Grid, options: ReadOptions) -> tuple[Grid, list[str]]:
         notes.append(f"{counted(before - len(grid), 'comment row')} skipped")
     if options.skip_rows is None and (title := _title_rows(grid, options)):
         notes.append(title_note(grid))
-        grid = grid.between(title)
+        above, names = (grid.spell(grid.row(row)) for row in (title - 1, title))
+        merged = grid.filled[title - 1] > 1 and any(
+            role(upper) and not lower for upper, lower in zip(above, names, strict=False)
+        )
+        grid = _under_groups(grid.between(title - 1)) if merged else grid.between(title)
+    if options.skip_rows != 0 and (row := _group_row(grid, options)) is not None:
+        notes += [title_note(grid)] if row else []
+        notes.append("group names above the header skipped")
+        grid = _under_groups(grid.between(row))
     return without_inner_titles(grid, options), notes
 
 
@@ -132,6 +142,43 @@ def _title_rows(grid: Grid, options: ReadOptions) -> int:
         return _guess(grid, lone)
     prose = next((row for row in range(lone) if not _is_prose(grid, row)), lone)
     return _guess(grid, prose) if prose else 0
+
+
+def _group_row(grid: Grid, options: ReadOptions) -> int | None:
+    """Return the upper row of a header of two, whose names each span some columns. Only titles may precede it.
+
+    A spreadsheet leaves the other cells of a span empty, and pandas repeats the name in each.
+    """
+    row = int(np.argmax(grid.filled[:MOST_TITLE_ROWS] > 1))
+    if options.header is False or len(grid) < row + 4:
+        return None
+    groups, names = grid.spell(grid.row(row)), grid.spell(grid.row(row + 1))
+    inner = groups[1 : len(names)] + [""] * (len(names) - len(groups))
+    spans = "" in inner or any(left == right for left, right in pairwise(groups))
+    if (
+        not spans
+        or grid.filled[row + 1] < 2
+        or any(is_number(text) or text in MISSING for text in groups + names)
+    ):
+        return None
+    head = grid.cells[: grid.starts[row + 2]]
+    if grid.between(row + 2).uses[head[head != 0]].any():
+        return None
+    rest = _under_groups(grid.between(row, _JUDGED_ROWS))
+    if rest.filled[0] < rest.width - 1:  # an index has no name
+        return None
+    verdict = judge(rest, options)
+    # Baskets have empty cells only at their ends, so a gap before a name needs less proof.
+    gap = "" in groups[: np.flatnonzero(grid.row(row))[-1]]
+    return row if verdict is Verdict.CERTAIN or (gap and verdict is Verdict.LIKELY) else None
+
+
+def _under_groups(grid: Grid) -> Grid:
+    """Leave out the first row, but let it name a column that the second does not, as a cell merged over both does."""
+    rest = grid.between(1)
+    cells, shared = rest.cells.copy(), int(grid.lengths[:2].min())
+    cells[:shared] = np.where(cells[:shared] != 0, cells[:shared], grid.cells[:shared])
+    return replace(rest, cells=cells)
 
 
 def without_totals(body: Grid) -> tuple[Grid, list[str]]:

@@ -16,6 +16,7 @@ from qfmc.data.layout.carried_amounts import without_amounts
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.layout.conventions import MISSING, Role, is_negative, is_number, truth
 from qfmc.data.layout.named_columns import Sheet
+from qfmc.data.layout.returns import without_returns
 from qfmc.data.limits import check_cells
 from qfmc.data.names import counted, listed, quoted
 from qfmc.data.options import SEPARATOR_NAMES, ReadOptions
@@ -49,7 +50,9 @@ def long_form(sheet: Sheet, keys: list[int], item: int, options: ReadOptions) ->
         raise InputError("--transaction-column and --item-column name the same column; give two")
     sheet.check_width()
     plural = sheet.headings[item].role is Role.ITEMS
-    sheet = (sheet.grouped(keys) if keys else sheet).noting(f"items from column {sheet.headings[item]}")
+    if keys:
+        sheet = without_returns(sheet, keys, item, options).grouped(keys)
+    sheet = sheet.noting(f"items from column {sheet.headings[item]}")
     body = sheet.body.only_column(item)
     sheet = replace(sheet, body=body)
     one_row_each = sheet.groups is None or sheet.groups[-1] == len(body) - 1
@@ -139,7 +142,9 @@ def _cells_as_items(sheet: Sheet, options: ReadOptions, layout: str) -> Entries:
     """Read each filled cell as one item of its row."""
     body, chances = sheet.body, sheet.probabilities
     if chances is None:
-        body, chances = probabilities.carried(body, options)
+        body, chances = probabilities.carried(
+            without_amounts(body, options) if options.amounts else body, options
+        )
     return sheet.entries(layout, body.owners, body.cells, body.labels, chances)
 
 

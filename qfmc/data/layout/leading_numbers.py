@@ -1,0 +1,90 @@
+"""Numbers before the items of each basket that are no items: the ids and length of IBM Quest, or PAMI's time."""
+
+import re
+
+import numpy as np
+
+from qfmc.data.doubts import warn
+from qfmc.data.layout.coded_rows import Grid
+from qfmc.data.layout.conventions import is_number
+from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, MOST, ascends, measure
+from qfmc.data.layout.probabilities import as_certain
+from qfmc.data.options import ReadOptions
+
+LEFT_OUT = "leading numbers ignored"
+"""What the description of the data then says."""
+_QUEST_IDS = 2
+"""Quest writes a customer and a transaction before the length. Its descendants write one id, or none."""
+_FEWEST_ROWS = 4
+"""In fewer rows, a first item may give the length or ascend by chance."""
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9:.]+Z?)?")
+"""A time that is in order when its text is."""
+_ROWS_PER_TIME = 4
+"""Among items that are numbers, a first number that stays for more rows on average is an item of sorted lines."""
+_STRANGERS = 1 / 3
+"""If this share of the first numbers is found nowhere else, they are not drawn from the items."""
+
+
+def without_leading_numbers(grid: Grid, options: ReadOptions) -> Grid | None:
+    """Return baskets without the numbers that lead each, or `None` if there are none. The grid has no header."""
+    given = options.layout or options.names_columns or options.weight_column is not None or options.header
+    if given or len(grid) < _FEWEST_ROWS or grid.width < 2:
+        return None
+    for ids in range(min(_QUEST_IDS + 1, int(grid.lengths[0])))[::-1]:
+        if _is_length(grid, ids):
+            warn(
+                f"number {ids + 1} of each row counts the rest, as in the files of IBM Quest, so the items are taken "
+                "to start after it; if all are items, give --input-format basket"
+            )
+            return grid.keep_cells(grid.places > ids)
+    if _is_time(grid, options):
+        warn(
+            "the first number of each row never falls, so it is taken for a time and left out; if it is an item, "
+            "give --input-format basket, and to join the rows that share it, --transaction-column 1 as well"
+        )
+        return grid.keep_cells(grid.places > 0)
+    return None
+
+
+def _is_length(grid: Grid, place: int) -> bool:
+    """Tell whether the cell at `place` of every row says how many follow it."""
+    if grid.texts[grid.cells[place]] != str(grid.filled[0] - place - 1):
+        return False
+    if grid.spell(grid.column(place)) != list(map(str, (grid.filled - place - 1).tolist())):
+        return False
+    if grid.filled.min() < grid.filled.max():
+        return len(grid) >= ENOUGH_ROWS or place > 0 or not ascends(grid)
+    # A constant column proves little, unless it follows Quest's two ids and precedes more than one item.
+    return place == _QUEST_IDS < grid.width - 2 and all(_never_falls(grid, each) for each in range(place))
+
+
+def _is_time(grid: Grid, options: ReadOptions) -> bool:
+    """Tell whether baskets of different sizes each start with a time, and not with their lowest item."""
+    if not _never_falls(grid, 0) or np.bincount(grid.filled).max() > EVEN * len(grid):
+        return False
+    times = np.unique(grid.column(0))
+    items = grid.keep_cells(grid.places > 0)
+    repeats = len(times) < len(grid)
+    strangers = float(np.mean(items.uses[times] == 0))
+    items = as_certain(items) if options.uncertain else items
+    if not all(map(is_number, items.vocabulary())):
+        # Numbers that differ in every row are ids, which need no warning. Words that keep to a column are a table.
+        is_id = not repeats and grid.texts[times[0]].isdigit()
+        return not is_id and strangers > MOST and measure(items).spread >= MOST
+    if len(times) < max(_FEWEST_ROWS, len(grid) / _ROWS_PER_TIME):
+        return False
+    if ascends(grid, strictly=False):
+        return repeats and strangers == 1
+    return strangers >= _STRANGERS or (len(grid) >= ENOUGH_ROWS and ascends(items))
+
+
+def _never_falls(grid: Grid, place: int) -> bool:
+    """Tell whether a column holds numbers or dates that rise, or at times stay."""
+    column = grid.column(place)
+    changes = column[np.flatnonzero(np.diff(column, prepend=-1))]
+    if len(changes) < 2 or np.bincount(changes).max() > 1:
+        return False
+    texts = grid.spell(changes)
+    if all(map(str.isdecimal, texts)):
+        return texts == sorted(texts, key=float)
+    return all(map(_DATE.fullmatch, texts)) and texts == sorted(texts)
