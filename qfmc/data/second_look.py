@@ -26,8 +26,8 @@ _FEWEST_ITEMS = 10
 """Among fewer items, or half as many transactions, all may occur once by chance."""
 _MOST_ENTRIES = 2_000_000
 """Data with more items over all its transactions takes too long to read several times."""
-_FEWEST_UNSHARED = 3
-"""Two transactions may well have no item in common."""
+_FEWEST_UNSHARED = 4
+"""Fewer transactions may well have no item in common."""
 _PRINTED = re.compile(
     rf"""\\["']                         # an escaped quote
     | ["'],\ ?["']                      # quotes between two items
@@ -102,14 +102,14 @@ def _marred_name(database: Database) -> str | None:
 
 
 def _unpaired_name(database: Database) -> str | None:
-    """Return a name to check, if no item recurs or if each transaction is one item that looks like several."""
+    """Return a name that looks like several items, if most do and no item recurs or shares a transaction."""
     supports = database.supports()
-    if database.transactions < _FEWEST_UNSHARED:
+    if database.transactions < _FEWEST_UNSHARED or (
+        supports.max() > 1 and supports.sum() > database.transactions
+    ):
         return None
     joined = [name for name in database.names if _JOINED.search(name)]
-    if supports.sum() <= database.transactions and 2 * len(joined) > len(supports):
-        return joined[0]
-    return max(database.names, key=len) if supports.max() == 1 else None
+    return joined[0] if 2 * len(joined) > len(supports) else None
 
 
 def _nearly_all_once(database: Database) -> bool:

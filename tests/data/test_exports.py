@@ -226,7 +226,9 @@ def test_pieces_of_lists_in_names_get_a_warning(line, item, between):
 
 
 @pytest.mark.parametrize(
-    "text", [text_of(SHOP, "->"), "a,b\nc\nd,e,f\ng\n"], ids=["unknown separator", "nothing recurs"]
+    "text",
+    [text_of(SHOP, "->"), "a~x,b~y\nc~x\nb~z,a~y,c~y\na~z\n"],
+    ids=["unknown separator", "nothing recurs"],
 )
 def test_a_file_in_which_no_pair_can_be_frequent_gets_a_warning(text):
     assert "no item is frequent" in second_look(text, 3)

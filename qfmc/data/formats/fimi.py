@@ -174,8 +174,10 @@ def _rows(
             else:
                 tails[number] = tail.replace(separator or " ", " ")
                 yield number, items.split(separator)
+        elif separator and separator != " " and not REMARK.match(line):
+            yield number, line.split(separator)
         else:
-            yield number, line.split(None if separator == " " or REMARK.match(line) else separator)
+            yield number, line.split()
 
 
 def _is_utility_line(line: str, follows_one: bool) -> bool:

@@ -1,14 +1,17 @@
 """Numbers before the items of each basket that are no items: the ids and length of IBM Quest, or PAMI's time."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
+from qfmc.arrays import Indices
 from qfmc.data.doubts import warn
 from qfmc.data.layout.coded_rows import Grid
-from qfmc.data.layout.conventions import is_number
+from qfmc.data.layout.conventions import counting_stem, is_number
 from qfmc.data.layout.measurements import ENOUGH_ROWS, EVEN, MOST, ascends, measure
 from qfmc.data.layout.probabilities import as_certain
+from qfmc.data.names import natural_key
 from qfmc.data.options import ReadOptions
 
 LEFT_OUT = "leading numbers ignored"
@@ -21,8 +24,6 @@ _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9:.]+Z?)?")
 """A time that is in order when its text is."""
 _ROWS_PER_TIME = 4
 """Among items that are numbers, a first number that stays for more rows on average is an item of sorted lines."""
-_STRANGERS = 1 / 3
-"""If this share of the first numbers is found nowhere else, they are not drawn from the items."""
 
 
 def without_leading_numbers(grid: Grid, options: ReadOptions) -> Grid | None:
@@ -71,11 +72,24 @@ def _is_time(grid: Grid, options: ReadOptions) -> bool:
         # Numbers that differ in every row are ids, which need no warning. Words that keep to a column are a table.
         is_id = not repeats and grid.texts[times[0]].isdigit()
         return not is_id and strangers > MOST and measure(items).spread >= MOST
-    if len(times) < max(_FEWEST_ROWS, len(grid) / _ROWS_PER_TIME):
+    if (
+        len(grid) < ENOUGH_ROWS
+        or len(times) < max(_FEWEST_ROWS, len(grid) / _ROWS_PER_TIME)
+        or grid.filled.min() < 2
+    ):
         return False
     if ascends(grid, strictly=False):
         return repeats and strangers == 1
-    return strangers >= _STRANGERS or (len(grid) >= ENOUGH_ROWS and ascends(items))
+    return strangers == 1 or ascends(items) or not _may_be_sorted(grid, times)
+
+
+def _may_be_sorted(grid: Grid, firsts: Indices) -> bool:
+    """Tell whether sorting the lines could explain their `firsts`: ties are in order, and they are no row numbers."""
+    pairs = list(zip(*(grid.spell(grid.column(place)) for place in (0, 1)), strict=True))
+    if len(firsts) == len(grid):
+        return counting_stem([first for first, _ in pairs]) is None
+    ties = [(one[1], other[1]) for one, other in pairwise(pairs) if one[0] == other[0]]
+    return all(natural_key(one) <= natural_key(other) for one, other in ties)
 
 
 def _never_falls(grid: Grid, place: int) -> bool:
