@@ -39,7 +39,9 @@ _PRINTED = re.compile(
 )
 """What a printed list leaves in a name."""
 _COMMON = 0.25
-"""A misread list mars its whole column, so marred names are in this share of the transactions at least."""
+"""What is in this share of the transactions is common. A misread list mars its whole column, and so more."""
+_FEWEST_USES = 3
+"""In a few rows, any value may occur twice."""
 _JOINED = re.compile(r"\w ?[^\w\s'.-]+ ?\w|\w-+>|\w - \w")
 """Words with a mark between them, which may be several items."""
 
@@ -64,7 +66,7 @@ def look_again(
     elif detected and _nearly_all_once(database):
         suspect = database.names[0]
         symptom, is_cured = "nearly every item occurs only once", lambda other: not _nearly_all_once(other)
-    elif min_support is not None and not _has_frequent(database, min_support):
+    elif min_support is not None and not _has_frequent(database, min_support) and not _is_plausible(database):
         suspect = _unpaired_name(database) if detected else None
         symptom, is_cured = "no item is frequent", lambda other: _has_frequent(other, min_support)
     else:
@@ -99,6 +101,13 @@ def _marred_name(database: Database) -> str | None:
     if len(marred) < 2 or supports.sum() < _COMMON * database.transactions:
         return None
     return database.names[marred[supports.argmax()]]
+
+
+def _is_plausible(database: Database) -> bool:
+    """Tell baskets of several items, one of them common. If nothing in them is frequent, the threshold is just high."""
+    supports = database.supports()
+    is_common = supports.max() >= max(_FEWEST_USES, _COMMON * database.transactions)
+    return bool(is_common and supports.sum() > database.transactions)
 
 
 def _unpaired_name(database: Database) -> str | None:

@@ -55,8 +55,19 @@ def test_a_list_is_read_in_any_wrapper(load, wrapper, item, between):
     assert load(text_of([cell] for cell in cells)).rows() == SHOP
 
 
+@pytest.mark.parametrize("wrapper", ["[{}]", "WrappedArray({})"])
+def test_a_list_at_the_end_of_a_line_needs_no_quotes(load, wrapper):
+    cells = [wrapper.format(", ".join(basket)) for basket in SHOP]
+    assert load(text_of([("id", "items"), *enumerate(cells)])).rows() == SHOP
+
+
 def test_wrapped_lists_may_be_empty_or_fill_a_line(load):
-    assert load("id,items\n1,\"{'a', 'b'}\"\n2,set()\n3,{'a'}\n").rows() == [["a", "b"], [], ["a"]]
+    assert load("id,items\n1,\"{'a', 'b'}\"\n2,set()\n3,{'a'}\n4,null\n").rows() == [
+        ["a", "b"],
+        [],
+        ["a"],
+        [],
+    ]
     assert load("frozenset({1, 2})\nfrozenset()\nfrozenset({2})\n", "data.txt").rows() == [
         ["1", "2"],
         [],
@@ -106,6 +117,14 @@ def test_numbers_before_the_items_are_left_out(load, lead, cause, baskets, betwe
     text = text_of(([*lead(row, len(basket)), *basket] for row, basket in enumerate(baskets)), between)
     with pytest.warns(QfmcWarning, match=cause):
         assert load(text, "data.txt").rows() == baskets
+
+
+@pytest.mark.parametrize(
+    "text", ["3,a,b\n1,b\n1,c,a\n2,a,c,b\n", "1,a,b\n1,b,c\n2,c,a\n2,a,c\n"], ids=["unordered", "even"]
+)
+def test_a_number_before_words_needs_less_proof(load, text):
+    with pytest.warns(QfmcWarning, match="time"):
+        assert load(text).names == ("a", "b", "c")
 
 
 def test_the_first_items_of_sorted_lines_stay(load):
@@ -242,6 +261,7 @@ def test_a_file_in_which_no_pair_can_be_frequent_gets_a_warning(text):
         ["1) tea", "2) jam", "headset(red)", "teaset(blue)"],
         ["(0-5]", "[5-9)", "rock 'n' roll", "boys'"],
         ["salt & pepper", "fish & chips", "oats", "rye"],
+        ["whole milk", "oat milk", "skim milk", "milk/cream"],
     ],
 )
 def test_honest_names_and_high_thresholds_get_none(names, min_support):

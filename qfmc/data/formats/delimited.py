@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
-from qfmc.data.bytes.decoding import lines_of
+from qfmc.data.bytes.decoding import first_lines, lines_of
+from qfmc.data.layout.basket_cells import are_bracketed
 from qfmc.data.layout.coded_rows import Grid
 from qfmc.data.options import SEPARATOR_NAMES
 from qfmc.errors import InputError, LimitError
@@ -23,6 +24,10 @@ _DOUBLING_CELL = re.compile(rb'(?<![^\s,;|])"(?:[^"]++|"")*+"(?![^\s,;|])')
 """A quoted cell as spreadsheets write it, with each quote in it doubled."""
 _ESCAPING_CELL = re.compile(rb'(?<![^\s,;|])"(?:[^"\\]++|\\.)*+"(?![^\s,;|])')
 """A quoted cell as Spark and MySQL write it, with a backslash before each quote in it."""
+_BARE_LIST = re.compile(
+    rb"(?m)^((?:[^,;|\t\"()\[\]{}\r\n]*+,)++) ?([\w.]*+[(\[{][^\r\n]*[)\]}])[ \t]*+(?=\r?$)"
+)
+"""A line of plain cells and then a printed list without quotes around it, as in `7,[tea, jam]`."""
 _RIVAL = 0.3
 """Another mark in this share of the lines puts the comma in doubt, since names often hold commas."""
 _STRAY_COMMAS = 0.1
@@ -72,6 +77,15 @@ def with_doubled_quotes(text: bytes) -> bytes:
     return _ESCAPING_CELL.sub(
         lambda cell: b"\\".join(part.replace(b'\\"', b'""') for part in cell[0].split(b"\\\\")), text
     )
+
+
+def with_quoted_lists(text: bytes) -> bytes:
+    """Put quotes around the printed lists that end all lines below the first, so that their commas split no cells."""
+    matches = [_BARE_LIST.match(line.encode()) for line in first_lines(text)[1:]]
+    lists = [match[2].decode() for match in matches if match]
+    if len(lists) < len(matches) or not are_bracketed(lists):
+        return text
+    return _BARE_LIST.sub(lambda line: b'%b"%b"' % (line[1], line[2].replace(b'"', b'""')), text)
 
 
 def read_grid(text: bytes, delimiter: str, skipped: int) -> Grid:

@@ -101,9 +101,12 @@ def _with_carriers(rows: list[Any]) -> list[Any]:
 
 
 def carriers_in(basket: Any) -> Any:
-    """Return a basket that is a dict from items to probabilities, or has pairs or records of both, as `Carrier`s."""
+    """Return a basket that is a dict from items to probabilities, or has pairs or records of both, as `Carrier`s.
+
+    Frames fill a dict with None or NaN for the items that it lacks, so those are absent.
+    """
     if isinstance(basket, Mapping):
-        return [Carrier(item, name_of(chance) or "1") for item, chance in basket.items()]
+        return [Carrier(item, name_of(chance) or "0") for item, chance in basket.items()]
     if not isinstance(basket, _COLLECTIONS) or hasattr(basket, "_asdict"):
         return basket
     return [_carrier(item) for item in basket]

@@ -8,7 +8,13 @@ from qfmc.data.bytes.decoding import first_lines, lines_of, to_utf8
 from qfmc.data.bytes.unpacking import Source
 from qfmc.data.database.entries import Entries
 from qfmc.data.formats import arff
-from qfmc.data.formats.delimited import MARKS, find_delimiter, read_grid, with_doubled_quotes
+from qfmc.data.formats.delimited import (
+    MARKS,
+    find_delimiter,
+    read_grid,
+    with_doubled_quotes,
+    with_quoted_lists,
+)
 from qfmc.data.formats.fimi import MOST_TITLE_LINES, REMARK, read_fimi, without_times
 from qfmc.data.formats.json_text import read_json
 from qfmc.data.formats.spmf_utilities import tail_separator
@@ -89,7 +95,8 @@ def read_text(source: Source, options: ReadOptions) -> Entries:
         raise InputError(
             "FIMI files have spaces between items; for another delimiter give --input-format basket"
         )
-    grid = read_grid(text, delimiter, skipped)
+    may_list = delimiter == "," and options.layout is None
+    grid = read_grid(with_quoted_lists(text) if may_list else text, delimiter, skipped)
     name = SEPARATOR_NAMES.get(delimiter, quoted(delimiter))
     return read_cells(grid, options, f"{name}-separated" if grid.width > 1 else "one column")
 

@@ -10,14 +10,15 @@ from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 
 from qfmc.data.layout.carried_amounts import Carrier, split_amount
+from qfmc.data.layout.conventions import MISSING
 from qfmc.data.layout.measurements import MOST
 from qfmc.data.names import quoted
 from qfmc.errors import InputError
 
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*\)", re.DOTALL)
 """A cell in any kind of brackets."""
-_WRAPPED = re.compile(r"([A-Za-z_][\w.]*)(\(.*\)|\[.*\]|\{.*\})", re.DOTALL)
-"""A name before brackets, as in `frozenset({'tea'})`, `WrappedArray(tea)` or `ARRAY['tea']`."""
+_WRAPPED = re.compile(r"""([A-Za-z_][\w.]*)(?!.[^()\[\]{}'"]*[)\]}].)(\(.*\)|\[.*\]|\{.*\})""", re.DOTALL)
+"""A name before brackets that close only at the end: `frozenset({'tea'})` or `ARRAY[7]`, but not `a(1),b(2)`."""
 _INNER_LIST = re.compile(r"(?:\w+=)?(\[.*\]|\{.*\}|[A-Za-z_][\w.]*\([\[{].*\))(?:,\s*\w+=.*)?", re.DOTALL)
 """The list within such a wrapper, without keywords such as `dtype=object`."""
 COLLECTION = r"(?i:[\w.]*(?:array|list|set|seq|vector|tuple|buffer)|c)"
@@ -26,8 +27,8 @@ _MOST_WRAPPERS = 2
 """As in `Row(items=array([1]))`. Each costs a pass over the cell."""
 _NUMPY_SCALAR = re.compile(r"""\bnp\.\w+\(('[^']*'|"[^"]*"|[^()]*)\)""")
 """An item as NumPy prints it within a list: `np.str_('tea')`."""
-_EMPTY = ("character(0)", "integer(0)", "Nil")
-"""How R and Scala print a list of nothing."""
+_EMPTY = MISSING | {"character(0)", "integer(0)", "Nil"}
+"""A list that is missing, or one of nothing as R and Scala print it."""
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
 """A name in either kind of quotes."""
 _PAIR = re.compile(
@@ -51,19 +52,21 @@ _SOMEWHAT_REUSED = 0.2
 def are_bracketed(texts: Sequence[str]) -> bool:
     """Tell whether all of `texts` are written as lists, sets or tuples: in brackets, perhaps after a name.
 
-    A name that is not known as a collection's must be the same in all, before lists of different lengths or of quoted
-    items. That leaves `tea(green)` and `rgb(0,0,9)` as items.
+    Several names must all be known as those of collections. So must one that stands before the same count of numbers
+    each time, which leaves `rgb(0,0,9)` an item.
     """
-    names = set()
+    names, lists = set(), []
     for text in texts:
-        if wrapped := _WRAPPED.fullmatch(text):
-            names |= set() if text in _EMPTY else {wrapped[1]}
-        elif not _BRACKETED.fullmatch(text) and text not in _EMPTY:
-            return False
-    quotes = any("'" in text or '"' in text for text in texts)
-    commas = {text.count(",") for text in texts}
-    known = all(re.fullmatch(COLLECTION, name) for name in names)
-    return (quotes or any(commas)) and (known or (len(names) == 1 and (quotes or len(commas) > 1)))
+        if text not in _EMPTY:
+            wrapped = _WRAPPED.fullmatch(text)
+            if not wrapped and not _BRACKETED.fullmatch(text):
+                return False
+            names.update([wrapped[1]] if wrapped else [])
+            lists.append(wrapped[2] if wrapped else text)
+    if not any("," in text or "'" in text or text.startswith(('("', "([", "({")) for text in lists):
+        return False
+    are_points = len({text.count(",") for text in lists}) == 1 and not any(map(str.isalpha, "".join(lists)))
+    return all(re.fullmatch(COLLECTION, name) for name in names) or (len(names) == 1 and not are_points)
 
 
 def reuse(texts: Iterable[str], separator: str | None) -> float:

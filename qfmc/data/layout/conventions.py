@@ -55,8 +55,9 @@ _COUNT_NAME = re.compile(
 )
 """Names for how often a row occurs."""
 _QUANTITY_NAME = re.compile(
-    f"({_GOOD}|{_SALE}|line|net|total|bestell)?(qty|qnty?|quantit(y|ies|e|a)|qte|units|pieces|pcs|count|menge|anzahl"
+    f"({_GOOD}|{_SALE}|line|net|total|bestell)?(qnty?|quantit(ies|e|a)|qte|units|pieces|pcs|count|anzahl"
     "|stuck(zahl)?|cantidad|unidades|quantidade|qtde?|aantal|antal|jumlah)(sold|ordered|shipped|invoiced|purchased)?"
+    "|.*(qty|quantity|menge).*"
 )
 """Names for how many of an item were sold."""
 _PROBABILITY_NAME = re.compile(

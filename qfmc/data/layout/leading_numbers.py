@@ -40,7 +40,7 @@ def without_leading_numbers(grid: Grid, options: ReadOptions) -> Grid | None:
             return grid.keep_cells(grid.places > ids)
     if _is_time(grid, options):
         warn(
-            "the first number of each row never falls, so it is taken for a time and left out; if it is an item, "
+            "each row starts with a number unlike its items, which is taken for a time and left out; if it is an item, "
             "give --input-format basket, and to join the rows that share it, --transaction-column 1 as well"
         )
         return grid.keep_cells(grid.places > 0)
@@ -60,8 +60,14 @@ def _is_length(grid: Grid, place: int) -> bool:
 
 
 def _is_time(grid: Grid, options: ReadOptions) -> bool:
-    """Tell whether baskets of different sizes each start with a time, and not with their lowest item."""
-    if not _never_falls(grid, 0) or np.bincount(grid.filled).max() > EVEN * len(grid):
+    """Tell whether each basket starts with a time, and not with its lowest item.
+
+    Before words, a number must either never fall or lead baskets of different sizes. Before numbers it must do both.
+    """
+    ordered, ragged = _never_falls(grid, 0), np.bincount(grid.filled).max() <= EVEN * len(grid)
+    if not ordered and not (
+        ragged and is_number(grid.texts[grid.cells[0]]) and not all(map(is_number, grid.texts[1:]))
+    ):
         return False
     times = np.unique(grid.column(0))
     items = grid.keep_cells(grid.places > 0)
@@ -71,12 +77,11 @@ def _is_time(grid: Grid, options: ReadOptions) -> bool:
     if not all(map(is_number, items.vocabulary())):
         # Numbers that differ in every row are ids, which need no warning. Words that keep to a column are a table.
         is_id = not repeats and grid.texts[times[0]].isdigit()
-        return not is_id and strangers > MOST and measure(items).spread >= MOST
-    if (
-        len(grid) < ENOUGH_ROWS
-        or len(times) < max(_FEWEST_ROWS, len(grid) / _ROWS_PER_TIME)
-        or grid.filled.min() < 2
-    ):
+        only_numbers = all(map(is_number, grid.spell(times))) and not any(map(is_number, items.vocabulary()))
+        return not is_id and (only_numbers or (ordered and strangers > MOST)) and measure(items).mixed
+    if not (ordered and ragged) or len(grid) < ENOUGH_ROWS or grid.filled.min() < 2:
+        return False
+    if len(times) < max(_FEWEST_ROWS, len(grid) / _ROWS_PER_TIME):
         return False
     if ascends(grid, strictly=False):
         return repeats and strangers == 1

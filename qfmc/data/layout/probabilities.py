@@ -38,6 +38,11 @@ def carried(grid: Grid, options: ReadOptions) -> tuple[Grid, Reals | None]:
     if not any(parts):
         return grid, None
     probabilities = _checked(grid, [probability_of(part[1]) if part else 1.0 for part in parts])
+    if (loose := np.array([is_fraction(text) for text in grid.texts])[grid.cells]).any():
+        raise InputError(
+            f"{grid.cite(int(loose.argmax()))}, a probability without an item; give each item one, "
+            "as in tea:0.5 jam:0.4 or tea jam:0.5 0.4"
+        )
     names = {part[0] for part in parts if part}
     slips = [
         not part and text not in names and _MARK.split(text)[0] in names
