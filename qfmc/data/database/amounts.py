@@ -32,6 +32,8 @@ _TRUSTED_DIGITS = 12
 
 def decimal_of(text: str, percent: bool = False) -> Decimal | None:
     """Return exactly the number that `text` spells, if it spells one. With `percent`, `50%` is one too."""
+    if text.isdecimal() and text.isascii() and len(text) < _TRUSTED_DIGITS:  # the usual case, made quick
+        return Decimal(text)
     shift = 0
     if percent and text.endswith("%"):
         text, shift = text[:-1].rstrip(), 2
@@ -62,7 +64,7 @@ def scaled_utilities(values: Sequence[Decimal], uses: Numbers) -> tuple[Numbers,
     The data has each value as many times as `uses` says. Values stay exact if their sizes then add up to no more than
     `MOST_TOTAL`. The noise of floats, as in 0.30000000000000004, goes past that, and rounding removes it.
     """
-    exact = [Fraction(value) for value in values]
+    exact: list[int | Fraction] = [int(value) if value == int(value) else Fraction(value) for value in values]
     total = sum(abs(value) * count for value, count in zip(exact, uses.tolist(), strict=True))
     require_total(np.float64(min(total, 2 * MOST_TOTAL)), "utilities")
     decimals = _fewest_decimals(exact)
@@ -71,12 +73,12 @@ def scaled_utilities(values: Sequence[Decimal], uses: Numbers) -> tuple[Numbers,
         decimals = max(0, _TRUSTED_DIGITS - 1 - max(map(abs, values)).adjusted())
         while decimals and total * 10**decimals + int(uses.sum()) > MOST_TOTAL:  # each may be rounded up
             decimals -= 1
-        exact = [round(value, decimals) for value in exact]
+        exact = [round(Fraction(value), decimals) for value in exact]
         decimals = _fewest_decimals(exact)
     return np.array([int(value * 10**decimals) for value in exact], np.int64), decimals, rounded
 
 
-def _fewest_decimals(values: Iterable[Fraction]) -> int:
+def _fewest_decimals(values: Iterable[Fraction | int]) -> int:
     decimals = 0
     for value in values:
         while 10**decimals % value.denominator:

@@ -133,6 +133,8 @@ def without_times(text: bytes, options: ReadOptions) -> bytes | None:
         or options.input_format == "csv"
     ):
         return None
+    if b"|" not in text:
+        return None
     lines = [line.strip() for line in first_lines(text)[options.skip_rows or 0 :]]
     timed = [_TIMED.fullmatch(line) for line in lines if line[:1] not in "#%@"]
     baskets, times = ([match[part].strip() for match in timed if match] for part in (1, 2))
