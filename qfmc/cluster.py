@@ -63,7 +63,8 @@ def on_threads(work: Callable[[S, P], R], shared: S, pieces: Sequence[P]) -> Ite
         while started:
             yield started.popleft().result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        # After Ctrl-C or an error nobody wants the pieces that are under way, so they are left to end by themselves.
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager

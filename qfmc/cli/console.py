@@ -11,9 +11,12 @@ from typing import Any
 
 from qfmc.errors import InputError
 from qfmc.files import write_text
+from qfmc.watching import watching
 
 _LOG_SECONDS = 15
 """Between signs of life in a log: often enough to reassure, and seldom enough not to flood it."""
+_is_quiet = False
+"""Whether the running command was given `--quiet`."""
 _held: list[str] = []
 """The lines that `hold` has kept back."""
 
@@ -27,18 +30,30 @@ def hold(line: str) -> None:
     _held.append(line)
 
 
+def be_quiet(is_quiet: bool) -> None:
+    """From now on leave out, or no longer leave out, all but results, warnings and errors."""
+    global _is_quiet
+    _is_quiet = is_quiet
+
+
 def say(*lines: str) -> None:
-    """Write any held lines and then `lines` to standard error, made safe for a terminal."""
+    """Tell of progress, or sum a result up, unless the command is quiet."""
+    if not _is_quiet:
+        insist(*lines)
+
+
+def insist(*lines: str) -> None:
+    """Write `lines` to standard error, made safe for a terminal. Any held lines come first, unless it is quiet."""
     from qfmc.data import printable
 
-    for line in [*_held, *lines]:
+    for line in lines if _is_quiet else [*_held, *lines]:
         print(printable(line), file=sys.stderr, flush=True)
     _held.clear()
 
 
 def warn(message: str) -> None:
     """Write a warning to standard error."""
-    say(f"warning: {message}")
+    insist(f"warning: {message}")
 
 
 def say_if_slow() -> Callable[[str], None]:
@@ -51,39 +66,45 @@ def fail(message: str) -> None:
     """Report an error in one line, with any held lines in brackets."""
     context = f" ({'; '.join(_held)})" if _held else ""
     _held.clear()
-    say(f"error: {message}{context}")
+    insist(f"error: {message}{context}")
 
 
 @contextmanager
 def working(activity: str, logged: bool = False) -> Iterator[Callable[[str], None]]:
-    """Show a spinner and the time so far on a terminal, and an occasional line in a log.
+    """Show a spinner, the time so far and a progress bar on a terminal, and an occasional line in a log.
 
-    On a terminal, what it yields shows a text beside them, in place of the one before. With `logged`, a log
-    gets the first such text that comes after a second, and the latest with each sign of life.
+    What it yields shows a text in place of the bar. With `logged`, a log gets the first such text that comes after a
+    second. The latest text or bar comes with each sign of life.
     """
-    if not sys.stderr.isatty():
-        start, done = monotonic(), Event()
-        latest = ""
+    display = _on_terminal(activity) if sys.stderr.isatty() and not _is_quiet else _in_log(activity, logged)
+    with display as show, watching(show):
+        yield show
 
-        def beat() -> None:
-            while not done.wait(_LOG_SECONDS):
-                say(
-                    f"still {activity}, after {monotonic() - start:.0f} s" + (f": {latest}" if latest else "")
-                )
 
-        def log(text: str) -> None:
-            nonlocal latest
-            if logged and monotonic() - start > 1:
-                if not latest:
-                    say(f"{activity}: {text}")
-                latest = text
+@contextmanager
+def _in_log(activity: str, logged: bool) -> Iterator[Callable[[str], None]]:
+    start, done, latest, is_due = monotonic(), Event(), "", logged
 
-        Thread(target=beat, daemon=True).start()
-        try:
-            yield log
-        finally:
-            done.set()
-        return
+    def beat() -> None:
+        while not done.wait(_LOG_SECONDS):
+            say(f"still {activity}, after {monotonic() - start:.0f} s" + (f": {latest}" if latest else ""))
+
+    def log(text: str) -> None:
+        nonlocal latest, is_due
+        latest = text
+        if is_due and text and monotonic() - start > 1:
+            is_due = False
+            say(f"{activity}: {text}")
+
+    Thread(target=beat, daemon=True).start()
+    try:
+        yield log
+    finally:
+        done.set()
+
+
+@contextmanager
+def _on_terminal(activity: str) -> Iterator[Callable[[str], None]]:
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 

@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import Any, TypeVar
 from warnings import warn
 
+from qfmc import watching
 from qfmc.errors import InputError, LimitError, QfmcWarning
 from qfmc.ir import Block, Circuit, Cost, Program
 from qfmc.ir.forms import Code, as_program
@@ -69,6 +70,8 @@ PIPELINES = {
 """By name. For a program of plain gates, -O2 is `gates`, and `phases` follows any change of gate set; and that
 `parities`, if the objective is `cx`."""
 
+_SEARCH_STEPS = 30
+"""In a progress bar, the search among lowerings, with the gate passes, counts as so many block passes."""
 _ENTRY = re.compile(r"\s*([\w.-]+)\s*(?:\{([^{}]*)\})?\s*(?:,|$)")
 _Code = TypeVar("_Code", Program, Circuit)
 
@@ -155,6 +158,19 @@ class Pipeline:
         A pin of `lower` that has no effect gives a `QfmcWarning`, unless `quiet` is set. Of the circuits that are
         nearly the best, the one that `judge` gives the least figure is taken.
         """
+        block_passes = sum(isinstance(step, BlockPass) for step in self.passes)
+        with watching.task(block_passes + _SEARCH_STEPS) as begin:
+            return self._run(program, measure, verify_each, quiet, judge, begin)
+
+    def _run(
+        self,
+        program: Code,
+        measure: bool,
+        verify_each: bool,
+        quiet: bool,
+        judge: Judge | None,
+        begin: watching.Begin,
+    ) -> Outcome:
         # No pass has to carry the global phase along: it is put aside here, and added to what they make.
         program = as_program(program)
         phase = program.global_phase
@@ -173,6 +189,7 @@ class Pipeline:
         rivals = [program]  # programs that do the same, the one after all block passes first
         for step in self.passes:
             if isinstance(step, BlockPass):
+                begin(step.name)
                 start, rivals = perf_counter(), [rival for each in rivals for rival in step.rivals(each)]
                 record(str(step), perf_counter() - start, rivals[0])
         raises = any(isinstance(step, RaiseBlocks) for step in self.passes)
@@ -185,6 +202,7 @@ class Pipeline:
         rotations = any(isinstance(step, ConvertGates) and step.gate_set == "cx" for step in gate_passes)
         start, finish = perf_counter(), partial(_variants, gate_passes)
         imported = is_imported(original)
+        begin("lowering", _SEARCH_STEPS)
         searches = [lowering.search(each, finish, rotations, imported) for each in rivals]
         search, chosen = winner(searches, lowering.objective, lowering.max_qubits, judge)
         seconds, program, plans = perf_counter() - start, search.built.program, chosen.candidate.plans
@@ -230,12 +248,14 @@ def _variants(gate_passes: Sequence[GatePass], circuit: Circuit) -> list[Circuit
     Where a trade changed nothing, the same circuit stands twice, and the later passes go over it once.
     """
     circuits = [circuit]
-    for step in gate_passes:
-        if step.is_trade:
-            circuits = [run_checked(step, circuits[0]), *circuits]
-        else:
-            results = {each: run_checked(step, each) for each in dict.fromkeys(circuits)}
-            circuits = [results[each] for each in circuits]
+    with watching.task(len(gate_passes)) as begin:
+        for step in gate_passes:
+            begin(step.name)
+            if step.is_trade:
+                circuits = [run_checked(step, circuits[0]), *circuits]
+            else:
+                results = {each: run_checked(step, each) for each in dict.fromkeys(circuits)}
+                circuits = [results[each] for each in circuits]
     return circuits
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from itertools import chain
 
+from qfmc import watching
 from qfmc.errors import BudgetError
 from qfmc.ir import Circuit, Program
 from qfmc.search.building import Built, Finish, Workshop
@@ -77,14 +78,16 @@ class Search:
             forecast.learn(built.candidate.estimate, built.circuit.cost)
         waiting = Shortlist(self.candidates.series(budget), forecast, budget)
         best, stop = self.built.best(objective, budget), self.built.work + effort
-        while best is None or self.built.work < stop:
-            entry = waiting.take(to_beat=best.circuit.cost if best else None)
-            if entry is None:
-                break
-            if costs := [built.circuit.cost for built in self.built.build(entry.candidate, budget)]:
-                cost = min(costs, key=lambda cost: score(objective, cost))
-                forecast.learn(entry.candidate.estimate, cost, entry.kinship)
-                best = self.built.best(objective, budget)
+        with watching.task(effort) as begin:
+            while best is None or self.built.work < stop:
+                entry = waiting.take(to_beat=best.circuit.cost if best else None)
+                if entry is None:
+                    break
+                begin()
+                if costs := [built.circuit.cost for built in self.built.build(entry.candidate, budget)]:
+                    cost = min(costs, key=lambda cost: score(objective, cost))
+                    forecast.learn(entry.candidate.estimate, cost, entry.kinship)
+                    best = self.built.best(objective, budget)
         self._estimated += waiting.estimated
 
     def _first_that_fits(self, budget: int) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qfmc import watching
 from qfmc.arrays import Mask
 from qfmc.cluster import Mapper, serially
 from qfmc.errors import InputError, VerificationError
@@ -41,7 +42,8 @@ def marks(oracle: Code, index: str = "index", flag: str = "flag", mapper: Mapper
         tile = _BLOCK_TILE_BITS // max(_WORD, sum(map(_bits_per_index, blocks_of(oracle.body))))
     tile = max(_WORD, tile // _WORD * _WORD)
     tiles = [range(start, min(start + tile, count)) for start in range(0, count, tile)]
-    flipped, phases = zip(*mapper(_tile_marks, (oracle, index, flag), tiles), strict=True)
+    results = watching.counted(mapper(_tile_marks, (oracle, index, flag), tiles), len(tiles), "simulating")
+    flipped, phases = zip(*results, strict=True)
     _require_oracle(abs(np.array(phases) - phases[0]).max() <= ROUNDING, index)
     return np.concatenate(flipped)
 
