@@ -94,6 +94,8 @@ class Workshop:
 
     def _finished(self, lowered: Circuit) -> Sequence[Circuit]:
         """`finish`, but once for each circuit: a setting often makes no difference to a small block's gates."""
+        if self.menu.quick:  # which takes the first circuit that fits, and so has none to compare it with
+            return self.finish(lowered)
         digest = blake2b()
         for gates in stored_runs(lowered.body):
             for part in (np.int64(len(gates)), gates.ops, gates.qubits, gates.angles, gates.axes):

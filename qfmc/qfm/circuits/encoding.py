@@ -63,13 +63,20 @@ class Encoding:
         return Weights(self.column_weights)
 
     def vectors(self, itemsets: Indices) -> Words:
-        """The words of each itemset's vector."""
-        rows = np.searchsorted(self.items, itemsets)
-        words = self.table.words.take(rows[:, 0], axis=0)
-        for column in rows.T[1:]:
-            words &= self.table.words.take(column, axis=0)
+        """The words of each itemset's vector. Neighbours that share all but their last item share that work."""
+        words: Words = self.table.words.take(np.searchsorted(self.items, itemsets[:, -1]), axis=0)
+        if itemsets.shape[1] > 1:
+            sizes = class_sizes(itemsets)
+            words &= np.repeat(self.vectors(itemsets[np.cumsum(sizes) - 1, :-1]), sizes, axis=0)
         return words
 
     def ones(self, itemsets: Indices, within: Words | None = None) -> Ones:
         """The ones of each itemset's vector, without building the vectors."""
         return ones_of(self.table.words, np.searchsorted(self.items, itemsets), within)
+
+
+def class_sizes(parents: Indices) -> Numbers:
+    """The lengths of the runs of `parents` that share all but their last item."""
+    new_prefix = np.ones(len(parents), bool)
+    new_prefix[1:] = (parents[1:, :-1] != parents[:-1, :-1]).any(axis=1)
+    return np.diff(np.flatnonzero(new_prefix), append=len(parents))

@@ -9,7 +9,7 @@ from qfmc.arrays import Indices, Numbers, Words
 from qfmc.ir import Bits, Builder, Table
 from qfmc.ir.pairs import Pairs, index_width
 from qfmc.passes.blocks.panels import LEAST_ROWS, panel_bounds
-from qfmc.qfm.circuits.encoding import Encoding
+from qfmc.qfm.circuits.encoding import Encoding, class_sizes
 from qfmc.qfm.circuits.packing import packed
 from qfmc.sim.tallies import SparseRows
 
@@ -187,13 +187,6 @@ class Strip(Part):
         used = np.bitwise_or.reduce(self.encoding.vectors(self.parents[: self._lefts]), axis=0)
         ones, bounds = self.encoding.ones(self.parents, used), np.array([0, len(self.parents)])
         return packed(ones, self.encoding.column_weights, bounds, self._lefts)
-
-
-def class_sizes(parents: Indices) -> Numbers:
-    """The lengths of the runs of `parents` that share all but their last item."""
-    new_prefix = np.ones(len(parents), bool)
-    new_prefix[1:] = (parents[1:, :-1] != parents[:-1, :-1]).any(axis=1)
-    return np.diff(np.flatnonzero(new_prefix), append=len(parents))
 
 
 def _chunks(count: int, words: int) -> list[slice]:

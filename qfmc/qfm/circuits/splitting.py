@@ -9,8 +9,8 @@ import numpy as np
 from qfmc.arrays import Indices, Numbers, Reals
 from qfmc.data import Database
 from qfmc.ir.pairs import index_width
-from qfmc.qfm.circuits.encoding import Encoding
-from qfmc.qfm.circuits.level import Level, Part, Strip, class_sizes
+from qfmc.qfm.circuits.encoding import Encoding, class_sizes
+from qfmc.qfm.circuits.level import Level, Part, Strip
 from qfmc.qfm.circuits.packing import SPARSE_SHARE
 
 _MOST_SMALL_CELLS = 1 << 18
@@ -77,7 +77,7 @@ class Split:
         ranks = np.empty(len(database.names), np.int32)
         ranks[rarity] = np.arange(len(rarity))
         ranked = np.sort(ranks[parents], axis=1)
-        order = np.lexsort(ranked.T[::-1])
+        order = _lexicographic(ranked)
         is_sparse = bool(shares.mean() < SPARSE_SHARE)
         return Split(encoding, rarity[ranked[order]], shares[order] * columns, threshold, True, is_sparse)
 
@@ -118,7 +118,7 @@ class Split:
         if len(itemsets) == 1 and not self.is_large:
             return itemsets[0], supports[0]
         rows = np.sort(np.concatenate(itemsets), axis=1)
-        order = np.lexsort(rows.T[::-1])
+        order = _lexicographic(rows)
         return rows[order], np.concatenate(supports)[order]
 
     @cached_property
@@ -172,6 +172,14 @@ class Split:
             end = max(1, int(fitting.sum()))
             yield Piece(starts[:end], sizes[:end], False, float(pairs[end - 1] * columns[end - 1]))
             starts, sizes, columns = starts[end:], sizes[end:], columns[end:]
+
+
+def _lexicographic(rows: Indices) -> Indices:
+    """The order that sorts distinct `rows` of small numbers. As many columns as fit a word are compared at once."""
+    bits = max(1, int(rows.max(initial=0)).bit_length())
+    groups = np.split(rows, range(63 // bits, rows.shape[1], 63 // bits), axis=1)
+    keys = [group @ (1 << bits * np.arange(group.shape[1])[::-1]) for group in groups]
+    return np.lexsort(keys[::-1]) if len(keys) > 1 else np.argsort(keys[0])
 
 
 def _pairs(sizes: Numbers) -> Numbers:
