@@ -3,6 +3,7 @@
 import stat
 import sys
 from collections.abc import Hashable, Iterable
+from itertools import chain, count
 from os import fstat, stat_result
 from pathlib import Path
 from typing import IO, Any
@@ -16,23 +17,27 @@ def check_destinations(
     output: Path | None,
     report: Path | None = None,
     others: Iterable[Path | None] = (),
+    checkpoint: Path | None = None,
 ) -> None:
     """Refuse to write where it would fail, or over an input or another output.
 
     `sources` are what the command reads, with `-` for standard input. Without `output`, the result goes to
-    standard output. `others` are files in a format of their own, such as a plot or a checkpoint.
+    standard output. `others` are files in a format of their own, such as a plot. A `checkpoint` that cannot be
+    written is no reason to refuse, since the work can do without it.
     """
     read = {_of_stream(sys.stdin) if each == "-" else _of_path(Path(each)) for each in sources if each}
     appended = {_of_stream(sys.stdout)} if output is None else set()
     replaced: set[Hashable] = set()
-    for path in filter(None, (output, report, *others)):
+    for path in filter(None, (output, report, *others, checkpoint)):
         try:
             usable = not path.is_dir() and path.resolve().parent.is_dir()
             is_stream = descriptor_of(path) is not None
         except (OSError, RuntimeError) as error:  # RuntimeError is a loop of links
+            if path is checkpoint:
+                continue
             cause = getattr(error, "strerror", error)
             raise InputError(f"cannot write {path}: {cause}; choose another path") from None
-        if not usable:
+        if not usable and path is not checkpoint:
             raise InputError(
                 f"cannot write {path}: it is a folder, or its folder is missing; choose another path"
             )
@@ -44,6 +49,15 @@ def check_destinations(
         (appended if is_stream else replaced).add(file)
     for path in filter(None, (output, report)):
         require_text_name(path)
+
+
+def free_name(path: Path) -> Path:
+    """`path` if writing there overwrites nothing, and otherwise a name beside it with the same ending."""
+    stem, dot, ending = path.name.partition(".")
+    others = (path.with_name(f"{stem}-{number}{dot}{ending}") for number in count(2))
+    return next(
+        each for each in chain([path], others) if not each.is_file() or descriptor_of(each) is not None
+    )
 
 
 def _of_path(path: Path) -> Hashable:

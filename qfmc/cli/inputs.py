@@ -93,20 +93,16 @@ def _data_or_example(
 
 
 def mine_data(data: str, min_support: str | None, reading: Chosen, **options: Any) -> "qfmc.Itemsets":
-    """Read and mine, with a line for each level and a bar for each split one."""
+    """Read and mine, with a bar and then a line for each level."""
     from qfmc.qfm.mining.driver import mine_database
     from qfmc.qfm.mining.options import MiningOptions
 
     ignored.check_mining(options)
     database, support = read_data(data, min_support, reading, options.get("min_utility"))
-    with console.working("mining") as show:
-        chosen = MiningOptions(
-            min_support=support,
-            progress=console.say,
-            after_part=lambda now: show(str(now) if now.done < now.parts else ""),
-            **options,
-        )
-        return mine_database(database, chosen)
+    if options.get("top") is not None and not options.get("maximal"):
+        support = min_support  # an example's own threshold would cut the list short
+    with console.working("mining"):
+        return mine_database(database, MiningOptions(min_support=support, progress=console.say, **options))
 
 
 def target_for(target: str | None, output: Path | None) -> str | None:

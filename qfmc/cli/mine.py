@@ -1,5 +1,6 @@
 """`qfmc mine`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +9,25 @@ import typer
 import qfmc
 from qfmc.cli import console, inputs
 from qfmc.cli import options as shared
-from qfmc.cli.destinations import check_destinations
+from qfmc.cli.destinations import check_destinations, free_name
 from qfmc.cli.options import option
 
 _PATTERNS = [
+    option(
+        "top", int | None, None, "The K most frequent itemsets, with ties. Needs no threshold.", metavar="K"
+    ),
+    option(
+        "contains", list[str] | None, None, "Only itemsets with this item; may be repeated.", metavar="ITEM"
+    ),
+    option("min_size", int | None, None, "Only itemsets of this size or more.", metavar="N"),
+    option(
+        "sort",
+        str | None,
+        None,
+        "support, which it means by itself, size or utility; for rules, confidence, lift or support.",
+        metavar="[KEY]",
+    ),
+    option("uncertain", bool, False, "Read each item's probability, and mine by expected support."),
     shared.MIN_UTILITY,
     option("closed", bool, False, "Only itemsets that have no superset of equal support."),
     option("maximal", bool, False, "Only itemsets that have no superset in the result."),
@@ -27,6 +43,13 @@ _RULES = [
         metavar="C",
     ),
     option("min_lift", float | None, None, "For rules, which it implies: the least lift.", metavar="L"),
+    option(
+        "consequent",
+        list[str] | None,
+        None,
+        "For rules, which it implies: what they must conclude; repeat it for several items together.",
+        metavar="ITEM",
+    ),
 ]
 """The options that turn the itemsets into rules."""
 _ENGINE = [
@@ -82,24 +105,34 @@ def mine_command(
     reading: shared.Chosen,
 ) -> None:
     """Find frequent or high-utility itemsets, or their rules, by running the compiled circuits."""
-    from qfmc.qfm.mining import itemset_text
-    from qfmc.qfm.mining.rules import Bounds
+    from qfmc.qfm.arguments import one_of
+    from qfmc.qfm.mining import itemset_text, rules
+    from qfmc.qfm.mining.driver import MiningInterrupted
 
-    check_destinations([data, engine_options["device"]], output, report, [checkpoint])
+    check_destinations([data, engine_options["device"]], output, report, checkpoint=checkpoint)
     output_format = itemset_text.choose_format(output_format, output)
-    bounds = rule_options["min_confidence"], rule_options["min_lift"]
-    wants_rules = rule_options["rules"] or bounds != (None, None)
-    Bounds.of(*bounds)  # a bad one is refused before the mining, not after
+    asked = inputs.keywords(rule_options)
+    wants_rules = asked.pop("rules") or bool(asked)
+    if wants_rules:
+        # Bad options are refused before the mining, not after.
+        rules.Bounds.of(rule_options["min_confidence"], rule_options["min_lift"])
+        asked["sort"] = one_of("--sort", patterns.pop("sort") or rules.ORDERS[0], rules.ORDERS)
+        patterns["contains"] = [*(patterns["contains"] or ()), *asked.get("consequent", ())]
+        if patterns["top"] is not None and patterns["min_size"] is None and mining["max_size"] != 1:
+            patterns["min_size"] = 1 + len(
+                set(asked.get("consequent", [None]))
+            )  # a smaller itemset has no rule
+    reading["uncertain"] = patterns.pop("uncertain")
 
     def deliver(result: qfmc.Itemsets) -> None:
-        rules = result.rules(*bounds) if wants_rules else None
-        console.deliver((result if rules is None else rules).lines(output_format), output)
-        console.say(*result.summary(), *([] if rules is None else [rules.summary()]))
-        if report is not None:
-            is_page = inputs.is_page(report)
-            console.deliver(
-                [qfmc.workbench.html_report(result)] if is_page else console.as_json(result.report()), report
-            )
+        found = result.rules(**asked) if wants_rules else None
+        console.deliver((result if found is None else found).lines(output_format), output)
+        console.say(*result.summary(), *([] if found is None else [found.summary()]))
+        if inputs.is_page(report):
+            name = "standard input" if data == "-" else Path(data).name
+            console.deliver([qfmc.workbench.html_report(result, rules=found, name=name)], report)
+        elif report is not None:
+            console.deliver(console.as_json(result.report()), report)
 
     try:
         result = inputs.mine_data(
@@ -116,4 +149,30 @@ def mine_command(
         if stop.result is not None:
             deliver(stop.result)
         raise
+    except MiningInterrupted as interrupt:
+        result = interrupt.result
+        console.insist(f"interrupted after level {len(result.levels)}; {_how_to_resume(checkpoint)}")
+        _keep(result.rules(**asked) if wants_rules else result, output_format, output)
+        raise
+    except KeyboardInterrupt:
+        console.insist(f"interrupted before any level was finished; {_how_to_resume(None)}")
+        raise
     deliver(result)
+
+
+def _how_to_resume(checkpoint: Path | None) -> str:
+    if checkpoint is not None and checkpoint.is_file():
+        return f"the same command resumes from its --checkpoint, {checkpoint}"
+    return "with --checkpoint FILE, a run can be resumed"
+
+
+def _keep(partial: "qfmc.Itemsets | qfmc.Rules", output_format: str, output: Path | None) -> None:
+    """Write what an interrupted run has found, without overwriting a file or flooding a terminal."""
+    if output is not None:
+        path = free_name(output)
+        console.deliver(partial.lines(output_format), path)
+        console.insist(f"{path} has the finished levels only")
+    elif sys.stdout.isatty():
+        console.deliver([f"{partial!r}\n"])
+    else:
+        console.deliver(partial.lines(output_format))

@@ -142,3 +142,21 @@ class LevelReport:
             f"{self.calls.total:,} oracle calls, {self.calls.classical_checks:,} classical checks"
             + (f", in {self.parts:,} parts" if self.parts > 1 else "")
         )
+
+
+def accounting_line(levels: Sequence[LevelReport]) -> str:
+    """What all `levels` took, beside a classical scan of their candidates, and whether searching saved steps."""
+    calls = sum((level.calls for level in levels), Calls())
+    pruning = sum(level.calls.total for level in levels if level.size == 1)
+    line = (
+        f"in all: {calls.total:,} oracle calls ({pruning:,} at level 1) and {calls.classical_checks:,} classical "
+        f"checks, against {sum(level.candidates for level in levels):,} checks for a classical scan; "
+    )
+    if calls.total + calls.classical_checks < sum(level.candidates for level in levels):
+        return f"{line}search took fewer steps"
+    helped = sorted({level.size for level in levels if level.search_helps})
+    return line + (
+        f"search took fewer steps at level {', '.join(map(str, helped))}, but not in all"
+        if helped
+        else "search saved nothing here"
+    )

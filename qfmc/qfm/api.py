@@ -138,11 +138,18 @@ def mine(
     progress: Callable[[str], None] | None = None,
     effort: int | None = None,
     merge: bool = True,
+    top: int | None = None,
+    contains: Any = None,
+    min_size: int | None = None,
+    sort: str | None = None,
     **read_options: Any,
 ) -> Itemsets:
     """Find every itemset that at least `min_support` of the transactions contain, by running QFM's circuits.
 
-    `closed` or `maximal` keeps only such itemsets. `min_utility` mines a file in SPMF's utility format by utility.
+    `top` asks for the so many best itemsets, with ties, and needs no threshold. `contains` is an item, or a list of
+    items, that every itemset must have. `closed` or `maximal` keeps only such itemsets. `min_utility` mines a file in
+    SPMF's utility format by utility, and `uncertain=True` mines items that have probabilities by expected support.
+
     `engine` is `gates`, `blocks`, the name of an SDK, or the user's own sampler or device. No listed itemset
     is ever false; without noise, the chance of missing any is at most `failure_probability`. The other
     options are those of `qfmc mine`. `circuit_costs` compiles circuits for the report even where the engine
@@ -150,7 +157,11 @@ def mine(
     task, the expected tasks, shots and price go to `progress`, or without it to a `QfmcWarning`.
     """
     options = MiningOptions(
-        min_support=own_threshold(data, min_support),
+        min_support=own_threshold(data, min_support) if top is None or maximal else min_support,
+        top=top,
+        contains=contains,
+        min_size=min_size,
+        sort=sort,
         min_utility=min_utility,
         closed=closed,
         maximal=maximal,

@@ -1,7 +1,7 @@
 """Checks on the arguments that compiling and mining share."""
 
 import operator
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -44,6 +44,16 @@ def own_threshold(data: Any, min_support: MinSupport | None) -> MinSupport | Non
     return example.min_support if min_support is None and example is not None else min_support
 
 
+def item_numbers(database: Database, items: Any) -> tuple[int, ...]:
+    """The ascending numbers of one item, given by its name or its label, or of a list or a set of them."""
+    if items is None:
+        return ()
+    is_several = isinstance(items, Iterable) and not isinstance(items, str | bytes)
+    if isinstance(items, tuple | frozenset) and items in database.labels:
+        is_several = False
+    return tuple(sorted(set(map(database.find, items if is_several else [items]))))
+
+
 def sampled(database: Database, ratio: float | None, seed: int) -> Database:
     """The database or, with a `ratio`, that share of its transactions."""
     return database if ratio is None or ratio == 1 else database.sample(ratio, whole("--seed", seed, 0))
@@ -73,8 +83,8 @@ def by_utility(database: Database, min_utility: MinSupport) -> tuple[Database, i
     """The data with each transaction weighing its utility, and the amount that `min_utility` stands for.
 
     An itemset's support there is its transaction-weighted utility. That bounds its utility and, unlike the
-    utility, never grows as items are added, so the levels can search by it.
+    utility, never grows as items are added, so the levels can search by it. Both are in the unit in which the database
+    holds its utilities.
     """
-    utilities = database.transaction_utilities()
-    least = utility_threshold(min_utility, int(utilities.sum()))
-    return database.weighted(utilities), least
+    least = utility_threshold(min_utility, database)
+    return database.weighted(database.transaction_utilities(losses=False)), least

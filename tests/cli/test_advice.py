@@ -88,7 +88,7 @@ def test_advice_works_when_it_is_followed(run, command, advice, mended):
             "--min-confidence 1%",
             ["--min-confidence 90%", "--min-lift 1.2", "--max-size 2"],
         ),
-        ("level_loop._MOST_RESULT_BYTES", 1, "", ["--max-size 1", "--max-candidates 100"]),
+        ("one_level._MOST_RESULT_BYTES", 1, "", ["--max-size 1", "--max-candidates 100"]),
     ],
 )
 def test_each_way_past_a_limit_works(run, monkeypatch, limit, value, given, ways):

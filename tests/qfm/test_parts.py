@@ -17,7 +17,7 @@ from qfmc.ir.values import Values
 from qfmc.passes.blocks.fusion import FuseLoads
 from qfmc.qfm.circuits import packing, splitting
 from qfmc.qfm.circuits.level import Part
-from qfmc.qfm.mining import level_loop
+from qfmc.qfm.mining import one_level
 from qfmc.qfm.mining.options import VARIANTS
 from qfmc.qfm.mining.progress import Pace
 from qfmc.sim import tallies
@@ -138,7 +138,7 @@ def test_a_sparse_tally_means_what_the_block_does(decoded):
 
 
 def test_a_result_too_large_to_hold_stops_the_run(monkeypatch):
-    monkeypatch.setattr(level_loop, "_MOST_RESULT_BYTES", 2000)
+    monkeypatch.setattr(one_level, "_MOST_RESULT_BYTES", 2000)
     with pytest.raises(qfmc.MiningStopped, match="itemsets up to level 3 pass the limit") as stop:
         qfmc.mine([list(range(10))], 1, engine="blocks")
     assert stop.value.result.by_size == [10, 45]
@@ -146,15 +146,16 @@ def test_a_result_too_large_to_hold_stops_the_run(monkeypatch):
 
 
 def test_a_level_of_hours_says_so_within_its_first_seconds():
-    said, seen, clock = [], [], iter(range(0, 1000, 6))
-    pace = Pace(2, [1.0] * 2000, said.append, seen.append, clock.__next__)
+    said, clock = [], iter(range(0, 1000, 6))
+    pace = Pace(2, [1.0] * 2000, said.append, clock.__next__)
     pace.advance()
     assert not said
     with pytest.warns(qfmc.QfmcWarning, match="level 2 will take about 3.33 h more") as caught:
         for _ in range(12):
             pace.advance()
     assert said[0] == "level 2: [..........] 2 of 2,000 parts, about 3.33 h left"
-    assert (len(caught), len(said), len(seen)) == (1, 2, 13)
+    assert (len(caught), len(said)) == (1, 2)
+    assert pace.label == "level 2, 13 of 2,000 parts, about 3.31 h left"
 
 
 @pytest.mark.parametrize(("file", "count"), [("retail.dat.gz", 7589), ("BMS2.dat.gz", 23294)])

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from qfmc.data.database.transactions import Database
 from qfmc.data.names import counted, quoted
 from qfmc.errors import InputError
 
@@ -20,6 +21,8 @@ _SHARE = re.compile(
 """A decimal, with or without an exponent, or a fraction."""
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
 """A number whose comma means thousands in some countries and decimals in others."""
+_SURE_DIGITS = 12
+"""The digits of a sum of products of probabilities that the rounding errors of floats leave alone."""
 
 
 def threshold(min_support: str | int | float | Fraction, transactions: int) -> int:
@@ -58,20 +61,56 @@ def threshold(min_support: str | int | float | Fraction, transactions: int) -> i
     return count
 
 
-def utility_threshold(min_utility: str | int | float | Fraction, total: int) -> int:
-    """Return the least utility of a high-utility itemset: an amount, or a percentage of the `total`."""
+def expected_threshold(min_support: str | int | float | Fraction, transactions: int) -> float:
+    """Return the least expected support of a frequent itemset in uncertain data.
+
+    It is written as for `threshold`, and is not rounded up. A decimal above 1 is an amount too, as in 2.5.
+    """
+    text = str(min_support).strip()
+    value = min_support if isinstance(min_support, Fraction) else _parse(text)
+    is_amount = isinstance(value, int) or (value > 1 and not text.endswith("%"))
+    threshold(math.ceil(value) if is_amount else min_support, transactions)  # for its checks
+    least = round(value if is_amount else value * transactions, expected_support_decimals(transactions))
+    return max(float(least), expected_support_unit(transactions))
+
+
+def expected_support_decimals(transactions: int) -> int:
+    """Return the decimals that an expected support is rounded to, among so many `transactions`."""
+    return max(0, _SURE_DIGITS - len(str(transactions)))
+
+
+def expected_support_unit(transactions: int) -> float:
+    """Return the least expected support that is not rounded to 0."""
+    return 1 / float(10 ** expected_support_decimals(transactions))
+
+
+def utility_threshold(min_utility: str | int | float | Fraction, database: Database) -> int:
+    """Return the least utility of a high-utility itemset, in the unit in which `database` holds its utilities.
+
+    `min_utility` is an amount, or a percentage of all the utility, losses included.
+    """
     text = str(min_utility).strip()
     number = text.removesuffix("%").strip().lower()
+    total, gains = (int(database.transaction_utilities(losses).sum()) for losses in (True, False))
     if isinstance(min_utility, bool) or not _SHARE.fullmatch(number) or (value := Fraction(number)) <= 0:
         raise InputError(
             f"--min-utility cannot be {quoted(text)}; give an amount above 0, such as 130, or a share, such as 1%"
         )
-    if text.endswith("%"):
+    if not text.endswith("%"):
+        if value < 1 and not database.utility_decimals:
+            raise InputError(f"--min-utility {text} is below 1; for a share, write {float(100 * value):g}%")
+        value *= 10**database.utility_decimals
+    elif total > 0:
         value = value * total / 100
-    elif value < 1:
-        raise InputError(f"--min-utility {text} is below 1; for a share, write {float(100 * value):g}%")
-    if value > total:
-        raise InputError(f"--min-utility {text} is more than all the data's utility, {total:,}; give less")
+    else:
+        raise InputError(
+            f"--min-utility {text} is a share of the data's utility, which is {database.as_written(total):,}; "
+            "give an amount"
+        )
+    if value > gains:
+        raise InputError(
+            f"--min-utility {text} is more than all the data's utility, {database.as_written(gains):,}; give less"
+        )
     return math.ceil(value)
 
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,15 @@ from qfmc.arrays import Indices, Numbers, Reals, Words
 from qfmc.data.database.amounts import require_total, weights_of
 from qfmc.data.names import counted, name_of, quoted, suggestion
 from qfmc.errors import InputError
+
+
+class ByItem(NamedTuple):
+    """Item i is in `transactions[starts[i] : starts[i + 1]]`."""
+
+    starts: Indices
+    transactions: Indices
+    amounts: Reals
+    """Beside each of `transactions`, the item's probability or its utility there, or else 1."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,6 +106,16 @@ class Database:
         """Return the chance that each item number is in the transaction beside it. In certain data it is 1 or 0."""
         each = np.ones(len(self._members)) if self._probabilities is None else self._probabilities
         return self._at(each, items, transactions)
+
+    def as_written(self, utility: int) -> int | float:
+        """Return a utility that is held as a whole number in the data's own unit, with its decimals."""
+        return utility / 10**self.utility_decimals if self.utility_decimals else utility
+
+    def entries(self) -> "ByItem":
+        """Return the table as arrays, for loops that go through all of it."""
+        each = self._utilities if self._probabilities is None else self._probabilities
+        amounts = np.ones(len(self._members)) if each is None else each.astype(np.float64, copy=False)
+        return ByItem(self._starts, self._members, amounts)
 
     def holders(self, item: int) -> Indices:
         """Return the numbers of the transactions that hold an item, in ascending order."""

@@ -1,10 +1,9 @@
 """Finished levels on disk, so that a run that was killed can go on."""
 
 import json
+import os
 import zipfile
 import zlib
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from qfmc.errors import InputError
 from qfmc.files import PathLike, atomic_write
 from qfmc.qfm.accounting import LevelReport
+from qfmc.qfm.mining.level_loop import Run
 from qfmc.qfm.mining.stage import Found
 
 FORMAT_VERSION = 1
@@ -20,21 +20,24 @@ _KIND = "qfmc checkpoint"
 """Tells a checkpoint from any other NumPy archive."""
 
 
-def save(path: PathLike, settings: dict[str, Any], levels: Sequence[Found]) -> None:
-    """Replace the file at `path`, atomically, by one that holds `levels`."""
-    reports = [level.report.as_dict() for level in levels]
+def save(path: PathLike, settings: dict[str, Any], run: Run) -> None:
+    """Replace the file at `path`, atomically, by one that holds `run`."""
+    reports = [level.report.as_dict() for level in run.found]
     header = {"kind": _KIND, "format_version": FORMAT_VERSION, "settings": settings, "levels": reports}
+    header |= {"floor": run.floor, "earlier_levels": [report.as_dict() for report in run.earlier]}
     arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
-    for size, level in enumerate(levels, 1):
+    for size, level in enumerate(run.found, 1):
         arrays |= {f"itemsets_{size}": level.itemsets, f"supports_{size}": level.supports}
+        if level.expected is not None:
+            arrays[f"expected_{size}"] = level.expected
     with atomic_write(path) as stream:
         np.savez(stream, **arrays)
 
 
-def load(path: PathLike, settings: dict[str, Any]) -> list[Found]:
-    """The levels saved at `path`, or none if there is no file. One from another run is refused."""
-    if not Path(path).exists():
-        return []
+def load(path: PathLike, settings: dict[str, Any], start: Run) -> Run:
+    """The run saved at `path`, or its `start` if there is no file. One from another run is refused."""
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists can raise)
+        return start
     fix = "delete it or choose another --checkpoint"
     try:
         with np.load(path, allow_pickle=False) as archive:
@@ -48,10 +51,17 @@ def load(path: PathLike, settings: dict[str, Any]) -> list[Found]:
             different = [name for name, value in settings.items() if header["settings"][name] != value]
             if different:
                 raise InputError(f"{path} is from a run with other {' and '.join(different)}; {fix}")
-            return [
-                Found(archive[f"itemsets_{size}"], archive[f"supports_{size}"], LevelReport.from_dict(report))
+            found = tuple(
+                Found(
+                    archive[f"itemsets_{size}"],
+                    archive[f"supports_{size}"],
+                    LevelReport.from_dict(report),
+                    archive.get(f"expected_{size}"),
+                )
                 for size, report in enumerate(header["levels"], 1)
-            ]
+            )
+            earlier = tuple(map(LevelReport.from_dict, header.get("earlier_levels", ())))
+            return Run(header.get("floor", start.floor), found, earlier)
     except InputError:
         raise
     except (

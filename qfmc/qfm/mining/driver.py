@@ -1,20 +1,23 @@
 """Run one mining job: choose its engine, resume it, and save each level as it ends."""
 
 from dataclasses import replace
+from hashlib import sha256
 from typing import Any
 from warnings import warn
 
 from qfmc import backends, cluster
 from qfmc.data import Database
 from qfmc.errors import InputError, LimitError, QfmcWarning
-from qfmc.qfm.arguments import by_utility, one_of, required_threshold, sampled
+from qfmc.files import PathLike
+from qfmc.qfm.arguments import one_of, sampled
 from qfmc.qfm.mining import checkpoint
 from qfmc.qfm.mining.dry_run import quote_by_dry_runs
 from qfmc.qfm.mining.engines import EMBEDDED, Embedded, Engine, OnSdk
-from qfmc.qfm.mining.level_loop import Miner
+from qfmc.qfm.mining.level_loop import LevelLoop, Run
 from qfmc.qfm.mining.options import MiningOptions
-from qfmc.qfm.mining.patterns import Wanted
-from qfmc.qfm.mining.result import Itemsets
+from qfmc.qfm.mining.question import question_of
+from qfmc.qfm.mining.result import Itemsets, in_own_unit
+from qfmc.qfm.mining.scope import Scope
 
 
 class MiningStopped(LimitError):
@@ -25,47 +28,77 @@ class MiningStopped(LimitError):
         self.result = result
 
 
+class MiningInterrupted(KeyboardInterrupt):
+    """Ctrl-C came after some levels were finished. `result` holds them."""
+
+    def __init__(self, result: Itemsets) -> None:
+        super().__init__()
+        self.result = result
+
+
 def mine_database(database: Database, options: MiningOptions) -> Itemsets:
     """`qfmc.mine` for data that has been read."""
     given = sampled(database, options.transaction_ratio, options.seed)
-    database, threshold, wanted = _goal(given, options)
-    path, say = options.checkpoint, options.progress or (lambda _: None)
+    wanted, least = question_of(options, given)
+    scope, path, say = Scope(given, wanted), options.checkpoint, options.progress or (lambda _: None)
     with cluster.connect(options.scheduler) as mapper:
         engine = _engine(options, mapper)
-        settings = _settings(options, engine)
-        identity = _identity(database, threshold, options) | settings if path else {}
-        found = checkpoint.load(path, identity) if path else []
-        if found:
-            say(f"resuming after level {len(found)}, from {path}")
+        loop, settings = LevelLoop(scope, least, engine, options), _settings(options, engine)
+        identity = _identity(scope, least, options) | settings if path else {}
+        run = checkpoint.load(path, identity, loop.start()) if path else loop.start()
+        if scope.narrowed is not given:
+            say(scope.description)
+        if run.found:
+            say(f"resuming after level {len(run.found)}, from {path}")
         if isinstance(engine, OnSdk) and not (engine.runner.local and engine.runner.device is None):
-            quote = quote_by_dry_runs(database, threshold, engine, options, found)
+            quote = quote_by_dry_runs(loop, engine, run)
             if options.progress is None and quote.is_billed:
                 warn(str(quote), QfmcWarning, stacklevel=3)
             say(str(quote))
+
+        def result(stopped: str | None = None) -> Itemsets:
+            found = run.found if stopped else run.found[: wanted.last_level]
+            threshold = loop.threshold(replace(run, found=found), is_whole=not stopped)
+            return Itemsets(
+                given,
+                in_own_unit(threshold, given, wanted),
+                found,
+                settings,
+                engine.noisy,
+                stopped,
+                wanted,
+                run.earlier,
+            )
+
         try:
-            for level in Miner(database, threshold, engine, options).levels(tuple(found)):
-                found.append(level)
-                if path:
-                    checkpoint.save(path, identity, found)
-                say(str(level.report))
+            for run in loop.after(run):  # noqa: B020 (the latest is kept, whatever ends the loop)
+                path = path and _saved(path, identity, run)
+                if len(run.found) == 1 and wanted.raises_threshold:
+                    floor = in_own_unit(run.floor, given, wanted)
+                    say(
+                        f"{'too few; starting again' if run.earlier else 'starting'} at threshold {floor:,.10g}"
+                    )
+                say(str(run.found[-1].report))
         except LimitError as error:
-            if not found:
+            if not run.found:
                 raise
-            partial = Itemsets(given, threshold, found, settings, engine.noisy, str(error), wanted)
-            raise MiningStopped(
-                f"stopped after level {len(found)}, which is kept: {error}", partial
-            ) from None
-    return Itemsets(given, threshold, found[: options.last_level], settings, engine.noisy, wanted=wanted)
+            message = f"stopped after level {len(run.found)}, which is kept: {error}"
+            raise MiningStopped(message, result(str(error))) from None
+        except KeyboardInterrupt:
+            if not run.found:
+                raise
+            raise MiningInterrupted(result("interrupted")) from None
+    return result()
 
 
-def _goal(database: Database, options: MiningOptions) -> tuple[Database, int, Wanted]:
-    """The data and the threshold that the levels search by, and which of their itemsets are the result."""
-    wanted = Wanted(bool(options.closed), bool(options.maximal), options.max_size)
-    if options.min_utility is None:
-        return database, required_threshold(options.min_support, database), wanted
-    weighted, least = by_utility(database, options.min_utility)
-    support = None if options.min_support is None else required_threshold(options.min_support, database)
-    return weighted, least, replace(wanted, min_utility=least, min_support=support)
+def _saved(path: PathLike, identity: dict[str, Any], run: Run) -> PathLike | None:
+    """Save `run`, and return the `path`. If that fails, the mining is worth more than its checkpoint, and goes on."""
+    try:
+        checkpoint.save(path, identity, run)
+    except InputError as error:
+        warn(f"{error} for --checkpoint. Mining goes on without saving", QfmcWarning, stacklevel=4)
+        return None
+    return path
 
 
 def _engine(options: MiningOptions, mapper: cluster.Mapper) -> Engine:
@@ -106,7 +139,7 @@ def _settings(options: MiningOptions, engine: Engine) -> dict[str, Any]:
     }
 
 
-def _identity(database: Database, threshold: int, options: MiningOptions) -> dict[str, Any]:
+def _identity(scope: Scope, least: float, options: MiningOptions) -> dict[str, Any]:
     """What else a checkpoint must agree on. qfmc's code is no part of it: supports are exact under any compiler."""
     tuning = [
         options.optimization,
@@ -120,8 +153,16 @@ def _identity(database: Database, threshold: int, options: MiningOptions) -> dic
         tuning.append(int(options.effort))
     if not options.merge:
         tuning.append("no-merge")
+    wanted = scope.wanted
+    threshold: list[Any] = [least]
+    if wanted.raises_threshold:  # the levels then depend on all that decides which itemsets count
+        threshold += [wanted.top, wanted.closed, wanted.min_size, wanted.max_size, wanted.min_support]
+    if wanted.contains:
+        threshold += [scope.narrowed.fingerprint(), *wanted.contains]
+    if wanted.raises_threshold and wanted.min_utility is not None:
+        threshold.append(sha256(scope.given.entries().amounts.astype("<f8").tobytes()).hexdigest())
     return {
-        "data": database.fingerprint(),
-        "threshold": threshold,
+        "data": scope.searched.fingerprint(),
+        "threshold": threshold if len(threshold) > 1 else least,
         "optimization options": tuning,
     }

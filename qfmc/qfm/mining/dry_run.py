@@ -12,7 +12,6 @@ import numpy as np
 
 from qfmc.arrays import Indices, Mask, Numbers
 from qfmc.cluster import serially
-from qfmc.data import Database
 from qfmc.data.names import counted
 from qfmc.errors import LimitError
 from qfmc.ir import Circuit, Cost
@@ -21,10 +20,8 @@ from qfmc.qfm.circuits.level import Level, Part
 from qfmc.qfm.ending import longest_shot
 from qfmc.qfm.listing import Searcher
 from qfmc.qfm.mining.engines import Counting, Embedded, OnSdk, SdkSearcher
-from qfmc.qfm.mining.level_loop import Miner
-from qfmc.qfm.mining.options import MiningOptions
+from qfmc.qfm.mining.level_loop import LevelLoop, Run
 from qfmc.qfm.mining.spare_shots import SpareShots
-from qfmc.qfm.mining.stage import Found
 from qfmc.qfm.pruning import Estimator, Sampler
 
 _DRY_RUNS = 9
@@ -55,15 +52,13 @@ class Quote:
         )
 
 
-def quote_by_dry_runs(
-    database: Database, threshold: int, engine: OnSdk, options: MiningOptions, done: Sequence[Found]
-) -> Quote:
+def quote_by_dry_runs(loop: LevelLoop, engine: OnSdk, done: Run) -> Quote:
     """The quote for the levels after those that are `done`, or an error if the run would be cut short."""
     runner, runs = engine.runner, []
     for number in range(_DRY_RUNS):
         stand_in = _StandIn(engine, checks=number == 0)
-        miner = Miner(database, threshold, stand_in, replace(options, seed=options.seed + number))
-        for _ in miner.levels(done):
+        options = replace(loop.options, seed=loop.options.seed + number)
+        for _ in replace(loop, engine=stand_in, options=options).after(done):
             pass
         runs.append((stand_in.tasks, stand_in.shots))
     tasks, shots = sorted(runs)[_DRY_RUNS // 2]

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from qfmc import watching
 from qfmc.arrays import Indices, Mask, Numbers
 from qfmc.backends import Runner
 from qfmc.cluster import Mapper
@@ -129,11 +130,20 @@ class Embedded:
     def searcher(self, level: Part, random: np.random.Generator) -> tuple[Searcher, Cost | None]:
         """Runs the level's oracle on every index, and samples searches from what it marks."""
         program = programs.oracle(programs.frequent(level), level.index_width)
-        oracle = self._quickly_runnable(program, level.packs) if level.is_large else self._runnable(program)
-        cost = (
-            oracle.cost if isinstance(oracle, Circuit) else self._cost(program) if self.with_costs else None
-        )
-        return Amplifier(marks(oracle, mapper=self.mapper), random), cost
+        with watching.task(2) as begin:
+            begin("compiling")
+            oracle = (
+                self._quickly_runnable(program, level.packs) if level.is_large else self._runnable(program)
+            )
+            cost = (
+                oracle.cost
+                if isinstance(oracle, Circuit)
+                else self._cost(program)
+                if self.with_costs
+                else None
+            )
+            begin("simulating")
+            return Amplifier(marks(oracle, mapper=self.mapper), random), cost
 
     def counts_on(self, counting: Counting) -> str:
         """A counting oracle is one lookup, so what it marks is its table. Thousands are not built to show that."""

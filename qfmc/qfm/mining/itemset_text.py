@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 from warnings import warn
@@ -33,8 +33,8 @@ _OTHER_TEXT = (
 )
 """Suffixes that promise a format which another program will try to parse."""
 
-Row = tuple[tuple[Any, ...], int, int | None]
-"""An itemset, its support, and its utility if utilities were mined."""
+Row = tuple[tuple[Any, ...], Any, Any]
+"""An itemset, its support, and its utility or None. Each figure is whole unless the data has decimals."""
 
 
 @dataclass(frozen=True)
@@ -47,15 +47,24 @@ class Listing:
     largest: int
     total: int
     """What a support is a share of."""
-    total_utility: int | None
+    total_utility: float | None
     """None unless the rows have utilities."""
+    is_uncertain: bool
     header: dict[str, Any]
 
 
 def sizes_of(database: Database) -> dict[str, Any]:
     """The keys by which JSON says what supports are shares of."""
     weight = {} if database.weights is None else {"total_weight": database.total_weight}
-    return {"transactions": database.transactions, **weight}
+    uncertain = {"uncertain": True} if database.is_uncertain else {}
+    return {"transactions": database.transactions, **weight, **uncertain}
+
+
+def support_column(total: int, is_uncertain: bool) -> tuple[int, str]:
+    """The width of a table's column of supports up to `total`, and the format of one. Expected ones get 3 decimals."""
+    decimals = ".3f" if is_uncertain else ""
+    width = max(len("support"), len(format(total, decimals)))
+    return width, f">{width}{decimals}"
 
 
 def json_string(name: str) -> str:
@@ -69,15 +78,24 @@ def quoted_if(name: str, special: str) -> str:
     return name if plain else '"' + printable(name.replace("\\", "\\\\").replace('"', '\\"')) + '"'
 
 
+def figure(value: float) -> str:
+    """A support or a utility for people to read: with commas, and with no more than three decimals."""
+    return f"{round(value, 3):,}"
+
+
+def as_list(names: Iterable[str]) -> str:
+    """`names` with commas between them, each quoted if it has a comma of its own."""
+    return ", ".join(quoted_if(name, ",") for name in names)
+
+
 def _table(listing: Listing) -> Iterator[str]:
-    width, utility_width = (
-        max(len("support"), len(str(most))) for most in (listing.total, listing.total_utility)
-    )
+    width, form = support_column(listing.total, listing.is_uncertain)
+    utility_width = max(len("utility"), len(str(listing.total_utility)))
     lead = "" if listing.total_utility is None else f"{'utility':>{utility_width}}  "
     yield f"{lead}{'support':>{width}}   share  itemset\n"
     for items, support, utility in listing.rows([quoted_if(name, ",") for name in listing.names]):
         lead = "" if utility is None else f"{utility:>{utility_width}}  "
-        yield f"{lead}{support:>{width}}  {support / listing.total:6.1%}  {', '.join(items)}\n"
+        yield f"{lead}{support:{form}}  {support / listing.total:6.1%}  {', '.join(items)}\n"
 
 
 def csv_cell(name: str) -> str:

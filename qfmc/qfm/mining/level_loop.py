@@ -1,181 +1,106 @@
-"""The level loop of QFM, and the variants that the paper compares it with."""
+"""The level loop of QFM: the itemsets of each level are the parents of the next."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from qfmc import cluster
-from qfmc.arrays import Indices, Numbers
-from qfmc.data import Database
-from qfmc.errors import LimitError
-from qfmc.ir.table import row_keys
+from qfmc.arrays import Indices
 from qfmc.qfm.accounting import LevelReport
 from qfmc.qfm.circuits.encoding import Encoding
-from qfmc.qfm.circuits.level import Level, Part
-from qfmc.qfm.circuits.splitting import Piece, Split
-from qfmc.qfm.mining.engines import Counting, Embedded, Engine
-from qfmc.qfm.mining.options import MAX_CANDIDATES, MiningOptions
-from qfmc.qfm.mining.progress import Pace
-from qfmc.qfm.mining.stage import Found, Stage
-
-_BYTES_PER_CANDIDATE = 1000
-"""An unsplit level's vectors may take this much for each candidate that the limit allows: 2 GB by default."""
-_MOST_RESULT_BYTES = 5 * 10**8
-"""The itemsets that a run may hold unless `max_candidates` sets its limit. Sorting takes thrice as much."""
-_UNITS_PER_TRANSACTION, _LEAST_UNITS = 4, 64
-"""A counting oracle has an index for each unit of weight. Past both of these, the unit is made larger."""
+from qfmc.qfm.mining import top
+from qfmc.qfm.mining.engines import Engine
+from qfmc.qfm.mining.one_level import Miner, require_room
+from qfmc.qfm.mining.options import MiningOptions
+from qfmc.qfm.mining.patterns import kth_value
+from qfmc.qfm.mining.scope import Scope
+from qfmc.qfm.mining.stage import Found
 
 
 @dataclass(frozen=True)
-class Miner:
-    """Finds the frequent itemsets level by level, from what its engine measures."""
+class Run:
+    """How far mining has come. This is all that a checkpoint holds."""
 
-    database: Database
-    threshold: int
+    floor: float
+    """The threshold of the first level. Only a search for the `top` itemsets has a higher one later."""
+    found: tuple[Found, ...] = ()
+    earlier: tuple[LevelReport, ...] = ()
+    """What the levels took from floors that turned out too high."""
+
+    @property
+    def starts(self) -> int:
+        """How often the levels have been started, this time included."""
+        return 1 + sum(report.size == 1 for report in self.earlier)
+
+
+@dataclass(frozen=True)
+class LevelLoop:
+    """Finds every itemset that the question of `scope` may need, with a value of `least` or more."""
+
+    scope: Scope
+    least: float
     engine: Engine
     options: MiningOptions
 
-    def levels(self, done: Sequence[Found]) -> Iterator[Found]:
-        """Mine the levels after those that are `done`. Only the vectors of the parts at work are held."""
-        last_level, found = self.options.last_level, list(done)
-        if last_level != 1 and self.options.variant != "qarm":
-            self.engine.admit(self._level_two)
-        if not found:
-            found.append(self._items())
-            yield found[0]
-        if len(found[0].itemsets) < 2 or last_level == 1:
-            return
-        encoding = Encoding.of(self.database, found[0].itemsets[:, 0])
-        encoding = encoding.compacted() if self.options.compacts else encoding
-        while last_level is None or len(found) < last_level:
-            split = self._split(encoding, found[-1])
-            if not split.candidates:
+    def start(self) -> Run:
+        """The run before its first level."""
+        return Run(
+            top.first_floor(self.scope, self.least) if self.scope.wanted.raises_threshold else self.least
+        )
+
+    def after(self, run: Run) -> Iterator[Run]:
+        """The run after each further level."""
+        while True:
+            for level in self._levels(run):
+                run = replace(run, found=(*run.found, level))
+                yield run
+            safe = self._safe_threshold(run, is_whole=True)
+            if safe >= run.floor:
                 return
-            require_few(len(found) + 1, split.candidates, self.options.max_candidates)
-            found.append(self._level(split, found))
+            reports = (level.report for level in run.found)
+            run = Run(top.lowered(run.floor, run.found, safe), earlier=(*run.earlier, *reports))
+
+    def threshold(self, run: Run, is_whole: bool) -> float:
+        """The least value that an itemset of the answer can have, by what `run` has found."""
+        return max(run.floor, self._safe_threshold(run, is_whole))
+
+    def _safe_threshold(self, run: Run, is_whole: bool) -> float:
+        """The same, if the floor is not trusted."""
+        if not self.scope.wanted.raises_threshold:
+            return self.least
+        return kth_value(self.scope, run.found, self.least, is_whole)
+
+    def _levels(self, run: Run) -> Iterator[Found]:
+        """Mine the levels after those of `run`. Only the vectors of the parts at work are held."""
+        scope, last_level, found = self.scope, self.scope.wanted.last_level, list(run.found)
+        every = np.flatnonzero(scope.searched.supports())
+        if last_level != 1 and self.options.variant != "qarm":
+            self.engine.admit(self._miner(run, 2, every, run.floor).level_two)
+        if not found:
+            found.append(scope.checked(self._miner(run, 1, every, run.floor).items(), run.floor))
+            yield found[0]
+        encoding: Encoding | None = None
+        while last_level is None or len(found) < last_level:
+            least = self.threshold(replace(run, found=tuple(found)), is_whole=False)
+            parents = found[-1].reaching(least)
+            if len(parents.itemsets) < 2:
+                return
+            if encoding is None or scope.given.is_uncertain:  # there each level has weights of its own
+                used = np.unique(parents.itemsets) if scope.given.is_uncertain else found[0].itemsets[:, 0]
+                miner = self._miner(run, len(found) + 1, used, least)
+                encoding = miner.encoding(used)
+            else:
+                miner = replace(miner, threshold=int(least))
+            level = miner.level(encoding, parents, held=sum(each.bytes for each in found))
+            if level is None:
+                return
+            found.append(scope.checked(level, least))
             yield found[-1]
 
-    @cached_property
-    def _supports(self) -> Numbers:
-        return self.database.supports()
-
-    def _level_two(self) -> Level:
-        items = np.flatnonzero(self._supports >= self.threshold)
-        level = Level(Encoding.of(self.database, items), items[:, None], self.threshold)
-        require_room(level, self.options.max_candidates or MAX_CANDIDATES)
-        return level
-
-    def _items(self) -> Found:
-        """Quantum preprocessing (QPR): prune the items that are surely rare, and count the rest exactly."""
-        items = np.arange(len(self._supports), dtype=np.int32)[:, None]
-        stage, (database, threshold) = self._stage(1), self._in_units
-        counting = Counting(database, items, database.supports().__getitem__)
-        return stage.prune_and_count(counting, threshold, self._supports.__getitem__)
-
-    @cached_property
-    def _in_units(self) -> tuple[Database, int]:
-        """The data and the threshold that pruning sees. Weights are rounded up, so what is frequent stays so."""
-        database = self.database
-        unit = -(-database.total_weight // max(_LEAST_UNITS, _UNITS_PER_TRANSACTION * database.transactions))
-        if database.weights is None or unit == 1:
-            return database, self.threshold
-        return database.weighted(-(-database.weights // unit)), -(-self.threshold // unit)
-
-    def _split(self, encoding: Encoding, parents: Found) -> Split:
-        may_pack = (
-            self.options.compacts and self.options.variant != "qarm" and isinstance(self.engine, Embedded)
-        )
-        return Split.of(self.database, encoding, parents.itemsets, parents.supports, self.threshold, may_pack)
-
-    def _stage(self, size: int, parts: int = 1) -> Stage:
+    def _miner(self, run: Run, size: int, items: Indices, least: float) -> Miner:
+        """The miner of itemsets of `size` of `items`. Each start has its own draws, and its share of the risk."""
         options = self.options
-        # The shares of all parts of all levels sum to the failure probability.
-        failure = options.failure_probability / (size * (size + 1)) / parts
-        return Stage(
-            self.engine, self.threshold, options.variant, options.boundary, failure, (options.seed, size)
-        )
-
-    def _level(self, split: Split, below: Sequence[Found]) -> Found:
-        """Mine each part of a level, side by side where the engine allows, and join what they find."""
-        size, pieces = len(below) + 1, split.pieces()
-        stage, engine = self._stage(size, len(pieces)), self.engine
-        spread: cluster.Mapper = cluster.serially
-        # The workers share out a level's parts, or else its one part's indices.
-        if isinstance(engine, Embedded):
-            spread = cluster.on_threads if engine.mapper is cluster.serially else engine.mapper
-            inner, spread = (spread, cluster.serially) if len(pieces) == 1 else (cluster.serially, spread)
-            stage = replace(stage, engine=replace(engine, mapper=inner))
-        if self.options.variant == "qarm":
-            parts = self._qarm(stage, split, pieces)
-        else:
-            parts = iter(spread(_search, (stage, split), list(enumerate(pieces))))
-        pace = Pace(size, [piece.work for piece in pieces], self.options.progress, self.options.after_part)
-        done, held = [], sum(map(_bytes_of, below))
-        for part in parts:
-            done.append(part)
-            held += _bytes_of(part)
-            if held > _MOST_RESULT_BYTES and self.options.max_candidates is None:
-                raise LimitError(
-                    f"the itemsets up to level {size} pass the limit of {_MOST_RESULT_BYTES / 1e6:,.0f} MB; raise the "
-                    f"threshold, stop at --max-size {size - 1}, or give --max-candidates as the limit instead"
-                )
-            pace.advance()
-        itemsets, supports = split.joined([part.itemsets for part in done], [part.supports for part in done])
-        return Found(
-            itemsets, supports, LevelReport.of_parts([part.report for part in done], len(split.parents))
-        )
-
-    def _qarm(self, stage: Stage, split: Split, pieces: Sequence[Piece]) -> Iterator[Found]:
-        """qARM: Apriori's join and prune on a classical machine, then an estimate of every support."""
-        (database, threshold), known = self._in_units, row_keys(split.parents)
-        in_units = split
-        if database is not self.database:
-            in_units = replace(split, encoding=Encoding.of(database, split.encoding.items))
-        for number, piece in enumerate(pieces):
-            part = split.part(piece)
-            indices = np.arange(part.count)
-            for position in range(part.size - 2):
-                subsets = np.delete(part.candidates(indices), position, axis=1)
-                indices = indices[np.isin(row_keys(subsets), known)]
-            ones = _among(part if in_units is split else in_units.part(piece), indices)
-            counting = Counting(database, part.candidates(indices), ones)
-            yield stage.of_part(number).prune_and_count(counting, threshold, _among(part, indices))
-
-
-def _search(job: tuple[Stage, Split], numbered: tuple[int, Piece]) -> Found:
-    (stage, split), (number, piece) = job, numbered
-    return stage.of_part(number).search(split.part(piece))
-
-
-def _among(part: Part, indices: Indices) -> Callable[[Indices], Numbers]:
-    """The exact supports at some positions of `indices`."""
-    return lambda chosen: part.check(indices[chosen])
-
-
-def _bytes_of(found: Found) -> int:
-    return found.itemsets.nbytes + found.supports.nbytes
-
-
-def require_few(size: int, candidates: int, max_candidates: int | None) -> None:
-    """Refuse a level with more candidates than the limit, if there is one."""
-    if max_candidates is not None and candidates > max_candidates:
-        raise _too_large(size, f"has {candidates:,} candidates, past the limit of {max_candidates:,}")
-
-
-def require_room(level: Level, max_candidates: int) -> None:
-    """Refuse a level that is too large to be one circuit, before its vectors are built."""
-    require_few(level.size, level.count, max_candidates)
-    room = _BYTES_PER_CANDIDATE * max(max_candidates, MAX_CANDIDATES)
-    if level.vector_bytes > room:
-        raise _too_large(
-            level.size,
-            f"needs {level.vector_bytes / 1e9:.1f} GB for its vectors, past the limit of {room / 1e9:.1f} GB",
-        )
-
-
-def _too_large(size: int, excess: str) -> LimitError:
-    return LimitError(
-        f"level {size} {excess}; raise --min-support, stop at --max-size {size - 1}, or raise --max-candidates"
-    )
+        if self.scope.wanted.raises_threshold:
+            share = options.failure_probability / (run.starts * (run.starts + 1))
+            options = replace(options, failure_probability=share, seed=options.seed + run.starts - 1)
+        return Miner(*self.scope.bounded(size, items, least), self.engine, options)

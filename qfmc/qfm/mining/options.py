@@ -1,6 +1,6 @@
 """The options of a mining run, as one checked value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,10 +11,11 @@ from qfmc.files import PathLike
 from qfmc.passes.pipeline import Pipeline
 from qfmc.qfm.arguments import MinSupport, Progress, one_of, whole
 from qfmc.qfm.listing import BOUNDARIES
-from qfmc.qfm.mining.progress import LevelProgress
 
 VARIANTS = ("qfm", "no-qpr", "no-qsv", "no-qil", "qarm")
 """QFM, QFM without each of its three stages, and the earlier qARM that the paper compares it with."""
+ORDERS = ("size", "support", "utility")
+"""How itemsets can be sorted: the smallest first, or from the greatest support or utility down."""
 MAX_CANDIDATES = 2_000_000
 """The default limit on the candidates of one circuit. Mining splits a level, and so has none."""
 FAILURE_PROBABILITY = 1e-6
@@ -25,6 +26,12 @@ _WITHOUT_QSV = "fuse_loads,fuse_compare,lower{popcount=sequential},propagate_con
 """Support is counted one transaction at a time, in depth that is linear in their number."""
 
 
+def check_order(order: str, has_utilities: bool) -> None:
+    """Refuse a `--sort` that the itemsets cannot have."""
+    if one_of("--sort", order, ORDERS) == "utility" and not has_utilities:
+        raise InputError("--sort utility needs utilities to be mined; give --min-utility")
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MiningOptions:
     """The keywords of `qfmc.mine`, less those that say how to read the data."""
@@ -33,7 +40,11 @@ class MiningOptions:
     min_utility: MinSupport | None = None
     closed: bool = False
     maximal: bool = False
+    min_size: int | None = None
     max_size: int | None = None
+    top: int | None = None
+    contains: Any = None
+    sort: str | None = None
     engine: Any = "gates"
     transaction_ratio: float | None = None
     seed: int = 0
@@ -56,20 +67,27 @@ class MiningOptions:
     allow_noise: bool = False
     scheduler: Any = None
     progress: Progress | None = None
-    after_part: Callable[[LevelProgress], None] | None = None
-    """Called after each part of a split level, for a progress bar."""
 
     def __post_init__(self) -> None:
         one_of("--variant", self.variant, VARIANTS)
         one_of("--boundary", self.boundary, BOUNDARIES)
         # A NumPy integer becomes a plain one, which JSON can hold.
         object.__setattr__(self, "seed", whole("--seed", self.seed, 0))
-        if self.max_candidates is not None:
-            object.__setattr__(self, "max_candidates", whole("--max-candidates", self.max_candidates, 1))
+        for name in "max_candidates", "min_size", "max_size", "top":
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole(f"--{name.replace('_', '-')}", given, 1))
         if self.closed and self.maximal:
             raise InputError("every maximal itemset is closed; give --closed or --maximal, not both")
-        if self.max_size is not None:
-            object.__setattr__(self, "max_size", whole("--max-size", self.max_size, 1))
+        if self.min_size is not None and self.max_size is not None and self.min_size > self.max_size:
+            raise InputError(
+                f"--min-size {self.min_size} is above --max-size {self.max_size}; change one of them"
+            )
+        if self.top is not None and self.maximal and self.min_support is None and self.min_utility is None:
+            raise InputError(
+                "which itemsets are maximal depends on the threshold; give --min-support beside --top"
+            )
+        if self.sort is not None:
+            check_order(self.sort, has_utilities=self.min_utility is not None)
         if not _LEAST_FAILURE_PROBABILITY <= self.failure_probability < 1:
             raise InputError(
                 f"--failure-probability must be above 0 and below 1, not {self.failure_probability}"
@@ -95,13 +113,6 @@ class MiningOptions:
         """`noise`, parsed if it was given as text or as a number."""
         noise = self.noise
         return noise if noise is None or isinstance(noise, Noise) else Noise.parse(str(noise))
-
-    @property
-    def last_level(self) -> int | None:
-        """The last level to mine. Whether an itemset is closed or maximal shows only in larger ones."""
-        if self.max_size is None or (self.maximal and self.min_utility is not None):
-            return None
-        return self.max_size + 1 if self.closed or self.maximal else self.max_size
 
     @property
     def compacts(self) -> bool:

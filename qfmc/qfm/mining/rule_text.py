@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qfmc.qfm.mining.itemset_text import csv_cell, json_string, quoted_if
+from qfmc.qfm.mining.itemset_text import csv_cell, json_string, quoted_if, support_column
 
-Row = tuple[tuple[Any, ...], tuple[Any, ...], int, float, float]
+Row = tuple[tuple[Any, ...], tuple[Any, ...], Any, float, float]
 """A rule's antecedent, consequent, support, confidence and lift."""
 
 
@@ -19,16 +19,17 @@ class Listing:
     rows: Callable[[Sequence[str]], Iterator[Row]]
     """Given a spelling for each name: each rule in those spellings."""
     total: int
+    is_uncertain: bool
     header: dict[str, Any]
 
 
 def _table(listing: Listing) -> Iterator[str]:
-    width = max(len("support"), len(str(listing.total)))
+    width, form = support_column(listing.total, listing.is_uncertain)
     yield f"{'support':>{width}}  confidence     lift  rule\n"
     for left, right, support, confidence, lift in listing.rows(
         [quoted_if(name, ",>") for name in listing.names]
     ):
-        yield f"{support:>{width}}  {confidence:10.1%}  {lift:7.2f}  {', '.join(left)} => {', '.join(right)}\n"
+        yield f"{support:{form}}  {confidence:10.1%}  {lift:7.2f}  {', '.join(left)} => {', '.join(right)}\n"
 
 
 def _csv(listing: Listing) -> Iterator[str]:

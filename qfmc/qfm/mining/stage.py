@@ -4,10 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import log
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qfmc.arrays import Indices, Numbers
+from qfmc import watching
+from qfmc.arrays import Indices, Numbers, Reals
 from qfmc.ir import Cost
 from qfmc.qfm import pruning
 from qfmc.qfm.accounting import NO_COST, Calls, LevelReport, mean_cost
@@ -25,7 +28,28 @@ class Found:
 
     itemsets: Indices
     supports: Numbers
+    """Under the weights that the oracle had, which for utilities and in uncertain data give a bound."""
     report: LevelReport
+    expected: Reals | None = None
+    """The exact expected supports, in uncertain data."""
+
+    @property
+    def bounds(self) -> NDArray[Any]:
+        """For each itemset, a value that neither it nor any superset exceeds."""
+        return self.supports if self.expected is None else self.expected
+
+    @property
+    def bytes(self) -> int:
+        """The memory that the itemsets take."""
+        return self.itemsets.nbytes + self.supports.nbytes
+
+    def reaching(self, least: float) -> "Found":
+        """Only the itemsets whose bound is `least` or more."""
+        kept = self.bounds >= least
+        if kept.all():
+            return self
+        expected = None if self.expected is None else self.expected[kept]
+        return Found(self.itemsets[kept], self.supports[kept], self.report, expected)
 
 
 @dataclass(frozen=True)
@@ -70,14 +94,23 @@ class Stage:
 
     def search(self, part: Part) -> Found:
         """List the part's frequent candidates from what its oracle's searches measure."""
-        searcher, cost = self.engine.searcher(part, self._random(0))
-        listing = Listing(part.count, self.threshold, part.check)
-        if self.variant == "no-qil":
-            list_in_turn(listing, searcher)
-        else:
-            list_by_search(
-                listing, searcher, 1 << part.index_width, self.failure, self.boundary, self._random(1)
-            )
+        with watching.task(
+            2 * part.count
+        ) as begin:  # half for the oracle, and half as candidates are checked
+            begin(weight=part.count)
+            searcher, cost = self.engine.searcher(part, self._random(0))
+            begin("listing", 0)
+
+            def check(indices: Indices) -> Numbers:
+                begin("listing", len(indices))
+                return part.check(indices)
+
+            listing = Listing(part.count, self.threshold, check)
+            if self.variant == "no-qil":
+                list_in_turn(listing, searcher)
+            else:
+                states = 1 << part.index_width
+                list_by_search(listing, searcher, states, self.failure, self.boundary, self._random(1))
         found = listing.frequent
         counts = part.size, len(part.parents), part.count, len(found)
         exclusion = self._exclusion_cost(listing, part.index_width)

@@ -1,46 +1,43 @@
 """The report page of a mining run."""
 
-from collections.abc import Iterator, Sequence
-from heapq import nlargest
-from itertools import chain
+from collections.abc import Iterator
+from itertools import islice
 
-import numpy as np
-
-from qfmc.qfm.mining.patterns import Patterns
-from qfmc.qfm.mining.result import Itemsets
-from qfmc.workbench.pictures.markup import Child, Markup, element
-from qfmc.workbench.pictures.page import bar, figures, itemset, page, section, table
-
-_LISTED_ITEMSETS = 20
-"""About a screenful; the command's output lists them all."""
+from qfmc.notebook import SHOWN
+from qfmc.qfm.mining.itemset_text import as_list, figure
+from qfmc.qfm.mining.result import Itemsets, named_rows
+from qfmc.qfm.mining.rules import HEADINGS, Rules, shown_rules
+from qfmc.workbench.pictures.markup import Markup, element
+from qfmc.workbench.pictures.page import bar, figures, page, section, table
 
 
-def mining_page(result: Itemsets) -> str:
-    """The HTML report on a mining run."""
-    levels = result.levels
+def mining_page(result: Itemsets, rules: Rules | None, name: str | None) -> str:
+    """The HTML report on a mining run of the file `name`: the itemsets and any `rules`, and then what they took."""
+    levels = [*result.earlier, *result.levels]
     as_run = (result.settings | {"engine": result.engine}).items()
     settings = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in as_run if value is not None)
     headline = {
         f"{result.wanted.kind} itemsets": len(result),
-        "levels": len(levels),
+        "levels": len(result.levels),
         "candidates": sum(level.candidates for level in levels),
         "oracle calls": sum(level.calls.total for level in levels),
         "classical checks": sum(level.calls.classical_checks for level in levels),
     }
     stopped = [element("p", element("strong", "Stopped early:", class_="bad"), f" {result.stopped}.")]
     return page(
-        result.title,
+        result.title if name is None else f"{result.title} in {name}",
         element("p", f"{result.database.description}. Mined with {settings}."),
+        stopped if result.stopped else [],
+        _itemsets(result),
+        [] if rules is None else _rules(rules),
         figures(headline),
         section(
             "summary",
             "Summary",
-            stopped if result.stopped else [],
             (element("p", f"{line[:1].upper()}{line[1:]}.") for line in result.summary()),
         ),
         section("levels", "Accounting by level", _levels(result)),
         _costs(result),
-        _itemsets(result),
     )
 
 
@@ -54,6 +51,12 @@ def _levels(result: Itemsets) -> Iterator[Markup]:
         text += (
             " Here a candidate counts as frequent if its transaction-weighted utility reaches the threshold."
         )
+    if result.database.is_uncertain:
+        text += (
+            " Here a candidate counts as frequent if a bound on its expected support reaches the threshold."
+        )
+    if result.earlier:
+        text += " The levels started again at a lower threshold each time that they had found too few."
     yield element("p", text)
     headings = [
         "level", "parents", "candidates", "frequent", "calls to estimate", "calls to list", "calls to end",
@@ -67,7 +70,7 @@ def _levels(result: Itemsets) -> Iterator[Markup]:
             *(level.calls.shots, level.calls.classical_checks),
             "yes" if level.search_helps else "no",
         ]
-        for level in result.levels
+        for level in (*result.earlier, *result.levels)
     )
     yield table(headings, rows)
 
@@ -83,24 +86,28 @@ def _costs(result: Itemsets) -> Iterator[Markup]:
 
 
 def _itemsets(result: Itemsets) -> Iterator[Markup]:
-    # Single items would fill the list, so they are shown only if there is nothing else.
-    levels = [level for level in result.patterns[1:] if len(level.chosen)] or result.patterns[:1]
-    top = nlargest(_LISTED_ITEMSETS, chain.from_iterable(map(_leaders, levels)), key=lambda leader: leader[0])
-    names, total = result.database.names, result.database.total_weight
-    rows: list[Sequence[Child | int]] = []
-    for figure, support, items in top:
-        counts = (figure, support) if result.has_utilities else (support,)
-        rows.append((itemset(names, items), *counts, f"{support / total:.1%}", bar(figure / top[0][0])))
+    # Single items would fill the list, so they are shown only if there is nothing else, or the top was asked for.
+    has_larger = len(result.by_size) > 1 and result.wanted.top is None
+    best = (row for row in named_rows(result.sorted()) if len(row[0]) > 1 or not has_larger)
+    total, rows, most = result.database.total_weight, [], None
+    for items, support, utility in islice(best, SHOWN):
+        counts = [support] if utility is None else [utility, support]
+        most = most or counts[0]
+        rows.append([as_list(items), *map(figure, counts), f"{support / total:.1%}", bar(counts[0] / most)])
     if rows:
-        what = "itemsets of two or more items" if len(result.by_size) > 1 else "items"
+        what = (
+            "itemsets of two or more items"
+            if has_larger
+            else "itemsets"
+            if len(result.by_size) > 1
+            else "items"
+        )
         title = f"The {what} of most utility" if result.has_utilities else f"The most frequent {what}"
         headings = ("utility", "support") if result.has_utilities else ("support",)
         yield section("itemsets", title, table(["itemset", *headings, "share", ""], rows))
 
 
-def _leaders(level: Patterns) -> Iterator[tuple[int, int, list[int]]]:
-    """The top itemsets of one size, by utility if they have any: that figure, the support and the items."""
-    figures = level.supports if level.utilities is None else level.utilities
-    order = np.argsort(-figures[level.chosen].astype(np.int64), kind="stable")
-    for row in level.chosen[order[:_LISTED_ITEMSETS]]:
-        yield int(figures[row]), int(level.supports[row]), level.itemsets[row].tolist()
+def _rules(rules: Rules) -> Markup:
+    more = f" The first {SHOWN} are shown." if len(rules) > SHOWN else ""
+    listed = [table(HEADINGS, shown_rules(rules))] if len(rules) else []
+    return section("rules", "Rules", element("p", f"{rules.summary()}.{more}"), listed)

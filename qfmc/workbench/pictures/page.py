@@ -7,7 +7,7 @@ import numpy as np
 
 import qfmc
 from qfmc.arrays import Numbers
-from qfmc.qfm.mining.itemset_text import quoted_if
+from qfmc.qfm.mining.itemset_text import as_list
 from qfmc.workbench.pictures.markup import ACCENT, FAINT, INK, MUTED, Child, Markup, element, picture
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -95,7 +95,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Child | int]]) -> Mar
 
 def itemset(names: Sequence[str], items: Iterable[int]) -> str:
     """The names of `items`, quoted where they have commas of their own."""
-    return ", ".join(quoted_if(names[item], ",") for item in items)
+    return as_list(names[item] for item in items)
 
 
 def bar(share: float) -> Markup:
