@@ -4,6 +4,7 @@ import sys
 
 from benchmarks.harness.command_line import main
 from benchmarks.suites import (
+    beside_pami,
     budgets,
     compile_speed,
     device_search,
@@ -18,7 +19,6 @@ from benchmarks.suites import (
     raising,
     search_growth,
     single_parts,
-    utility_mining,
 )
 
 SUITES = {
@@ -33,7 +33,8 @@ SUITES = {
     "openqasm": openqasm_speed.tables,
     "proofs": proof_speed.tables,
     "mining": mining_speed.tables,
-    "utility": utility_mining.tables,
+    "utility": beside_pami.utility_tables,
+    "uncertain": beside_pami.uncertain_tables,
     "search": search_growth.tables,
     "checks": hardware_checks.tables,
     "devices": device_search.tables,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmarks.inputs.cases import Case
+from benchmarks.inputs.cases import ORIGINS, Case
 
 
 @dataclass
@@ -24,8 +24,11 @@ class Run:
 
     @property
     def is_whole(self) -> bool:
-        """Whether every case ran and passed, so that the page may be renewed."""
-        return not (self.partial or self.missing or self.failures)
+        """Whether every case ran and passed, so that the page may be renewed.
+
+        A ratio takes both its sides from one run, so one that may have used the peers' cache is not whole.
+        """
+        return not (self.partial or self.missing or self.failures or self.peers_cache)
 
     def wants(self, name: str) -> bool:
         """Whether the filter lets the case `name` through."""
@@ -39,6 +42,8 @@ class Run:
             if not self.wants(str(case)):
                 continue
             if source := case.source(self.data):
+                if source.startswith("example:") and case.file in ORIGINS:  # a stand-in, whose figures differ
+                    self.missing.add(case.file)
                 print(f"  {case}", file=sys.stderr, flush=True)
                 yield case, source
             else:

@@ -16,12 +16,13 @@ ORIGINS = {
     "nursery.dat": "UCI Nursery, one item for each column and value",
     "retail.dat.gz": "the FIMI repository",
     "skin.dat.gz": "UCI Skin Segmentation, each channel cut in three equal bins",
+    "tic-tac-toe.dat": "UCI Tic-Tac-Toe Endgame, one item for each column and value",
 }
 """Where each file comes from, for whoever lacks it."""
 BUDGETS = (100, 200, 400, 1000)
 """The widths that machines are expected to have."""
 _BUILT_IN = ("paper", "tic-tac-toe")
-"""The data that qfmc makes by code, and so needs no file."""
+"""The data that qfmc makes by code, and so needs no file. Its tic-tac-toe has the file's games in another order."""
 
 
 @dataclass(frozen=True)

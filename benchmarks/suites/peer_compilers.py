@@ -189,8 +189,7 @@ def _headline(run: Run, results: dict[Case, Pairings]) -> Table:
     found = isolated(
         "benchmarks.harness.machine:versions", *packages, seconds=run.seconds, python=run.peers_python
     )
-    cached = " The peers' results may come from an earlier run." * run.peers_cache
-    table.note = f"With {found}.{cached}"
+    table.note = f"With {found}."
     return table
 
 
