@@ -3,7 +3,6 @@
 import stat
 import sys
 from collections.abc import Hashable, Iterable
-from itertools import chain, count
 from os import fstat, stat_result
 from pathlib import Path
 from typing import IO, Any
@@ -49,15 +48,6 @@ def check_destinations(
         (appended if is_stream else replaced).add(file)
     for path in filter(None, (output, report)):
         require_text_name(path)
-
-
-def free_name(path: Path) -> Path:
-    """`path` if writing there overwrites nothing, and otherwise a name beside it with the same ending."""
-    stem, dot, ending = path.name.partition(".")
-    others = (path.with_name(f"{stem}-{number}{dot}{ending}") for number in count(2))
-    return next(
-        each for each in chain([path], others) if not each.is_file() or descriptor_of(each) is not None
-    )
 
 
 def _of_path(path: Path) -> Hashable:

@@ -1,15 +1,14 @@
 """`qfmc mine`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import qfmc
-from qfmc.cli import console, inputs
+from qfmc.cli import console, inputs, interruption
 from qfmc.cli import options as shared
-from qfmc.cli.destinations import check_destinations, free_name
+from qfmc.cli.destinations import check_destinations
 from qfmc.cli.options import option
 
 _PATTERNS = [
@@ -107,7 +106,6 @@ def mine_command(
     """Find frequent or high-utility itemsets, or their rules, by running the compiled circuits."""
     from qfmc.qfm.arguments import one_of
     from qfmc.qfm.mining import itemset_text, rules
-    from qfmc.qfm.mining.driver import MiningInterrupted
 
     check_destinations([data, engine_options["device"]], output, report, checkpoint=checkpoint)
     output_format = itemset_text.choose_format(output_format, output)
@@ -149,30 +147,7 @@ def mine_command(
         if stop.result is not None:
             deliver(stop.result)
         raise
-    except MiningInterrupted as interrupt:
-        result = interrupt.result
-        console.insist(f"interrupted after level {len(result.levels)}; {_how_to_resume(checkpoint)}")
-        _keep(result.rules(**asked) if wants_rules else result, output_format, output)
-        raise
-    except KeyboardInterrupt:
-        console.insist(f"interrupted before any level was finished; {_how_to_resume(None)}")
+    except qfmc.MiningInterrupted as interrupt:
+        interruption.keep(interrupt, asked if wants_rules else None, output_format, output, checkpoint)
         raise
     deliver(result)
-
-
-def _how_to_resume(checkpoint: Path | None) -> str:
-    if checkpoint is not None and checkpoint.is_file():
-        return f"the same command resumes from its --checkpoint, {checkpoint}"
-    return "with --checkpoint FILE, a run can be resumed"
-
-
-def _keep(partial: "qfmc.Itemsets | qfmc.Rules", output_format: str, output: Path | None) -> None:
-    """Write what an interrupted run has found, without overwriting a file or flooding a terminal."""
-    if output is not None:
-        path = free_name(output)
-        console.deliver(partial.lines(output_format), path)
-        console.insist(f"{path} has the finished levels only")
-    elif sys.stdout.isatty():
-        console.deliver([f"{partial!r}\n"])
-    else:
-        console.deliver(partial.lines(output_format))

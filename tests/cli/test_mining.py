@@ -8,6 +8,7 @@ import pytest
 
 import qfmc
 from qfmc import watching
+from qfmc.cli import interruption
 from qfmc.qfm.mining.one_level import Miner
 
 
@@ -79,15 +80,27 @@ def test_the_page_names_the_file_and_opens_with_itemsets_and_rules(run):
 
 def test_ctrl_c_keeps_the_finished_levels_and_overwrites_nothing(run, ctrl_c_at_level_three):
     command = "mine paper.dat --min-support 2 -o out.json"
-    assert "interrupted after level 2; with --checkpoint FILE" in run(command, 130).err
+    assert "interrupted after level 2; a run with --checkpoint FILE" in run(command, 130).err
     first = Path("out.json").read_text()
     assert (json.loads(first)["complete"], len(json.loads(first)["itemsets"])) == (False, 8)
     Path("out.json").write_text("mine")
     assert "out-2.json has the finished levels only" in run(command, 130).err
     assert (Path("out.json").read_text(), Path("out-2.json").read_text()) == ("mine", first)
     done = run("mine paper.dat --min-support 2 --checkpoint saved", 130)
-    assert "resumes from its --checkpoint, saved" in done.err
+    assert "to resume, give --checkpoint saved" in done.err
     assert len(done.out.splitlines()) == 9
+
+
+def test_levels_that_are_too_long_to_write_at_once_go_to_a_checkpoint(
+    run, ctrl_c_at_level_three, monkeypatch
+):
+    monkeypatch.setattr(interruption, "_MOST_WRITTEN", 7)
+    Path("qfmc.checkpoint").write_text("mine")
+    done = run("mine paper.dat --min-support 2", 130)
+    assert done.out == "" and "--checkpoint qfmc-2.checkpoint" in done.err and "--max-size 2" in done.err
+    resumed = run("mine paper.dat --min-support 2 --checkpoint qfmc-2.checkpoint --max-size 2")
+    assert "resuming after level 2" in resumed.err and len(resumed.out.splitlines()) == 9
+    assert Path("qfmc.checkpoint").read_text() == "mine"
 
 
 def test_in_python_ctrl_c_is_still_a_keyboard_interrupt(ctrl_c_at_level_three):

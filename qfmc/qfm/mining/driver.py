@@ -1,6 +1,8 @@
 """Run one mining job: choose its engine, resume it, and save each level as it ends."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from hashlib import sha256
 from typing import Any
 from warnings import warn
@@ -29,11 +31,11 @@ class MiningStopped(LimitError):
 
 
 class MiningInterrupted(KeyboardInterrupt):
-    """Ctrl-C came after some levels were finished. `result` holds them."""
+    """Ctrl-C came after some levels were finished. `result` holds them, and `save(path)` makes a checkpoint of them."""
 
-    def __init__(self, result: Itemsets) -> None:
+    def __init__(self, result: Itemsets, save: Callable[[PathLike], None]) -> None:
         super().__init__()
-        self.result = result
+        self.result, self.save = result, save
 
 
 def mine_database(database: Database, options: MiningOptions) -> Itemsets:
@@ -44,8 +46,8 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
     with cluster.connect(options.scheduler) as mapper:
         engine = _engine(options, mapper)
         loop, settings = LevelLoop(scope, least, engine, options), _settings(options, engine)
-        identity = _identity(scope, least, options) | settings if path else {}
-        run = checkpoint.load(path, identity, loop.start()) if path else loop.start()
+        identity = cache(lambda: _identity(scope, least, options) | settings)
+        run = checkpoint.load(path, identity(), loop.start()) if path else loop.start()
         if scope.narrowed is not given:
             say(scope.description)
         if run.found:
@@ -72,7 +74,7 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
 
         try:
             for run in loop.after(run):  # noqa: B020 (the latest is kept, whatever ends the loop)
-                path = path and _saved(path, identity, run)
+                path = path and _saved(path, identity(), run)
                 if len(run.found) == 1 and wanted.raises_threshold:
                     floor = in_own_unit(run.floor, given, wanted)
                     say(
@@ -87,7 +89,9 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
         except KeyboardInterrupt:
             if not run.found:
                 raise
-            raise MiningInterrupted(result("interrupted")) from None
+            raise MiningInterrupted(
+                result("interrupted"), lambda to: checkpoint.save(to, identity(), run)
+            ) from None
     return result()
 
 
