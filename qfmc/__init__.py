@@ -22,13 +22,14 @@ if TYPE_CHECKING:
     from qfmc.importing import load
     from qfmc.ir import Builder
     from qfmc.passes import verify
-    from qfmc.qfm.api import compile, decode, mine
+    from qfmc.qfm.api import compile, decode, mine, run
     from qfmc.qfm.compilation.result import Compiled
     from qfmc.qfm.decoding.result import Decoded, Reading
     from qfmc.qfm.mining.driver import MiningStopped
     from qfmc.qfm.mining.result import Itemset, Itemsets, UtilityItemset
     from qfmc.qfm.mining.rules import Rule, Rules
     from qfmc.qfm.resource_estimate import Estimate, estimate
+    from qfmc.qfm.running.result import Run
 
 __version__ = "0.1.0"
 
@@ -52,6 +53,7 @@ __all__ = [
     "Reading",
     "Rule",
     "Rules",
+    "Run",
     "UtilityItemset",
     "VerificationError",
     "compile",
@@ -61,6 +63,7 @@ __all__ = [
     "load",
     "mine",
     "read",
+    "run",
     "verify",
 ]
 
@@ -72,8 +75,9 @@ _HOMES = {
     "ir": ("Builder",),
     "passes": ("verify",),
     "qfm.compilation.result": ("Compiled",),
-    "qfm.api": ("compile", "decode", "mine"),
+    "qfm.api": ("compile", "decode", "mine", "run"),
     "qfm.decoding.result": ("Decoded", "Reading"),
+    "qfm.running.result": ("Run",),
     "qfm.resource_estimate": ("Estimate", "estimate"),
     "qfm.mining.result": ("Itemset", "Itemsets", "UtilityItemset"),
     "qfm.mining.rules": ("Rule", "Rules"),

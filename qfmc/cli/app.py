@@ -18,6 +18,7 @@ from qfmc.cli.explore import explore_command
 from qfmc.cli.mine import mine_command
 from qfmc.cli.opt import opt_command
 from qfmc.cli.passes import passes_command
+from qfmc.cli.run import run_command
 from qfmc.cli.topics import ByTopic
 from qfmc.cli.verify import verify_command
 
@@ -34,6 +35,7 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 """The status that a shell gives when the reader has gone: 128 + SIGPIPE."""
 for command in (
+    run_command,
     compile_command,
     decode_command,
     mine_command,
@@ -45,7 +47,9 @@ for command in (
     estimate_command,
     devices_command,
 ):
-    app.command(command.__name__.removesuffix("_command"), cls=ByTopic)(command)
+    # Left to itself, the list of commands cuts each description to one line. Given one, it wraps it.
+    first_paragraph = " ".join((command.__doc__ or "").partition("\n\n")[0].split())
+    app.command(command.__name__.removesuffix("_command"), cls=ByTopic, short_help=first_paragraph)(command)
 
 
 def _version(asked: bool) -> None:

@@ -8,7 +8,7 @@ from qfmc.cli.destinations import check_destinations
 
 @shared.with_groups(
     placing=shared.PLACING,
-    kind=shared.CIRCUIT,
+    kind=[*shared.CIRCUIT, shared.FIT],
     tuning=shared.TUNING,
     gates=shared.GATES,
     shown=shared.VIEWS,

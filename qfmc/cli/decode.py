@@ -54,10 +54,7 @@ def decode_command(
             "--data", metavar="DATA", help="The data that was compiled, to check each itemset and count it."
         ),
     ] = None,
-    output_format: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="table, csv or json. [default: by -o's suffix, else table]"),
-    ] = None,
+    output_format: shared.ReadingsFormat = None,
     output: shared.Output = None,
     *,
     hints: shared.Chosen,

@@ -48,7 +48,7 @@ def check_circuit(options: dict[str, Any]) -> None:
 
 def check_seed(options: dict[str, Any]) -> None:
     """Warn of `--seed` where making the circuit that `options` describe draws no random number."""
-    samples = options.get("transaction_ratio") not in (None, 1)
+    samples = options.get("transaction_ratio") not in (None, 1) or options.get("fit")
     mines_lower_levels = (options.get("level") or 2) > 2 or (options.get("candidate") or "").count(",") > 1
     if not (samples or mines_lower_levels or options.get("iterations") == "auto" or options.get("device")):
         without_effect("here, since nothing in this circuit is chosen at random", "seed")

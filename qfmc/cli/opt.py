@@ -56,7 +56,10 @@ def opt_command(
     if not any(isinstance(step, Lower) for step in pipeline.passes):
         with console.working("optimizing"):
             outcome = pipeline.run(program, measure=measure, verify_each=verify_each)
-        console.deliver([str(outcome.program)], output)
+        if output is None:
+            delivery.show_circuit([str(outcome.program)])
+        else:
+            console.deliver([str(outcome.program)], output)
         views.show(outcome, None, **shown)
         return
     with console.working("optimizing"):

@@ -85,6 +85,10 @@ Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
 ]
 """`-o`."""
+ReadingsFormat = Annotated[
+    str | None, typer.Option(metavar="NAME", help="table, csv or json. [default: by -o's suffix, else table]")
+]
+"""`--output-format`, for the itemsets that a circuit measured."""
 Target = Annotated[
     str | None,
     typer.Option(
@@ -243,9 +247,23 @@ TRANSACTION_RATIO = option(
 )
 """Stands alone, because compiling and mining both take it."""
 
+LEVEL = option("level", int | None, None, "The size of the candidates. [default: 2]", metavar="K")
+"""Stands alone, because compiling and running both take it."""
+EXCLUDE = option(
+    "exclude", list[str] | None, None, "A candidate to leave unmarked; may be repeated.", metavar="A,B"
+)
+"""Stands alone, because compiling and running both take it."""
+FIT = option(
+    "fit",
+    bool,
+    False,
+    "Keep as many frequent items and transactions as the device, --max-qubits or an SDK's simulator can run.",
+)
+"""Stands alone, because only compiling and running take it."""
+
 CIRCUIT = [
     MIN_UTILITY,
-    option("level", int | None, None, "The size of the candidates. [default: 2]", metavar="K"),
+    LEVEL,
     option("circuit", str | None, None, "search, oracle, phase-oracle, count or check.", metavar="KIND"),
     option(
         "iterations",
@@ -254,9 +272,7 @@ CIRCUIT = [
         "For search: rounds of amplification; auto chooses them by a simulated count. [default: 1]",
         metavar="N|auto",
     ),
-    option(
-        "exclude", list[str] | None, None, "A candidate to leave unmarked; may be repeated.", metavar="A,B"
-    ),
+    EXCLUDE,
     option("candidate", str | None, None, "For check: the candidate to test.", metavar="A,B"),
     option("item", str | None, None, "For count: the item whose support to estimate.", metavar="NAME"),
     option("precision", int | None, None, "For count: the number of phase qubits.", metavar="N"),

@@ -11,7 +11,7 @@ _TOPICS = {
     "Which circuit": "circuit level iterations exclude candidate item precision",
     "Optimizing": "optimized optimization objective max_qubits effort steps passes lowering gate_set uncompute",
     "How to mine": "engine variant boundary failure_probability noise",
-    "Devices": "device verbatim shots",
+    "Devices": "device fit verbatim shots",
     "The future machine": "qubit_model error_budget layer_seconds",
     "Checking and inspecting": "samples exact_phase ignore_measurements garbage verify_each pass_table critical_path",
     "Large jobs and sampling": "checkpoint jobs scheduler max_candidates transaction_ratio seed",

@@ -36,7 +36,7 @@ class Finished(Result):
     """A circuit with the program that it came from, the record of its passes, and perhaps its place on a device.
 
     All that a result can do for any program is here. A subclass holds the fields. One that knows what its circuit
-    is for says so by extending `summary`, `notes`, `_heading` and `_comments`.
+    is for says so by extending `summary`, `notes`, `size_advice`, `_heading` and `_comments`.
     """
 
     outcome: Outcome
@@ -102,6 +102,21 @@ class Finished(Result):
             raise InputError("--shots and assess() describe a task on a device; give --device")
         least, most = self.placed.device.shots
         return assess(self.placed, max(least, min(most, DEFAULT_SHOTS)) if shots is None else shots)
+
+    def accepted(self, shots: int | None = None) -> Assessment:
+        """As `assess`, but a task that the device would reject is an error."""
+        assessment = self.assess(shots)
+        if assessment.fits:
+            return assessment
+        reasons = list(assessment.problems)
+        if self.size_advice and not self.assess().fits:  # so it is not only the shots
+            reasons.append(f"or {self.size_advice}")
+        raise InputError(f"{assessment.device} would reject this task: {'; '.join(reasons)}")
+
+    @property
+    def size_advice(self) -> str | None:
+        """What to do if the circuit is too large, beyond setting a budget. A program cannot be cut down."""
+        return None
 
     def summary(self) -> str:
         """What the circuit costs, in a line."""

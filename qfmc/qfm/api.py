@@ -1,4 +1,4 @@
-"""`qfmc.compile`, `qfmc.mine` and `qfmc.decode`: gather the keywords into one value, and read the data once."""
+"""`qfmc.compile`, `run`, `mine` and `decode`: gather the keywords into one value, and read the data once."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import fields
@@ -22,6 +22,8 @@ from qfmc.qfm.decoding.saved_report import load_report
 from qfmc.qfm.mining.driver import mine_database
 from qfmc.qfm.mining.options import FAILURE_PROBABILITY, MAX_CANDIDATES, MiningOptions
 from qfmc.qfm.mining.result import Itemsets
+from qfmc.qfm.running.driver import run_database
+from qfmc.qfm.running.result import Run
 
 
 def compile(
@@ -53,6 +55,7 @@ def compile(
     progress: Callable[[str], None] | None = None,
     effort: int | None = None,
     merge: bool = True,
+    fit: bool = False,
     **read_options: Any,
 ) -> Compiled | Any:  # not a union of the two results, on which a type checker would refuse `decode`
     """Compile the circuit for one level of mining `data`, or compile a program.
@@ -62,7 +65,8 @@ def compile(
     option that is about data.
 
     The options are those of `qfmc compile`. `merge=False` is `--no-merge`, and `measure_passes` records the cost after
-    each pass in `outcome.steps`.
+    each pass in `outcome.steps`. `fit` keeps as much of the data as the device, `max_qubits` or, without either, an
+    SDK's simulator can run; the result's `notes()` say what that is.
     """
     which: dict[str, Any] = {
         "min_support": min_support,
@@ -76,6 +80,7 @@ def compile(
         "precision": precision,
         "max_candidates": max_candidates,
         "transaction_ratio": transaction_ratio,
+        "fit": fit,
     }
     how: dict[str, Any] = {
         "optimization": optimization,
@@ -192,6 +197,60 @@ def mine(
     return mine_database(read_for(data, min_support, min_utility, read_options), options)
 
 
+def run(
+    data: Any,
+    min_support: MinSupport | None = None,
+    *,
+    min_utility: MinSupport | None = None,
+    level: int | None = None,
+    iterations: int | str = "auto",
+    exclude: Iterable[Items] = (),
+    engine: str | None = None,
+    device: Any = None,
+    fit: bool = False,
+    shots: int | None = None,
+    seed: int = 0,
+    optimization: int = 2,
+    objective: str | None = None,
+    max_qubits: int | None = None,
+    effort: int | None = None,
+    passes: str | Pipeline | None = None,
+    lowering: Mapping[str, str | int] | None = None,
+    merge: bool = True,
+    max_candidates: int = MAX_CANDIDATES,
+    progress: Callable[[str], None] | None = None,
+    **read_options: Any,
+) -> Run:
+    """Compile a search of `data`, simulate it, and list the itemsets that it measured, with their exact supports.
+
+    It runs on qfmc's own simulator, on the local one of the SDK that `engine` names, or with the gates and noise of
+    `device`. Nothing is ever submitted. `fit` keeps as much of the data as that can run, and there are 1,000 `shots`
+    unless a number is given. The other options are those of `compile`.
+    """
+    if isinstance(data, Code) or is_circuit(data):
+        raise InputError("this is a program or a circuit, not transactions; run it with qfmc.backends.runner")
+    options = CompileOptions(
+        min_support=own_threshold(data, min_support),
+        min_utility=min_utility,
+        level=level,
+        iterations=iterations,
+        exclude=exclude,
+        device=device,
+        fit=fit,
+        seed=seed,
+        optimization=optimization,
+        objective=objective,
+        max_qubits=max_qubits,
+        effort=effort,
+        passes=passes,
+        lowering=lowering or {},
+        merge=merge,
+        max_candidates=max_candidates,
+        progress=progress,
+    )
+    return run_database(read_for(data, min_support, min_utility, read_options), options, engine, shots)
+
+
 def decode(
     result: Any,
     report: PathLike | Mapping[str, Any],
@@ -216,7 +275,10 @@ def decode(
             values,
             saved,
             matching(
-                read(data, **for_utility(read_options, saved.min_utility)), saved, transaction_ratio, seed
+                read(data, **for_utility(read_options, saved.given_min_utility)),
+                saved,
+                transaction_ratio,
+                seed,
             ),
         )
     if read_options or transaction_ratio is not None or seed is not None:

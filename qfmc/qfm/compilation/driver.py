@@ -9,12 +9,14 @@ import numpy as np
 from qfmc.compiler import driver
 from qfmc.compiler.result import CompiledProgram
 from qfmc.data import Database
-from qfmc.errors import BudgetError, QfmcWarning
+from qfmc.errors import BudgetError, LimitError, QfmcWarning
 from qfmc.ir import Circuit, Load, Tally
 from qfmc.ir.circuit import stored_runs
 from qfmc.ir.gates import NONE
 from qfmc.qfm.arguments import whole
-from qfmc.qfm.compilation.options import LOCAL_QUBITS, CompileOptions
+from qfmc.qfm.compilation.capacity import Capacity, for_state_vector
+from qfmc.qfm.compilation.fitting import fit
+from qfmc.qfm.compilation.options import FIT_ADVICE, LOCAL_QUBITS, CompileOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.compilation.source_program import Source, build
 
@@ -25,13 +27,40 @@ _CONSTANT = (
 """Merging can leave so little weight that no candidate can reach the threshold."""
 
 
-def compile_database(database: Database, options: CompileOptions) -> Compiled:
-    """`qfmc.compile` for data that has been read."""
+def compile_database(
+    database: Database, options: CompileOptions, capacity: Capacity | None = None
+) -> Compiled:
+    """`qfmc.compile` for data that has been read.
+
+    With `options.fit`, the search keeps to `capacity`. Without one, that is the device or the qubit budget or, if
+    there is neither, what the SDKs' simulators can run.
+    """
+    if not options.fit:
+        compiled = _compile_all(database, options)
+    elif capacity is not None:
+        compiled = fit(database, options, capacity, _compile_all)
+    elif options.budget is not None:
+        name = f"{options.budget:,} qubits" if options.chip is None else options.chip.name
+        compiled = fit(database, options, Capacity(name), _compile_all)
+    else:
+        simulators = Capacity("an SDK's simulator", is_simulated=True)
+        compiled = fit(database, for_state_vector(options), simulators, _compile_all)
+    if "constant" in compiled.details:
+        warn(_CONSTANT, QfmcWarning, stacklevel=3)
+    return compiled
+
+
+def _compile_all(database: Database, options: CompileOptions) -> Compiled:
+    """Compile the data as it is. A search that is refused for its size names `--fit`."""
     source = build(database, options)
-    compiled = _compile(source, options)
+    try:
+        compiled = _compile(source, options)
+    except (BudgetError, LimitError) as error:
+        if source.kind == "search":
+            error.args = (f"{error}; or {FIT_ADVICE}",)
+        raise
     details = source.details
     if source.level is not None and details.get("iterations") != 0 and _is_constant(compiled.circuit):
-        warn(_CONSTANT, QfmcWarning, stacklevel=3)
         details = details | {"constant": True}
     sample = None
     if source.database is not database:

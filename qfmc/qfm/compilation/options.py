@@ -12,7 +12,10 @@ CIRCUITS = ("search", "oracle", "count", "check", "phase-oracle")
 """The values of `--circuit`."""
 LOCAL_QUBITS = 16
 """The budget of a check, and of the example when no data is given: every local simulator runs it in a moment."""
+FIT_ADVICE = "add --fit to qfmc run or qfmc compile, which keeps as much of the data as can run"
+"""The way out that every refusal of a search for its size names."""
 _TAKEN_BY = {
+    "fit": ("search",),
     "iterations": ("search",),
     "exclude": ("search", "oracle", "phase-oracle"),
     "candidate": ("check",),
@@ -41,6 +44,7 @@ class CircuitOptions:
     precision: int | None = None
     max_candidates: int = MAX_CANDIDATES
     transaction_ratio: float | None = None
+    fit: bool = False
     seed: int = 0
     progress: Progress | None = None
 
@@ -49,13 +53,17 @@ class CircuitOptions:
         exclude = (self.exclude,) if isinstance(self.exclude, str) else tuple(self.exclude)
         object.__setattr__(self, "exclude", exclude)
         for name, circuits in _TAKEN_BY.items():
-            given = bool(exclude) if name == "exclude" else getattr(self, name) is not None
+            given = (
+                bool(getattr(self, name)) if name in ("exclude", "fit") else getattr(self, name) is not None
+            )
             if given and circuit not in circuits:
                 raise InputError(
                     f"--{name} does not go with --circuit {circuit}; use --circuit {circuits[0]}"
                 )
             if not given and (name, circuit) in (("candidate", "check"), ("item", "count")):
                 raise InputError(f"--circuit {circuit} needs --{name}")
+        if self.fit and self.transaction_ratio is not None:
+            raise InputError("--fit draws a sample of its own; leave out --transaction-ratio")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

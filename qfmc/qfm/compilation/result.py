@@ -16,8 +16,10 @@ from qfmc.ir import Circuit, Program
 from qfmc.passes import Outcome
 from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.compilation import rounds
+from qfmc.qfm.compilation.options import FIT_ADVICE
 from qfmc.qfm.decoding import meaning
-from qfmc.qfm.decoding.saved_report import REPORT_VERSION
+from qfmc.qfm.decoding.kept import Kept
+from qfmc.qfm.decoding.saved_report import FITTED_REPORT_VERSION, REPORT_VERSION
 from qfmc.qfm.mining.itemset_text import quoted_if, sizes_of
 
 _LISTED_IN_COMMENTS = 64
@@ -46,6 +48,10 @@ class Compiled(Finished):
     """The circuit as the device takes it, if one was given."""
     sample: tuple[float, int] | None = None
     """The ratio and the seed by which `database` was drawn from the data, if it was."""
+    kept: Kept | None = None
+    """The items and transactions that `fit` kept, if it left any out. `database` and `threshold` are then theirs."""
+    fit_notes: tuple[str, ...] = ()
+    """What `fit` did, a sentence each."""
 
     @property
     def registers(self) -> dict[str, list[int]]:
@@ -79,8 +85,16 @@ class Compiled(Finished):
             for index, shots in meaning.most_first(meaning.on_candidates(values, level.pairs.count))
         }
 
+    @property
+    def size_advice(self) -> str | None:
+        """A search can be fitted."""
+        return FIT_ADVICE if self.kind == "search" else None
+
     def notes(self) -> list[str]:
-        """What to know of a search's rounds: how `auto` chose them, or what a fixed number risks."""
+        """What to know of a search: what `fit` kept, and how `auto` chose the rounds or what a fixed number risks."""
+        return [*self.fit_notes, *self._notes_on_rounds()]
+
+    def _notes_on_rounds(self) -> list[str]:
         if self.kind != "search" or self.level is None:
             return []
         iterations, candidates = (
@@ -93,6 +107,10 @@ class Compiled(Finished):
                 f"a simulated counting run suggests {frequent:,} frequent of {counted(candidates, 'candidate')}, "
                 f"so the search has {counted(iterations, 'round')}"
             ]
+        if (
+            self.kept is not None and iterations == 1
+        ):  # the sample's threshold was chosen so that a round helps
+            return []
         caution = rounds.caution(iterations, candidates, 1 << self.level.pairs.index_width)
         return [] if caution is None else [caution]
 
@@ -113,7 +131,7 @@ class Compiled(Finished):
         if self.sample is not None:
             data["transaction_ratio"], data["seed"] = self.sample
         return {
-            "format_version": REPORT_VERSION,
+            "format_version": REPORT_VERSION if self.kept is None else FITTED_REPORT_VERSION,
             "kind": "compile",
             "circuit": self.kind,
             **sizes_of(self.database),
@@ -121,6 +139,7 @@ class Compiled(Finished):
             "level": 1 if self.level is None else self.level.size,
             **self.details,
             "data": data,
+            **({} if self.kept is None else {"fit": self.kept.as_dict()}),
         }
 
     def _candidates(self, names: Any, most: int | None = None) -> list[tuple[Any, ...]]:
@@ -134,7 +153,8 @@ class Compiled(Finished):
             return f"count of {quoted_if(self.details['item'], ',')} in {self.database.transactions:,} transactions"
         candidates = counted(self.level.pairs.count, "candidate")
         bound = "transaction-weighted utility" if "min_utility" in self.details else "threshold"
-        return f"{self.kind} for level {self.level.size}, {candidates}, {bound} {self.threshold:,}"
+        where = "" if self.kept is None else " in the sample"
+        return f"{self.kind} for level {self.level.size}, {candidates}, {bound} {self.threshold:,}{where}"
 
     def _comments(self) -> list[str]:
         comments = super()._comments()

@@ -1,7 +1,7 @@
 """How many rounds of amplification a search gets, and what a fixed number risks."""
 
 from dataclasses import dataclass
-from math import asin, floor, pi, sin, sqrt
+from math import asin, floor, inf, pi, sin, sqrt
 
 import numpy as np
 
@@ -16,6 +16,8 @@ _EXTRA_PRECISION = 5
 """Phase qubits beyond half the index's: a step is then at most a tenth of one marked index's angle."""
 _SHOTS = 31
 """Their median is more than a step off with a chance below 1 in 1,000 (see `pruning.shots_for`)."""
+_WORTHWHILE_SHARE = 1 / 4
+"""With this share of the indices marked, one round is sure to find one. With a half marked, it gains nothing."""
 _ROUNDING = 1e-9
 """Chances this close are equal, as they are with half of the indices marked, whatever the rounds."""
 
@@ -43,6 +45,14 @@ def best_rounds(marked: int, states: int) -> int:
     below = floor(pi / (4 * asin(sqrt(marked / states))) - 1 / 2)
     gain = success_chance(marked, states, below + 1) - success_chance(marked, states, below)
     return below + int(gain > _ROUNDING)
+
+
+def worthwhile(count: Count, states: int) -> float:
+    """The best rounds by `count`: 0 if too many indices are marked to gain much, and infinite if none is."""
+    if not count.estimated_frequent:
+        return inf
+    is_few = count.estimated_frequent <= _WORTHWHILE_SHARE * states
+    return best_rounds(count.estimated_frequent, states) if is_few else 0
 
 
 def caution(rounds: int, candidates: int, states: int) -> str | None:

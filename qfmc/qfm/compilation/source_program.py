@@ -1,6 +1,7 @@
 """From a database and the choice of a circuit to its program, block for block as in the paper."""
 
 import csv
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -32,6 +33,10 @@ _MOST_COUNTED_WEIGHT = 1 << 24
 """The table of a count has a row for each unit of weight, and lowering one this long takes about a gigabyte."""
 _MISSED_PARENT = 1e-12
 """The chance that mining the lower levels misses a parent, and so that the circuit depends on the seed."""
+
+
+class NoCandidates(InputError):
+    """Too few itemsets of the level below are frequent to make any candidate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +78,12 @@ def build(database: Database, options: CircuitOptions) -> Source:
     sigma = required_threshold(options.min_support, database)
     named = None if options.candidate is None else _numbers(database, options.candidate)
     size = (2 if named is None else len(named)) if options.level is None else options.level
-    level = _level(database, sigma, whole("--level", size, 2), options)
+    level = level_of(database, sigma, whole("--level", size, 2), options)
     excluded = sorted({_index(database, level, _numbers(database, items)) for items in options.exclude})
     marking, width = programs.frequent(level, excluded), level.pairs.index_width
     details: dict[str, Any] = {"excluded": excluded} if excluded else {}
     if options.circuit == "search":
-        details |= _rounds(marking, width, options)
+        details |= _rounds(level, excluded, options)
         program = programs.search(marking, width, details["iterations"])
     else:
         program = programs.oracle(marking, width, phase=options.circuit == "phase-oracle")
@@ -88,7 +93,7 @@ def build(database: Database, options: CircuitOptions) -> Source:
     return Source(options.circuit, program, database, sigma, level, details, index)
 
 
-def _rounds(marking: programs.Marking, width: int, options: CircuitOptions) -> dict[str, Any]:
+def _rounds(level: Level, excluded: Sequence[int], options: CircuitOptions) -> dict[str, Any]:
     """The details that give a search's `iterations`, and for `auto` the `counting` run that chose them."""
     iterations = 1 if options.iterations is None else options.iterations
     if not isinstance(iterations, str):
@@ -97,9 +102,16 @@ def _rounds(marking: programs.Marking, width: int, options: CircuitOptions) -> d
         raise InputError(
             f"--iterations must be a whole number, 0 or more, or {rounds.AUTO}, not {iterations!r}"
         )
-    random = np.random.default_rng(whole("--seed", options.seed, 0))
-    count = rounds.count_marked(Amplifier(marks(programs.oracle(marking, width)), random), width)
-    return {"iterations": rounds.best_rounds(count.estimated_frequent, 1 << width), "counting": asdict(count)}
+    count = count_frequent(level, excluded, options.seed)
+    best = rounds.best_rounds(count.estimated_frequent, 1 << level.index_width)
+    return {"iterations": best, "counting": asdict(count)}
+
+
+def count_frequent(level: Level, excluded: Sequence[int], seed: int) -> rounds.Count:
+    """A simulated run of quantum counting on the oracle of `level`, which shows only its measured phases."""
+    oracle = programs.oracle(programs.frequent(level, excluded), level.index_width)
+    random = np.random.default_rng(whole("--seed", seed, 0))
+    return rounds.count_marked(Amplifier(marks(oracle), random), level.index_width)
 
 
 def _count(database: Database, options: CircuitOptions) -> Source:
@@ -124,7 +136,7 @@ def _count(database: Database, options: CircuitOptions) -> Source:
     )
 
 
-def _level(database: Database, sigma: int, size: int, options: CircuitOptions) -> Level:
+def level_of(database: Database, sigma: int, size: int, options: CircuitOptions) -> Level:
     """Mine the levels below `size`, and pair their largest itemsets."""
     max_candidates = whole("--max-candidates", options.max_candidates, 1)
     items = np.flatnonzero(database.supports() >= sigma)
@@ -149,12 +161,19 @@ def _level(database: Database, sigma: int, size: int, options: CircuitOptions) -
             if size == 2
             else f"no two frequent itemsets of size {size - 1} share a prefix"
         )
-        raise InputError(
+        raise NoCandidates(
             f"level {size} has no candidates at threshold {sigma:,}: {why}; "
             f"lower --min-support{' or --level' if size > 2 else ''}"
         )
     require_room(level, max_candidates)
     return level
+
+
+def indices_among(database: Database, level: Level, itemsets: Iterable[Items]) -> dict[int, Items]:
+    """Those of `itemsets` that are candidates of `level`, by their index."""
+    numbered = ((_numbers(database, items), items) for items in itemsets)
+    found = {level.index_of(numbers): items for numbers, items in numbered if len(numbers) == level.size}
+    return {index: items for index, items in found.items() if index is not None}
 
 
 def _numbers(database: Database, items: Items) -> Indices:

@@ -1,7 +1,7 @@
 """Decode one result: read its counts, name them by the report, and check them against the data."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from qfmc.ir.table import Weights
 from qfmc.qfm.arguments import by_utility, sampled
 from qfmc.qfm.decoding import meaning
 from qfmc.qfm.decoding.json_files import Expected, read_json
-from qfmc.qfm.decoding.result import Decoded, Reading
+from qfmc.qfm.decoding.result import Decoded, InSample, Reading
 from qfmc.qfm.decoding.saved_report import SavedReport
 
 _WANTED = """counts as JSON, such as {"011": 40, "101": 60}, or a Braket task's results.json"""
@@ -36,14 +36,18 @@ def read_values(result: Any, report: SavedReport, sdk: str | None, keys: str | N
 
 
 def matching(database: Database, report: SavedReport, ratio: float | None, seed: int | None) -> Database:
-    """The transactions that the circuit was compiled from, or an error if `database` does not give them."""
+    """The transactions that the circuit was compiled from, or an error if `database` does not give them.
+
+    For a fitted search they are the whole data, from which the report picks its sample.
+    """
     ratio = report.transaction_ratio if ratio is None else ratio
     database = sampled(database, ratio, report.seed if seed is None else seed)
-    if report.min_utility is not None:
-        database = by_utility(database, report.min_utility)[0]
-    if database.transactions != report.transactions:
-        why = f"it has {counted(database.transactions, 'transaction')} and the report {report.transactions:,}"
-    elif report.fingerprint not in (None, database.fingerprint()):
+    if report.given_min_utility is not None:
+        database = by_utility(database, report.given_min_utility)[0]
+    stated = report if report.kept is None else report.kept.whole
+    if database.transactions != stated.transactions:
+        why = f"it has {counted(database.transactions, 'transaction')} and the report {stated.transactions:,}"
+    elif stated.fingerprint not in (None, database.fingerprint()):
         why = "its items or transactions differ"
     else:
         return database
@@ -55,20 +59,17 @@ def matching(database: Database, report: SavedReport, ratio: float | None, seed:
 
 def decode_values(values: dict[int, int], report: SavedReport, database: Database | None) -> Decoded:
     """The readings of `values`. With the `database` that `matching` gave, each has its exact support."""
-    weights = None if database is None else database.weights
-    weighting = Weights(
-        np.ones(0 if database is None else database.transactions, np.int64) if weights is None else weights
-    )
+    stated = report if report.kept is None else report.kept.whole
+    support_of = None if database is None else _counter(database)
 
     def reading(position: int, shots: int, read: bool | int | None = None) -> Reading:
         names = report.itemsets[position]
-        if database is None:
+        if database is None or support_of is None:
             return Reading(names, shots, read, None, None)
-        numbers = [database.find(name) for name in names]
-        support = int(weighting.sums(np.bitwise_and.reduce(database.vectors(numbers), keepdims=True))[0])
-        items: tuple[Hashable, ...] = tuple(database.labels[number] for number in numbers)
+        support = support_of(names)
+        items = tuple(database.labels[database.find(name)] for name in names)
         return Reading(
-            items, shots, read, support, None if report.threshold is None else support >= report.threshold
+            items, shots, read, support, None if stated.threshold is None else support >= stated.threshold
         )
 
     if report.kind == "search":
@@ -83,7 +84,36 @@ def decode_values(values: dict[int, int], report: SavedReport, database: Databas
         report.kind,
         tuple(readings),
         sum(values.values()),
-        report.transactions,
-        report.threshold,
+        stated.transactions,
+        stated.threshold,
         database is not None,
+        _in_sample(readings, report, database),
     )
+
+
+def _in_sample(readings: list[Reading], report: SavedReport, whole: Database | None) -> InSample | None:
+    """The figures of the sample of a fitted search, with the supports there if the `whole` data is given."""
+    if report.kept is None or report.threshold is None:
+        return None
+    supports = None
+    if whole is not None:
+        sample = report.kept.of(whole)
+        if sample.fingerprint() != report.fingerprint:
+            raise InputError(
+                "the report is damaged (its sample is not the one that was compiled); "
+                "compile again with the same options and seed"
+            )
+        supports = tuple(map(_counter(sample), (reading.items for reading in readings)))
+    return InSample(len(report.kept.items), report.transactions, report.threshold, supports)
+
+
+def _counter(database: Database) -> Callable[[Iterable[Hashable]], int]:
+    """A function from an itemset to its exact support in `database`."""
+    weights = database.weights
+    weighting = Weights(np.ones(database.transactions, np.int64) if weights is None else weights)
+
+    def support(items: Iterable[Hashable]) -> int:
+        vectors = database.vectors([database.find(item) for item in items])
+        return int(weighting.sums(np.bitwise_and.reduce(vectors, keepdims=True))[0])
+
+    return support

@@ -9,12 +9,16 @@ from qfmc.errors import InputError
 from qfmc.files import PathLike
 from qfmc.ir import limits
 from qfmc.qfm.decoding.json_files import Expected, read_json
+from qfmc.qfm.decoding.kept import Kept, Whole
 from qfmc.qfm.decoding.meaning import require_measurement
 
 T = TypeVar("T")
 
 REPORT_VERSION = 1
 """Of `Compiled.report`; it rises when a key changes its meaning."""
+FITTED_REPORT_VERSION = 2
+"""Of a report with `fit`. Its `transactions`, `threshold` and `data` are those of a sample, which a reader of version
+1 would take for the data's."""
 _WANTED = "the JSON file that qfmc compile --report wrote"
 """What an error asks for."""
 _REPORT = Expected(_WANTED, 1024, limits.CANDIDATES, f"give {_WANTED}")
@@ -44,6 +48,13 @@ class SavedReport:
     """The transactions, unless they have weights."""
     min_utility: int | None
     """If it is given, transactions weigh their utility, and a support is a transaction-weighted utility."""
+    kept: Kept | None
+    """What `--fit` kept, if it left anything out. The fields above are then about that sample."""
+
+    @property
+    def given_min_utility(self) -> int | None:
+        """The least utility in the data that the user gave, whether or not a sample was taken of it."""
+        return self.min_utility if self.kept is None else self.kept.whole.min_utility
 
 
 def load_report(report: PathLike | Mapping[str, Any]) -> SavedReport:
@@ -54,10 +65,10 @@ def load_report(report: PathLike | Mapping[str, Any]) -> SavedReport:
     entries = report if isinstance(report, Mapping) else read_json(report, _REPORT)
     if not isinstance(entries, Mapping) or entries.get("kind") != "compile":
         raise InputError(f"{name} is not the report of a compiled circuit; give {_WANTED}")
-    if entries.get("format_version") != REPORT_VERSION:
+    if entries.get("format_version") not in (REPORT_VERSION, FITTED_REPORT_VERSION):
         raise InputError(
-            f"{name} has format version {entries.get('format_version')!r}, and this qfmc reads version "
-            f"{REPORT_VERSION}; upgrade qfmc"
+            f"{name} has format version {entries.get('format_version')!r}, and this qfmc reads versions "
+            f"{REPORT_VERSION} and {FITTED_REPORT_VERSION}; upgrade qfmc"
         )
     try:
         return _read(entries)
@@ -98,6 +109,25 @@ def _read(entries: Mapping[str, Any]) -> SavedReport:
         _one(int, data.get("seed", 0)),
         _one(int, entries.get("total_weight", transactions)),
         _one(int, entries["min_utility"]) if "min_utility" in entries else None,
+        _kept(entries["fit"]) if entries["format_version"] == FITTED_REPORT_VERSION else None,
+    )
+
+
+def _kept(entries: Mapping[str, Any]) -> Kept:
+    whole, numbers = entries["whole"], _each(int, entries["transactions"])
+    transactions = _one(int, whole["transactions"])
+    if not numbers or numbers != sorted(set(numbers)) or not 0 <= numbers[0] <= numbers[-1] < transactions:
+        raise TypeError("its sample is not a list of the data's transactions")
+    return Kept(
+        tuple(_each(str, entries["items"])),
+        tuple(numbers),
+        None if entries["weights"] is None else tuple(_each(int, entries["weights"])),
+        Whole(
+            transactions,
+            _one(int, whole["threshold"]),
+            _one(str, whole["fingerprint"]),
+            None if whole["min_utility"] is None else _one(int, whole["min_utility"]),
+        ),
     )
 
 
