@@ -15,7 +15,8 @@ def devices_command(as_json: shared.AsJson = False) -> None:
     console.deliver(
         f"{name}: {device.description}\n"
         f"  {device.qubits} usable qubits, gates {', '.join(device.native_gates)}, "
-        f"{device.shots[0]:,} to {device.shots[1]:,} shots, median two-qubit error {device.two_qubit_error:.2%}\n"
+        f"{device.shots[0]:,} to {device.shots[1]:,} shots, "
+        f"{device.average} two-qubit error {device.two_qubit_error:.2%}\n"
         f"  figures of {device.date}, from {device.source}\n"
         for name, device in PROFILES.items()
     )

@@ -13,6 +13,7 @@ from qfmc.errors import InputError
 from qfmc.ir import Cost
 from qfmc.ir.forms import Code, as_circuit
 from qfmc.ir.pairs import index_width
+from qfmc.notebook import html_table
 from qfmc.passes import optimize
 from qfmc.qfm.accounting import NO_COST, Calls, LevelReport
 from qfmc.qfm.arguments import by_utility
@@ -68,6 +69,20 @@ class Estimate:
             "measured": {"classical_seconds": self.classical_seconds, "task": self.classical_task},
         }
 
+    def conclusion(self) -> str:
+        """What the figures come to, in a sentence."""
+        corrected, time = self.fault_tolerant, resources.duration_text
+        found = (
+            f"In short: with error correction this would take an estimated {time(corrected.seconds)} "
+            f"on {corrected.physical_qubits:,} physical qubits"
+        )
+        if self.classical_seconds is None:
+            return f"{found}."
+        scan = f"a classical scan, measured here, took {time(self.classical_seconds)}"
+        if corrected.seconds >= self.classical_seconds:
+            return f"{found}, and {scan}, so the scan is faster."
+        return f"{found}, and {scan}; that shows no speed-up, as the estimate covers only part of the scan's job."
+
     def __str__(self) -> str:
         cost = self.cost
         sections = [
@@ -84,7 +99,25 @@ class Estimate:
             sections.append((f"measured on this machine: {measured}", (self.classical_task,)))
         if self.break_even is not None:
             sections.append((str(self.break_even), self.break_even.assumptions))
-        return "\n\n".join([self.subject, *("\n  - ".join([head, *notes]) for head, notes in sections)])
+        listed = ("\n  - ".join([head, *notes]) for head, notes in sections)
+        return "\n\n".join([self.subject, *listed, self.conclusion()])
+
+    def _repr_html_(self) -> str:
+        cost, corrected, time = self.cost, self.fault_tolerant, resources.duration_text
+        scan = [] if self.classical_seconds is None else [time(self.classical_seconds)]
+        rows = [
+            ["logical qubits", f"{cost.qubits:,}", "", ""],
+            ["depth", f"{cost.depth:,}", "", ""],
+            ["Toffolis", f"{cost.toffolis:,}", "", ""],
+            ["T count", f"{self.t_count:,}", "", ""],
+            ["physical qubits", "", f"{corrected.physical_qubits:,}", ""],
+            ["code distance", "", f"{corrected.code_distance}", ""],
+            ["time with error correction", "", time(corrected.seconds), ""],
+            ["time on perfect qubits", "", time(self.gate_duration.seconds), ""],
+            *(["time of a classical scan", "", "", seconds] for seconds in scan),
+        ]
+        head = ["figure", "counted", "estimated", "measured"]
+        return html_table(f"{self.subject}. {self.conclusion()}", head, rows, text=["figure"])
 
 
 def estimate(

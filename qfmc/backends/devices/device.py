@@ -57,6 +57,8 @@ class Device:
     task_price: float = 0.0
     program_sets: tuple[int, int] | None = None
     """The most circuits, and the most shots in all, of one task; None if a task is always one circuit."""
+    average: str = "median"
+    """What kind of average `two_qubit_error` is: `mean` if the source gives only one mean for the whole device."""
 
     @cached_property
     def usable(self) -> tuple[int, ...]:

@@ -65,6 +65,7 @@ def _read(document: dict[str, Any], name: str, source: str) -> Device:
         shot_price=float(cost["price"]) if cost.get("unit") == "shot" else None,
         task_price=quotas.BRAKET_TASK_PRICE,
         program_sets=(int(sets["maximumExecutables"]), int(sets["maximumTotalShots"])) if sets else None,
+        average="median" if _part(document, "standardized", "twoQubitProperties") else "mean",
     )
 
 

@@ -1,4 +1,4 @@
-"""Built-in devices: each one's layout, its median errors, and the parts that were dead on the day."""
+"""Built-in devices: each one's layout, its average errors, and the parts that were dead on the day."""
 
 from collections.abc import Iterable, Mapping
 from itertools import combinations
@@ -67,6 +67,7 @@ PROFILES: Mapping[str, Device] = {
             max_gates=quotas.IONQ_MAX_GATES,
             durations=(63e-6, 650e-6, 250e-6),
             shot_price=0.08,
+            average="mean",
             **_chip(combinations(range(36), 2), one=0.0001, two=0.0075, readout=0.0045),
             **_BRAKET,
         ),

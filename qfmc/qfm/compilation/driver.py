@@ -36,23 +36,20 @@ def compile_database(
     there is neither, what the SDKs' simulators can run.
     """
     if not options.fit:
-        compiled = _compile_all(database, options)
-    elif capacity is not None:
-        compiled = fit(database, options, capacity, _compile_all)
-    elif options.budget is not None:
-        name = f"{options.budget:,} qubits" if options.chip is None else options.chip.name
-        compiled = fit(database, options, Capacity(name), _compile_all)
+        compiled = _compile_source(build(database, options), options)
     else:
-        simulators = Capacity("an SDK's simulator", is_simulated=True)
-        compiled = fit(database, for_state_vector(options), simulators, _compile_all)
+        if capacity is None and options.budget is None:
+            options, capacity = for_state_vector(options), Capacity("an SDK's simulator", is_simulated=True)
+        elif capacity is None:
+            capacity = Capacity(f"{options.budget:,} qubits" if options.chip is None else options.chip.name)
+        compiled = fit(database, options, capacity, _compile_source)
     if "constant" in compiled.details:
         warn(_CONSTANT, QfmcWarning, stacklevel=3)
     return compiled
 
 
-def _compile_all(database: Database, options: CompileOptions) -> Compiled:
-    """Compile the data as it is. A search that is refused for its size names `--fit`."""
-    source = build(database, options)
+def _compile_source(source: Source, options: CompileOptions) -> Compiled:
+    """The circuit of a program, with its meaning. A search that is refused for its size names `--fit`."""
     try:
         compiled = _compile(source, options)
     except (BudgetError, LimitError) as error:
@@ -63,7 +60,7 @@ def _compile_all(database: Database, options: CompileOptions) -> Compiled:
     if source.level is not None and details.get("iterations") != 0 and _is_constant(compiled.circuit):
         details = details | {"constant": True}
     sample = None
-    if source.database is not database:
+    if options.transaction_ratio not in (None, 1) or options.min_utility is not None:
         sample = float(options.transaction_ratio or 1), whole("--seed", options.seed, 0)
     return Compiled(
         kind=source.kind,

@@ -19,10 +19,11 @@ from qfmc.qfm.compilation.capacity import CLEAR_SIGNAL, Capacity
 from qfmc.qfm.compilation.options import CompileOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.compilation.samples import Pool, Sample
+from qfmc.qfm.compilation.source_program import NoCandidates, Source, build
 from qfmc.qfm.decoding.kept import Whole
 
-Compiler = Callable[[Database, CompileOptions], Compiled]
-"""Compiles all the data that it is given."""
+Compiler = Callable[[Source, CompileOptions], Compiled]
+"""Takes a program through the passes, and places it on any device."""
 
 _MORE_ITEMS = 1.2
 """From one number of items to the next. The gates grow as its square or faster, so about half as many again."""
@@ -84,11 +85,15 @@ class _Trials:
 
     def of_all(self, database: Database, options: CompileOptions) -> Compiled | None:
         """The search of the data as it is, if that fits."""
-        search = self._held(database, options)
-        if search is not None and options.iterations == rounds.AUTO and not search.details["iterations"]:
-            # Without a round there is no oracle, and any data would seem to fit.
-            return search if self._held(database, replace(options, iterations=1)) else None
-        return search
+        try:
+            source = build(database, options)
+        except LimitError:
+            return None
+        # If `auto` chose no round, there is no oracle, and any data would seem to fit.
+        is_empty = options.iterations == rounds.AUTO and not source.details["iterations"]
+        if is_empty and not self._held(build(database, replace(options, iterations=1)), options):
+            return None
+        return self._held(source, options)
 
     def largest(
         self, whole: Database, stated: Whole, options: CompileOptions, draws_a_pair: int = _DRAWS_A_PAIR
@@ -99,32 +104,40 @@ class _Trials:
         larger: Iterator[tuple[Sample, Compiled | None]] = iter(())
         # With no more items than a candidate has, there would be one candidate and nothing to search among.
         for items in _rising((options.level or 2) + 1, frequent, _MORE_ITEMS):
-            pool = Pool(whole, stated, items, options)
-            searches = self._searches(pool, draws_a_pair * items * (items - 1) // 2)
-            sample, search = next(searches, (None, None))
-            if sample is not None and search is not None:
-                best, larger = (sample, search), searches
-            elif sample is not None and best is not None:
+            try:
+                pool = Pool(whole, stated, items, options)
+            except NoCandidates:
+                continue
+            except LimitError:
                 break
+            searches = self._searches(pool, draws_a_pair * items * (items - 1) // 2, options)
+            sample, search = next(searches, (None, None))
+            if sample is None:
+                continue
+            if search is None:
+                break
+            best, larger = (sample, search), searches
         for sample, search in larger:
             if search is None:
                 break
             best = sample, search
         return best
 
-    def _searches(self, pool: Pool, least: int) -> Iterator[tuple[Sample, Compiled | None]]:
+    def _searches(
+        self, pool: Pool, least: int, options: CompileOptions
+    ) -> Iterator[tuple[Sample, Compiled | None]]:
         """Ever larger samples of `pool` that show something, each with its search, or None if that is too large."""
         for size in _rising(max(1, min(least, len(pool))), len(pool), _MORE_TRANSACTIONS):
             if (sample := pool.sample(size)) is None:
                 continue
-            if sample.options.progress is not None:
-                sample.options.progress(f"trying {len(pool.items):,} items in {counted(size, 'transaction')}")
-            search = self._held(sample.database, replace(sample.options, progress=None))
+            if options.progress is not None:
+                options.progress(f"trying {len(pool.items):,} items in {counted(size, 'transaction')}")
+            search = self._held(sample.source, options)
             if search is None or "constant" not in search.details:
                 yield sample, search
 
-    def _held(self, database: Database, options: CompileOptions) -> Compiled | None:
-        """The search of `database`, or None if it is too large."""
+    def _held(self, source: Source, options: CompileOptions) -> Compiled | None:
+        """The compiled search, or None if it is too large."""
         try:
             if options.device is not None:
                 unplaced = replace(
@@ -134,9 +147,9 @@ class _Trials:
                     max_qubits=options.budget,
                     objective=options.chosen_objective,
                 )
-                if not self.capacity.may_hold(self.compiler(database, unplaced).cost, options):
+                if not self.capacity.may_hold(self.compiler(source, unplaced).cost, options):
                     return None
-            search = self.compiler(database, options)
+            search = self.compiler(source, options)
         except (BudgetError, LimitError):
             return None
         return search if self.capacity.holds(search) else None

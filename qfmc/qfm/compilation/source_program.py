@@ -80,6 +80,15 @@ def build(database: Database, options: CircuitOptions) -> Source:
     size = (2 if named is None else len(named)) if options.level is None else options.level
     level = level_of(database, sigma, whole("--level", size, 2), options)
     excluded = sorted({_index(database, level, _numbers(database, items)) for items in options.exclude})
+    source = of_level(database, level, excluded, options)
+    if named is None:
+        return source
+    index = _index(database, level, named)
+    return replace(source, details=source.details | {"candidate_index": index}, index=index)
+
+
+def of_level(database: Database, level: Level, excluded: list[int], options: CircuitOptions) -> Source:
+    """The search or the oracle for the candidates of `level`, with the indices `excluded` left unmarked."""
     marking, width = programs.frequent(level, excluded), level.pairs.index_width
     details: dict[str, Any] = {"excluded": excluded} if excluded else {}
     if options.circuit == "search":
@@ -87,10 +96,7 @@ def build(database: Database, options: CircuitOptions) -> Source:
         program = programs.search(marking, width, details["iterations"])
     else:
         program = programs.oracle(marking, width, phase=options.circuit == "phase-oracle")
-    index = None
-    if named is not None:
-        details["candidate_index"] = index = _index(database, level, named)
-    return Source(options.circuit, program, database, sigma, level, details, index)
+    return Source(options.circuit, program, database, level.threshold, level, details, None)
 
 
 def _rounds(level: Level, excluded: Sequence[int], options: CircuitOptions) -> dict[str, Any]:
@@ -169,11 +175,10 @@ def level_of(database: Database, sigma: int, size: int, options: CircuitOptions)
     return level
 
 
-def indices_among(database: Database, level: Level, itemsets: Iterable[Items]) -> dict[int, Items]:
-    """Those of `itemsets` that are candidates of `level`, by their index."""
-    numbered = ((_numbers(database, items), items) for items in itemsets)
-    found = {level.index_of(numbers): items for numbers, items in numbered if len(numbers) == level.size}
-    return {index: items for index, items in found.items() if index is not None}
+def indices_among(database: Database, level: Level, itemsets: Iterable[Items]) -> list[int]:
+    """The indices of those `itemsets` that are candidates of `level`, in ascending order."""
+    found = {level.index_of(_numbers(database, items)) for items in itemsets}
+    return sorted(index for index in found if index is not None)
 
 
 def _numbers(database: Database, items: Items) -> Indices:

@@ -12,6 +12,7 @@ from qfmc.data import printable
 from qfmc.data.names import counted
 from qfmc.files import PathLike, write_text
 from qfmc.ir import Cost
+from qfmc.notebook import SHOWN, html_table
 from qfmc.qfm.mining.itemset_text import choose_format, csv_cell
 from qfmc.workbench.sweeps.plot import write_plot
 from qfmc.workbench.sweeps.points import Point, Problem, costly_gates
@@ -93,11 +94,12 @@ class Sweep:
                 yield "\n"
             if problem is not None:
                 yield f"{problem}\n"
-            yield row("front", "qubits", "depth", costly_gates(self.points), "status", "command")
+            yield row(*self._head())
             for point in points:
-                figures = [f"{figure:,}" for figure in point.figures] or ["-"] * 3
-                command = point.command if point.verified else f"{point.command}  # {point.note}"
-                yield row("  *" if point.on_front else "", *figures, point.standing, printable(command))
+                yield row(*_cells(point))
+
+    def _head(self) -> list[str]:
+        return ["front", "qubits", "depth", costly_gates(self.points), "status", "command"]
 
     def _csv(self) -> Iterator[str]:
         records = [{"format_version": FORMAT_VERSION, **record} for record in self.records()]
@@ -114,6 +116,27 @@ class Sweep:
 
     def __repr__(self) -> str:
         return "".join([*self._table(), self.summary()])
+
+    def _repr_html_(self) -> str:
+        """A long sweep shows its front first, since that is what it was run for."""
+        chosen = set(sorted(range(len(self)), key=lambda at: not self.points[at].on_front)[:SHOWN])
+        shown = [point for at, point in enumerate(self) if at in chosen]
+        head, rows = self._head(), [_cells(point) for point in shown]
+        if any(point.setting.problem for point in shown):
+            head = ["problem", *head]
+            rows = [
+                [printable(str(point.setting.problem)), *row] for point, row in zip(shown, rows, strict=True)
+            ]
+        return html_table(
+            self.summary(), head, rows, len(self) - len(shown), ["problem", "status", "command"]
+        )
+
+
+def _cells(point: Point) -> list[str]:
+    """A point's row of the table."""
+    figures = [f"{figure:,}" for figure in point.figures] or ["-"] * 3
+    command = point.command if point.verified else f"{point.command}  # {point.note}"
+    return ["  *" if point.on_front else "", *figures, point.standing, printable(command)]
 
 
 def _stated(problem: Problem | None) -> dict[str, Any]:
