@@ -60,6 +60,7 @@ def _compile_source(source: Source, options: CompileOptions) -> Compiled:
     if source.level is not None and details.get("iterations") != 0 and _is_constant(compiled.circuit):
         details = details | {"constant": True}
     sample = None
+    # The report on a search by utility has always had these two, with a ratio of 1 if nothing was drawn.
     if options.transaction_ratio not in (None, 1) or options.min_utility is not None:
         sample = float(options.transaction_ratio or 1), whole("--seed", options.seed, 0)
     return Compiled(

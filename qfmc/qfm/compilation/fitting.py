@@ -5,6 +5,7 @@ items, and then, for the most items that fit, with more transactions.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -13,13 +14,12 @@ import numpy as np
 from qfmc.data import Database
 from qfmc.data.names import counted
 from qfmc.errors import BudgetError, InputError, LimitError
-from qfmc.qfm.arguments import by_utility, required_threshold
 from qfmc.qfm.compilation import rounds
 from qfmc.qfm.compilation.capacity import CLEAR_SIGNAL, Capacity
 from qfmc.qfm.compilation.options import CompileOptions
 from qfmc.qfm.compilation.result import Compiled
-from qfmc.qfm.compilation.samples import Pool, Sample
-from qfmc.qfm.compilation.source_program import NoCandidates, Source, build
+from qfmc.qfm.compilation.samples import Pool, Sample, most_frequent
+from qfmc.qfm.compilation.source_program import NoCandidates, Source, as_counted, build
 from qfmc.qfm.decoding.kept import Whole
 
 Compiler = Callable[[Source, CompileOptions], Compiled]
@@ -32,6 +32,8 @@ _MORE_TRANSACTIONS = 1.4
 _DRAWS_A_PAIR = 2
 """An item is added only if the sample can have this many transactions for each pair of items. With fewer, which
 pairs it finds frequent is mostly chance."""
+_FIRST_PROBE = 16
+"""A search of so few items compiles in a moment, where one of a thousand takes minutes just to be refused."""
 _NAMED_ITEMS = 8
 """The kept items that a message names: what a line holds. The report has all of them."""
 
@@ -39,12 +41,9 @@ _NAMED_ITEMS = 8
 def fit(database: Database, options: CompileOptions, capacity: Capacity, compiler: Compiler) -> Compiled:
     """The search of all the data if `capacity` holds it, and otherwise that of the largest sample that it holds."""
     trials = _Trials(capacity, compiler)
-    if search := trials.of_all(database, options):
+    whole, threshold = as_counted(database, options)
+    if trials.may_hold_all(whole, threshold, options) and (search := trials.of_all(database, options)):
         return replace(search, fit_notes=(f"--fit kept all the data, which fits {capacity.name}",))
-    if options.min_utility is None:
-        whole, threshold = database, required_threshold(options.min_support, database)
-    else:
-        whole, threshold = by_utility(database, options.min_utility)
     stated = Whole(
         whole.transactions, threshold, whole.fingerprint(), None if options.min_utility is None else threshold
     )
@@ -82,6 +81,19 @@ class _Trials:
 
     capacity: Capacity
     compiler: Compiler
+
+    def may_hold_all(self, whole: Database, threshold: int, options: CompileOptions) -> bool:
+        """Whether the most frequent few of many items fit. If they do not, that spares compiling all of them."""
+        plain = replace(
+            options, min_support=threshold, min_utility=None, iterations=1, exclude=(), progress=None
+        )
+        count, frequent = _FIRST_PROBE, int(np.count_nonzero(whole.supports() >= threshold))
+        while options.budget is not None and 2 * count <= frequent:
+            with suppress(NoCandidates):
+                if not self.of_all(whole.of_items(most_frequent(whole, count)), plain):
+                    return False
+            count *= 2
+        return True
 
     def of_all(self, database: Database, options: CompileOptions) -> Compiled | None:
         """The search of the data as it is, if that fits."""

@@ -14,6 +14,7 @@ from math import inf
 
 import numpy as np
 
+from qfmc.arrays import Indices
 from qfmc.data import Database
 from qfmc.data.names import counted
 from qfmc.qfm.circuits.encoding import Encoding
@@ -34,6 +35,11 @@ class Sample:
     """Sentences for the user on how it was drawn and how its threshold came about."""
 
 
+def most_frequent(database: Database, count: int) -> Indices:
+    """The numbers of the `count` items with the greatest support, from the greatest down."""
+    return np.argsort(-database.supports(), kind="stable")[:count]
+
+
 class Pool:
     """The `count` most frequent items of `whole`, and the transactions from which their samples are drawn.
 
@@ -44,7 +50,7 @@ class Pool:
 
     def __init__(self, whole: Database, stated: Whole, count: int, options: CircuitOptions) -> None:
         self._whole, self._stated, self._options = whole, stated, options
-        self.items = np.argsort(-whole.supports(), kind="stable")[:count]
+        self.items = most_frequent(whole, count)
         quiet = replace(options, progress=None)
         self._level = source_program.level_of(
             whole.of_items(self.items), stated.threshold, options.level or 2, quiet

@@ -66,9 +66,7 @@ def build(database: Database, options: CircuitOptions) -> Source:
     """Mine the lower levels, and write the program."""
     database = sampled(database, options.transaction_ratio, options.seed)
     if options.min_utility is not None:
-        weighted, least = by_utility(database, options.min_utility)
-        if options.min_support is not None:
-            raise InputError("an oracle compares with one threshold; give --min-support or --min-utility")
+        weighted, least = as_counted(database, options)
         source = build(
             weighted, replace(options, min_support=least, min_utility=None, transaction_ratio=None)
         )
@@ -85,6 +83,16 @@ def build(database: Database, options: CircuitOptions) -> Source:
         return source
     index = _index(database, level, named)
     return replace(source, details=source.details | {"candidate_index": index}, index=index)
+
+
+def as_counted(database: Database, options: CircuitOptions) -> tuple[Database, int]:
+    """The data as an oracle counts it, which for `min_utility` is by utility, and the threshold in that unit."""
+    if options.min_utility is None:
+        return database, required_threshold(options.min_support, database)
+    weighted = by_utility(database, options.min_utility)
+    if options.min_support is not None:
+        raise InputError("an oracle compares with one threshold; give --min-support or --min-utility")
+    return weighted
 
 
 def of_level(database: Database, level: Level, excluded: list[int], options: CircuitOptions) -> Source:
@@ -177,7 +185,8 @@ def level_of(database: Database, sigma: int, size: int, options: CircuitOptions)
 
 def indices_among(database: Database, level: Level, itemsets: Iterable[Items]) -> list[int]:
     """The indices of those `itemsets` that are candidates of `level`, in ascending order."""
-    found = {level.index_of(_numbers(database, items)) for items in itemsets}
+    numbered = (_numbers(database, items) for items in itemsets)
+    found = {level.index_of(numbers) for numbers in numbered if len(numbers) == level.size}
     return sorted(index for index in found if index is not None)
 
 
