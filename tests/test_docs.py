@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from importlib import import_module
@@ -15,6 +16,8 @@ from qfmc.cli import main
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PUBLIC_FILES = {"walkthrough.md": "groceries.csv"}
+"""The file from QFMC_DATA that a page's examples read. Without that folder, the page is skipped."""
 
 
 def by_name(path):
@@ -22,7 +25,9 @@ def by_name(path):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=by_name)
-def test_examples_in_the_docs(page, tmp_path, monkeypatch, capsys):
+def test_examples_in_the_docs(page, tmp_path, monkeypatch, capsys, request):
+    if name := PUBLIC_FILES.get(page.name):
+        shutil.copy(request.getfixturevalue("public_data") / name, tmp_path)
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": __name__}
     for language, code in BLOCK.findall(page.read_text()):

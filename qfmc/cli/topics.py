@@ -9,8 +9,8 @@ _COMMON = "Common options"
 _TOPICS = {
     "Which itemsets": "min_utility max_size closed maximal rules min_confidence min_lift",
     "Which circuit": "circuit level iterations exclude candidate item precision",
-    "Optimizing": "optimized optimization objective max_qubits effort steps passes lowering gate_set uncompute",
-    "How to mine": "engine variant boundary failure_probability noise",
+    "Optimizing": "optimized optimization objective max_qubits effort steps passes lowering merge gate_set uncompute",
+    "How to mine or run": "engine variant boundary failure_probability noise",
     "Devices": "device fit verbatim shots",
     "The future machine": "qubit_model error_budget layer_seconds",
     "Checking and inspecting": "samples exact_phase ignore_measurements garbage verify_each pass_table critical_path",

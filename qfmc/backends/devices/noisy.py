@@ -1,22 +1,42 @@
-"""Simulate a placed circuit on Aer, with the errors that its device states for each gate and readout."""
+"""Simulate a placed circuit with the errors that its device states for each gate and readout.
+
+Each shot draws its errors first, and is then one run of a state vector. Shots that drew the same errors, as all the
+error-free ones did, share a run, and runs go side by side as the columns of one array. That is several times faster
+than Aer, which takes each shot alone.
+"""
 
 from collections import Counter, defaultdict
-from math import expm1, pi
-from typing import Any
+from collections.abc import Iterator, Sequence
+from math import expm1, gcd, pi
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from qfmc.arrays import Reals
 from qfmc.backends.devices.device import Gate
 from qfmc.backends.devices.placed import Placed
-from qfmc.backends.devices.routing import SEEDS
 from qfmc.extras import require
 
 __all__ = ["noisy_counts", "noisy_work"]
 
-_DENSITY_MATRIX_QUBITS = 11
-"""A density matrix of this many qubits takes 32 MB, and each further qubit four times as much."""
+_AMPLITUDES_AT_ONCE = 1 << 16
+"""The runs that go side by side have this many in all: half a megabyte, which stays in the cache."""
+_COLUMNS_AT_ONCE = 1024
+"""BLAS would spread a longer product over threads, which on a busy machine is ten times slower than one thread."""
+_SHOTS_AT_ONCE = 4096
+"""The errors of so many shots are drawn together, which bounds their memory."""
 _AS_QISKIT = {"zz": ("rzz",), "prx": ("r",), "gpi": ("r", pi), "gpi2": ("r", pi / 2)}
 """The native gates that Qiskit calls otherwise: its name for each, and any angle that precedes the gate's own."""
+
+
+class _Step(NamedTuple):
+    """A gate on one or two qubits, and the chance that a random Pauli error on them follows it."""
+
+    qubits: tuple[int, ...]
+    matrix: NDArray[Any] | None
+    """The first qubit is its lowest bit, as in Qiskit. None is no gate, only the error."""
+    chance: float
 
 
 def noisy_counts(placed: Placed, shots: int, random: np.random.Generator) -> dict[int, int]:
@@ -25,71 +45,104 @@ def noisy_counts(placed: Placed, shots: int, random: np.random.Generator) -> dic
     Each readout flips at its own rate too. This is the model behind `Assessment.error_free_chance`, so idle qubits
     and crosstalk are left out, and a real device does worse.
     """
-    simulator = require("qiskit_aer", "qiskit").AerSimulator(
-        method="density_matrix" if _is_mixed_cheaper(placed, shots) else "statevector",
-        precision="single",
-        fusion_enable=False,  # the gates are merged already
-    )
-    job = simulator.run(_with_errors(placed), shots=shots, seed_simulator=int(random.integers(SEEDS)))
-    counts = sorted((int(bits, 2), count) for bits, count in job.result().get_counts().items())
-    values = np.repeat(*np.array(counts).T)
-    for position, qubit in enumerate(placed.native.measured):
+    native, steps = placed.native, list(_steps(placed))
+    side_by_side = max(1, _AMPLITUDES_AT_ONCE >> len(native.qubits))
+    drawn = []
+    for first in range(0, shots, _SHOTS_AT_ONCE):
+        errors = _draw_errors(steps, min(_SHOTS_AT_ONCE, shots - first), random)
+        runs, repeats = np.unique(errors, axis=0, return_counts=True)
+        for at in range(0, len(runs), side_by_side):
+            chances = _outcome_chances(steps, runs[at : at + side_by_side], native.qubits, native.measured)
+            drawn += [
+                random.choice(len(each), count, p=each)
+                for each, count in zip(chances, repeats[at:], strict=False)
+            ]
+    values = np.concatenate(drawn)
+    for position, qubit in enumerate(native.measured):
         misread = -expm1(-placed.device.readout_loss([qubit]))
         values[random.random(shots) < misread] ^= 1 << position
     return dict(Counter(values.tolist()))
 
 
 def noisy_work(placed: Placed, shots: int) -> int:
-    """About how many amplitudes `noisy_counts` updates: the whole state for each two-qubit gate, in each shot."""
-    states = 1 << len(placed.native.qubits)
-    return placed.native.two_qubit_gates * states * (states if _is_mixed_cheaper(placed, shots) else shots)
+    """At most how many amplitudes `noisy_counts` updates: the whole state for each two-qubit gate, in each shot."""
+    return placed.native.two_qubit_gates * shots << len(placed.native.qubits)
 
 
-def _is_mixed_cheaper(placed: Placed, shots: int) -> bool:
-    """Whether one density matrix, which serves all the shots, is less work than a state vector for each."""
-    qubits = len(placed.native.qubits)
-    return qubits <= _DENSITY_MATRIX_QUBITS and 1 << qubits < shots
-
-
-def _with_errors(placed: Placed) -> Any:
-    """A Qiskit circuit of the native gates and their errors, on the qubits in use.
+def _steps(placed: Placed) -> Iterator[_Step]:
+    """The native gates, merged into one matrix for each two-qubit gate and each measured qubit.
 
     Most native gates act on one qubit, and each would cost a pass over the state. A uniformly random Pauli error
-    commutes with them, so those on a qubit wait, with their errors, and join its next two-qubit gate.
+    commutes with them, so their errors come first, as one, and they join the qubit's next two-qubit gate.
     """
-    qiskit, noise = require("qiskit", "qiskit"), require("qiskit_aer.noise", "qiskit")
     standard = require("qiskit.circuit.library", "qiskit").get_standard_gate_name_mapping()
-    native = placed.native
-    wire = {qubit: position for position, qubit in enumerate(native.qubits)}
-    built = qiskit.QuantumCircuit(len(wire), len(native.measured))
     waiting: defaultdict[int, list[Gate]] = defaultdict(list)
 
-    def matrix(gate: Gate) -> Any:
-        name, *angles = _AS_QISKIT.get(gate.name, (gate.name,))
-        return standard[name].base_class(*angles, *gate.angles).to_matrix()
-
-    def add_error(gates: list[Gate], wires: list[int]) -> None:
-        if chance := -expm1(-placed.device.gate_loss(gates)):
-            # Aer's parameter is the chance of any of the 4^n Paulis, and one of those is no error.
-            strength = min(1, chance / (1 - 4.0 ** -len(wires)))
-            built.append(noise.depolarizing_error(strength, len(wires)), wires)
-
-    def release(qubit: int) -> Any:
-        """Add the errors of the gates that wait on `qubit`, and give their product."""
-        gates, product = waiting.pop(qubit, []), np.eye(2)
-        add_error(gates, [wire[qubit]])
+    def product(gates: list[Gate], size: int = 2) -> NDArray[Any]:
+        total = np.eye(size, dtype=complex)
         for gate in gates:
-            product = matrix(gate) @ product
-        return product
+            name, *angles = _AS_QISKIT.get(gate.name, (gate.name,))
+            total = standard[name].base_class(*angles, *gate.angles).to_matrix() @ total
+        return total
 
-    for gate in native.gates:
-        if len(gate.qubits) == 2:
-            wires, (first, second) = [wire[qubit] for qubit in gate.qubits], map(release, gate.qubits)
-            built.unitary(matrix(gate) @ np.kron(second, first), wires)
-            add_error([gate], wires)
-        else:
+    def chance(gates: list[Gate]) -> float:
+        return -expm1(-placed.device.gate_loss(gates))
+
+    for gate in placed.native.gates:
+        if len(gate.qubits) == 1:
             waiting[gate.qubits[0]].append(gate)
-    for qubit in native.measured:
-        built.unitary(release(qubit), wire[qubit])
-    built.measure([wire[qubit] for qubit in native.measured], built.clbits)
-    return built
+            continue
+        low, high = (waiting.pop(qubit, []) for qubit in gate.qubits)
+        yield _Step(gate.qubits[:1], None, chance(low))
+        yield _Step(gate.qubits[1:], None, chance(high))
+        yield _Step(gate.qubits, product([gate], 4) @ np.kron(product(high), product(low)), chance([gate]))
+    for qubit in placed.native.measured:
+        yield _Step((qubit,), product(waiting[qubit]), chance(waiting[qubit]))
+
+
+def _draw_errors(steps: Sequence[_Step], shots: int, random: np.random.Generator) -> NDArray[np.int8]:
+    """For each shot and step, 0 or a Pauli error: two bits for each qubit, of which the low is X and the high Z."""
+    errors = np.zeros((shots, len(steps)), np.int8)
+    for column, step in zip(errors.T, steps, strict=True):
+        struck = np.flatnonzero(random.random(shots) < step.chance)
+        column[struck] = random.integers(1, 4 ** len(step.qubits), len(struck))
+    return errors
+
+
+def _outcome_chances(
+    steps: Sequence[_Step], errors: NDArray[np.int8], qubits: list[int], measured: Sequence[int]
+) -> Reals:
+    """For each row of `errors`, the chance of each value of the `measured` qubits."""
+    # The state has an axis for each qubit, in the order of `axes`, and a last one for the runs.
+    axes, state = list(qubits), np.zeros((2,) * len(qubits) + (len(errors),), np.complex64)
+    state[(0,) * len(qubits)] = 1
+
+    def to_front(wanted: Sequence[int]) -> NDArray[Any]:
+        """The state with a row for each value of the `wanted` qubits, whose first is the lowest bit."""
+        order = [*reversed(wanted), *(qubit for qubit in axes if qubit not in wanted)]
+        moved = state.transpose([*map(axes.index, order), len(axes)])
+        axes[:] = order
+        return moved.reshape(1 << len(wanted), -1)
+
+    for step, paulis in zip(steps, errors.T, strict=True):
+        if step.matrix is not None:
+            state = _times(step.matrix.astype(np.complex64), to_front(step.qubits)).reshape(state.shape)
+        for run in np.flatnonzero(paulis):
+            for position, qubit in enumerate(step.qubits):
+                halves = np.moveaxis(state[..., run], axes.index(qubit), 0)
+                if paulis[run] >> 2 * position & 1:
+                    halves[:] = halves[::-1].copy()
+                if paulis[run] >> 2 * position & 2:
+                    halves[1:] *= -1
+    squares = abs(to_front(measured)).astype(float) ** 2
+    chances = squares.reshape(len(squares), -1, len(errors)).sum(axis=1)
+    shares: Reals = (chances / chances.sum(axis=0)).T
+    return shares
+
+
+def _times(matrix: NDArray[Any], rows: NDArray[Any]) -> NDArray[Any]:
+    """`matrix @ rows`, in pieces of at most `_COLUMNS_AT_ONCE` columns."""
+    pieces = rows.reshape(len(rows), -1, gcd(rows.shape[1], _COLUMNS_AT_ONCE))
+    product = np.empty(pieces.shape, rows.dtype)
+    np.matmul(matrix, pieces.swapaxes(0, 1), out=product.swapaxes(0, 1))
+    return product

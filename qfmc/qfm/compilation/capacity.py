@@ -16,8 +16,8 @@ CLEAR_SIGNAL = 2 * NOISE_BELOW
 to 40% of the shots, which is ten standard errors above a blind guess."""
 _QUICK_STATE_VECTOR = 1 << 31
 """So many updates of an amplitude take the slowest of the SDKs' simulators some ten seconds."""
-_QUICK_NOISY = 1 << 33
-"""The same for Aer with a device's noise, which updates single-precision amplitudes in C++."""
+_QUICK_NOISY = 1 << 32
+"""The same for the simulation of a device's noise, whose amplitudes are half the size."""
 _GATE_OVERHEAD = 1 << 16
 """Building one gate in an SDK and dispatching it takes as long as updating about this many amplitudes."""
 _MOST_SAVED = 4

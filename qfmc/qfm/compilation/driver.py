@@ -54,7 +54,7 @@ def _compile_source(source: Source, options: CompileOptions) -> Compiled:
         compiled = _compile(source, options)
     except (BudgetError, LimitError) as error:
         if source.kind == "search":
-            error.args = (f"{error}; or {FIT_ADVICE}",)
+            error.args = (f"{error} (or {FIT_ADVICE})",)
         raise
     details = source.details
     if source.level is not None and details.get("iterations") != 0 and _is_constant(compiled.circuit):

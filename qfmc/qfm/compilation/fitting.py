@@ -55,7 +55,7 @@ def fit(database: Database, options: CompileOptions, capacity: Capacity, compile
     if found is None:
         raise InputError(
             f"--fit found no part of the data that fits {capacity.name} and whose search would show anything, which "
-            "takes a few candidates that are more frequent than the rest; allow more qubits or a better device, "
+            "takes items that occur together, some more often than others; allow more qubits or a better device, "
             "lower --min-support or --level, or test one candidate with qfmc compile --circuit check"
         )
     sample, search = found

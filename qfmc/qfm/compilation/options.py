@@ -12,7 +12,7 @@ CIRCUITS = ("search", "oracle", "count", "check", "phase-oracle")
 """The values of `--circuit`."""
 LOCAL_QUBITS = 16
 """The budget of a check, and of the example when no data is given: every local simulator runs it in a moment."""
-FIT_ADVICE = "add --fit to qfmc run or qfmc compile, which keeps as much of the data as can run"
+FIT_ADVICE = "give --fit to run or compile, to keep as much of the data as fits"
 """The way out that every refusal of a search for its size names."""
 _TAKEN_BY = {
     "fit": ("search",),

@@ -65,10 +65,11 @@ def load_report(report: PathLike | Mapping[str, Any]) -> SavedReport:
     entries = report if isinstance(report, Mapping) else read_json(report, _REPORT)
     if not isinstance(entries, Mapping) or entries.get("kind") != "compile":
         raise InputError(f"{name} is not the report of a compiled circuit; give {_WANTED}")
-    if entries.get("format_version") not in (REPORT_VERSION, FITTED_REPORT_VERSION):
+    version = FITTED_REPORT_VERSION if "fit" in entries else REPORT_VERSION
+    if entries.get("format_version") != version:
         raise InputError(
-            f"{name} has format version {entries.get('format_version')!r}, and this qfmc reads versions "
-            f"{REPORT_VERSION} and {FITTED_REPORT_VERSION}; upgrade qfmc"
+            f"{name} has format version {entries.get('format_version')!r}, and this qfmc reads version "
+            f"{version}; upgrade qfmc"
         )
     try:
         return _read(entries)
@@ -109,7 +110,7 @@ def _read(entries: Mapping[str, Any]) -> SavedReport:
         _one(int, data.get("seed", 0)),
         _one(int, entries.get("total_weight", transactions)),
         _one(int, entries["min_utility"]) if "min_utility" in entries else None,
-        _kept(entries["fit"]) if entries["format_version"] == FITTED_REPORT_VERSION else None,
+        _kept(entries["fit"]) if "fit" in entries else None,
     )
 
 

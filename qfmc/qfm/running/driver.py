@@ -6,7 +6,6 @@ from qfmc.compiler.result import DEFAULT_SHOTS
 from qfmc.data import Database
 from qfmc.errors import LimitError
 from qfmc.qfm.arguments import whole
-from qfmc.qfm.compilation.driver import compile_database
 from qfmc.qfm.compilation.options import CompileOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.decoding.driver import decode_values, matching
@@ -26,7 +25,7 @@ def run_database(database: Database, options: CompileOptions, engine: str | None
     if shots is not None and whole("--shots", shots, 1) > _MOST_SHOTS:
         raise LimitError(f"--shots {shots} is past the limit of {_MOST_SHOTS:,} for a simulation; give fewer")
     simulator = simulator_for(engine, options)
-    search = compile_database(database, *simulator.prepare(options))
+    search = simulator.compile(database, options)
     if shots is None:
         shots = DEFAULT_SHOTS if search.placed is None else search.assess().shots
     measured = simulator.run(search, int(shots), np.random.default_rng([seed, _SHOT_STREAM]))

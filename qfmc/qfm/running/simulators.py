@@ -1,4 +1,4 @@
-"""What can run a search on this machine: qfmc's own simulator, an SDK's, or Aer with a device's noise."""
+"""What can run a search on this machine: qfmc's own simulator, an SDK's, or one with a device's noise."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -11,10 +11,12 @@ from qfmc.backends.devices import Device
 from qfmc.backends.devices.noisy import noisy_counts, noisy_work
 from qfmc.backends.devices.routing import SEEDS
 from qfmc.backends.runners.engine import SIMULATOR_QUBITS
-from qfmc.errors import InputError, LimitError
+from qfmc.data import Database
+from qfmc.errors import BudgetError, InputError, LimitError
 from qfmc.qfm.arguments import one_of
 from qfmc.qfm.circuits import programs
 from qfmc.qfm.compilation.capacity import Capacity, for_state_vector, state_vector_work
+from qfmc.qfm.compilation.driver import compile_database
 from qfmc.qfm.compilation.options import FIT_ADVICE, CompileOptions
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.sim import distribution, marks
@@ -26,9 +28,9 @@ _STATE_BITS = 1 << 31
 """Qubits times indices up to which qfmc's simulator holds all of a search at once: 256 MB."""
 _GATE_BITS = 1 << 38
 """Gates times indices up to which it runs every round: a few seconds."""
-_MOST_WORK = 1 << 38
-"""A state vector takes many minutes to update so many amplitudes, so a longer run is refused and not begun."""
-_ANY_WIDTH = "or leave out --{} to use qfmc's own simulator, which runs any width"
+_MOST_WORK = 1 << 36
+"""A state vector takes some minutes to update so many amplitudes, so a longer run is refused and not begun."""
+_ANY_WIDTH = "or leave out --{}, as qfmc's own simulator runs any width"
 """The other way out of a refusal, for the name of an option."""
 
 
@@ -45,8 +47,8 @@ class Shots:
 class Simulator(Protocol):
     """One way to run a search."""
 
-    def prepare(self, options: CompileOptions) -> tuple[CompileOptions, Capacity]:
-        """The options that compile a search for it, and what `--fit` has to keep to."""
+    def compile(self, database: Database, options: CompileOptions) -> Compiled:
+        """The search of `database`, within what it holds."""
 
     def run(self, search: Compiled, shots: int, random: np.random.Generator) -> Shots:
         """Run `search`, or refuse at once if it is too large."""
@@ -62,10 +64,8 @@ def simulator_for(engine: str | None, options: CompileOptions) -> Simulator:
     name = one_of("--engine", OWN if engine is None else engine, (OWN, *backends.ENGINES))
     if options.chip is None:
         return Own(options) if name == OWN else OfSdk(name)
-    if engine not in (None, "qiskit"):
-        raise InputError(
-            f"a device's noise is simulated on Qiskit's Aer, not on {engine}; leave out --engine"
-        )
+    if name != OWN:
+        raise InputError(f"a device's noise is simulated by qfmc, not by {name}; leave out --engine")
     return Noisy(options.chip)
 
 
@@ -75,10 +75,10 @@ class Own:
 
     options: CompileOptions
 
-    def prepare(self, options: CompileOptions) -> tuple[CompileOptions, Capacity]:
+    def compile(self, database: Database, options: CompileOptions) -> Compiled:
         """Only the user's budget limits it."""
-        budget = options.max_qubits
-        return options, Capacity("qfmc's own simulator" if budget is None else f"{budget:,} qubits")
+        capacity = Capacity("qfmc's own simulator") if options.budget is None else None
+        return compile_database(database, options, capacity)
 
     def run(self, search: Compiled, shots: int, random: np.random.Generator) -> Shots:
         """Run the whole circuit and sample its final state.
@@ -108,10 +108,20 @@ class OfSdk:
 
     name: str
 
-    def prepare(self, options: CompileOptions) -> tuple[CompileOptions, Capacity]:
-        """Within the qubits that it holds. A missing SDK is reported now, before any compiling."""
-        backends.runner(self.name, seed=0)
-        return for_state_vector(options), Capacity(f"{self.name}'s simulator", is_simulated=True)
+    def compile(self, database: Database, options: CompileOptions) -> Compiled:
+        """Within the qubits that it holds."""
+        backends.runner(self.name, seed=0)  # so that a missing SDK is reported before the wait
+        capacity = Capacity(f"{self.name}'s simulator", is_simulated=True)
+        try:
+            return compile_database(database, for_state_vector(options), capacity)
+        except BudgetError as error:
+            if error.least <= SIMULATOR_QUBITS:
+                raise
+            raise BudgetError(
+                f"{capacity.name} holds {SIMULATOR_QUBITS} qubits and the narrowest circuit needs {error.least}; "
+                f"{FIT_ADVICE}, {_ANY_WIDTH.format('engine')}",
+                error.least,
+            ) from None
 
     def run(self, search: Compiled, shots: int, random: np.random.Generator) -> Shots:
         """Emit the circuit for the SDK, and run it there."""
@@ -127,13 +137,13 @@ class OfSdk:
 
 @dataclass(frozen=True)
 class Noisy:
-    """Aer, running the native gates of `device` with its errors."""
+    """A state vector that runs the native gates of `device` with its errors."""
 
     device: Device
 
-    def prepare(self, options: CompileOptions) -> tuple[CompileOptions, Capacity]:
+    def compile(self, database: Database, options: CompileOptions) -> Compiled:
         """As `qfmc compile` does for the device, so that this is the circuit that would be submitted."""
-        return options, Capacity(self.device.name, is_simulated=True)
+        return compile_database(database, options, Capacity(self.device.name, is_simulated=True))
 
     def run(self, search: Compiled, shots: int, random: np.random.Generator) -> Shots:
         """Simulate a task that the device would accept."""
@@ -146,7 +156,7 @@ class Noisy:
                 f"{check.two_qubit_gates:,} two-qubit gates on {check.qubits} qubits; use fewer --shots, or "
                 f"{FIT_ADVICE}, {_ANY_WIDTH.format('device')}"
             )
-        noise = f"with the gate and readout errors of {name} (simulated; a real device does worse)"
+        noise = f"with the gate and readout errors of {name} (the real device does worse)"
         if check.error_free_chance is None:
             noise = f"in the gates of {name}, which gives no error rates for them"
-        return Shots(noisy_counts(placed, shots, random), f"Aer, {noise}")
+        return Shots(noisy_counts(placed, shots, random), f"a simulator, {noise}")
