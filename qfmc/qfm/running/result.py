@@ -46,7 +46,12 @@ class Run(Decoded):
                 f"that {'is' if self.frequent_candidates == 1 else 'are'} frequent{where}; "
                 f"a blind guess of an index would put {self.blind_share:.1%} there"
             )
-        return [*super().summary(), f"ran on {self.ran_on}", verdict]
+        lines = [*super().summary(), f"ran on {self.ran_on}", verdict]
+        if self.blind_share >= 1 / 2:
+            lines.append(
+                "with half of the indices frequent, amplification gains little; try a higher threshold"
+            )
+        return lines
 
     def report(self) -> dict[str, Any]:
         """The report on the circuit, which `qfmc.decode` reads, with what was measured under `run`."""
