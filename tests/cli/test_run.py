@@ -36,6 +36,7 @@ def test_run_lists_the_frequent_pairs_and_its_report_decodes(run):
         ("run paper.dat --min-support 2 -o paper.dat", "would be overwritten"),
         ("run example:shop --max-qubits 3", "--fit"),
         ("run example:shop --max-qubits 2 --fit", "--fit found no part of the data that fits 2 qubits"),
+        ("compile example:shop --fit --max-qubits 7 --seed -1", "--seed must be a whole number"),
         ("compile example:shop --fit --circuit oracle", "--fit does not go with --circuit oracle"),
         ("compile example:shop --fit --transaction-ratio 0.5", "leave out --transaction-ratio"),
     ],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from qfmc.compiler.options import Options
 from qfmc.errors import InputError
-from qfmc.qfm.arguments import MinSupport, Progress, one_of
+from qfmc.qfm.arguments import MinSupport, Progress, one_of, whole
 from qfmc.qfm.mining.options import MAX_CANDIDATES
 
 CIRCUITS = ("search", "oracle", "count", "check", "phase-oracle")
@@ -62,8 +62,10 @@ class CircuitOptions:
                 )
             if not given and (name, circuit) in (("candidate", "check"), ("item", "count")):
                 raise InputError(f"--circuit {circuit} needs --{name}")
-        if self.fit and self.transaction_ratio is not None:
-            raise InputError("--fit draws a sample of its own; leave out --transaction-ratio")
+        if self.fit:
+            whole("--seed", self.seed, 0)
+            if self.transaction_ratio is not None:
+                raise InputError("--fit draws a sample of its own; leave out --transaction-ratio")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
