@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from qfmc.qfm.api import compile, decode, mine, run
     from qfmc.qfm.compilation.result import Compiled
     from qfmc.qfm.decoding.result import Decoded, Reading
-    from qfmc.qfm.mining.driver import MiningStopped
+    from qfmc.qfm.mining.driver import MiningInterrupted, MiningStopped
     from qfmc.qfm.mining.result import Itemset, Itemsets, UtilityItemset
     from qfmc.qfm.mining.rules import Rule, Rules
     from qfmc.qfm.resource_estimate import Estimate, estimate
@@ -45,6 +45,7 @@ __all__ = [
     "Itemset",
     "Itemsets",
     "LimitError",
+    "MiningInterrupted",
     "MiningStopped",
     "MissingExtraError",
     "ProgramError",
@@ -81,7 +82,7 @@ _HOMES = {
     "qfm.resource_estimate": ("Estimate", "estimate"),
     "qfm.mining.result": ("Itemset", "Itemsets", "UtilityItemset"),
     "qfm.mining.rules": ("Rule", "Rules"),
-    "qfm.mining.driver": ("MiningStopped",),
+    "qfm.mining.driver": ("MiningInterrupted", "MiningStopped"),
 }
 """The module of each public name, which is imported when the name is first used."""
 _PACKAGES = ("backends", "data", "ir", "passes", "sim", "workbench")

@@ -3,7 +3,8 @@
 import os
 import sys
 import warnings
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -69,6 +70,7 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 1 on a failed check, 2 on bad input or usage."""
+    console.be_quiet(False)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", qfmc.QfmcWarning)
@@ -84,7 +86,23 @@ def main(arguments: list[str] | None = None) -> None:
             console.fail(f"out of memory; {advice}")
             sys.exit(2)
         except KeyboardInterrupt:
-            sys.exit(_INTERRUPTED)
+            _leave_interrupted(arguments)
+        except SystemExit as leaving:
+            if leaving.code == _INTERRUPTED:  # as Typer reports Ctrl-C
+                _leave_interrupted(arguments)
+            raise
         except console.ClosedPipe:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
             sys.exit(_PIPE_CLOSED)
+
+
+def _leave_interrupted(arguments: list[str] | None) -> NoReturn:
+    """Exit at once, unless the `arguments` come from a program that goes on.
+
+    Files are closed and workers ended by now. Python would still wait for each thread, and take Numba apart.
+    """
+    if arguments is not None:
+        sys.exit(_INTERRUPTED)
+    with suppress(OSError, ValueError):
+        sys.stdout.flush()
+    os._exit(_INTERRUPTED)

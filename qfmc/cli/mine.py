@@ -150,4 +150,9 @@ def mine_command(
     except qfmc.MiningInterrupted as interrupt:
         interruption.keep(interrupt, asked if wants_rules else None, output_format, output, checkpoint)
         raise
+    except KeyboardInterrupt:
+        console.insist(
+            "interrupted before any level was finished; a run with --checkpoint FILE can be resumed"
+        )
+        raise
     deliver(result)

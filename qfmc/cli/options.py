@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qfmc.cli import ignored
+from qfmc.cli import console, ignored
 
 Group = list[Parameter]
 """Options that a command takes together."""
@@ -25,6 +25,12 @@ def option(
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, declared])
 
 
+_QUIET = option(
+    "quiet", bool, False, "No progress and no summary: only results, warnings and errors.", "-q", "--quiet"
+)
+"""Every command that has groups has this as well."""
+
+
 def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command the options of each group; it receives them as one dict, under the group's name."""
 
@@ -32,6 +38,7 @@ def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[...
         @wraps(command)
         def run(context: typer.Context, **given: Any) -> None:
             ignored.note_typed(context)
+            console.be_quiet(given.pop(_QUIET.name))
             chosen = {
                 name: {each.name: given.pop(each.name) for each in group} for name, group in groups.items()
             }
@@ -39,7 +46,7 @@ def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[...
 
         own = [each for name, each in signature(command).parameters.items() if name not in groups]
         context = Parameter("context", Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
-        parameters = [context, *own, *(each for group in groups.values() for each in group)]
+        parameters = [context, *own, *(each for group in groups.values() for each in group), _QUIET]
         run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in parameters}
         return run
@@ -146,7 +153,7 @@ READING = [
         "amounts",
         bool | None,
         None,
-        "Whether the 2 in an item such as tea:2 is an amount, and no part of its name.",
+        "Whether the 2 in tea:2 is an amount and no part of the name, and a row with a number below 0 a return.",
         "--amounts/--no-amounts",
     ),
     option("merge_case", bool, False, "Treat items that differ only in letter case as one."),
@@ -158,7 +165,7 @@ READING = [
         metavar="COLUMN",
     ),
 ]
-"""The fields of `ReadOptions`, but for `utilities`, which `--min-utility` sets."""
+"""The fields of `ReadOptions`, but for `utilities`, which `--min-utility` sets, and mining's `uncertain`."""
 
 EFFORT = option(
     "effort",

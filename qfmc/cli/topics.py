@@ -7,7 +7,10 @@ from typer.core import TyperCommand
 _COMMON = "Common options"
 """The topic of every option that is not listed below, so that a new one is never hidden."""
 _TOPICS = {
-    "Which itemsets": "min_utility max_size closed maximal rules min_confidence min_lift",
+    "Which itemsets": (
+        "top contains min_size max_size closed maximal min_utility uncertain "
+        "rules consequent min_confidence min_lift sort"
+    ),
     "Which circuit": "circuit level iterations exclude candidate item precision",
     "Optimizing": "optimized optimization objective max_qubits effort steps passes lowering merge gate_set uncompute",
     "How to mine or run": "engine variant boundary failure_probability noise",
@@ -26,6 +29,15 @@ _TOPICS = {
 
 class ByTopic(TyperCommand):
     """A command whose help groups its options."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Give `--sort` its value where none follows, since Typer has no option whose value may be left out."""
+        following = [*args[1:], "-"]
+        is_bare = [
+            word == "--sort" and after.startswith("-") for word, after in zip(args, following, strict=False)
+        ]
+        words = ["--sort=support" if bare else word for word, bare in zip(args, is_bare, strict=True)]
+        return super().parse_args(ctx, words)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         """Write the arguments, then a section for each topic that the command has options of."""

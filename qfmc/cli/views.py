@@ -23,23 +23,23 @@ def show(outcome: "Outcome", circuit: "Circuit | None", pass_table: bool, critic
                 else [f"{n:,}" for n in (cost.qubits, cost.depth, cost.gates, cost.toffolis)]
             )
             rows.append((step.name, *figures, f"{1000 * step.seconds:,.1f}"))  # type: ignore[arg-type]
-        console.say(*console.aligned(rows), *([f"plan: {outcome.plan}"] if outcome.plan else []))
-        console.say(*(f"raised {block.caption().label}: {block}" for block in outcome.raised))
+        console.insist(*console.aligned(rows), *([f"plan: {outcome.plan}"] if outcome.plan else []))
+        console.insist(*(f"raised {block.caption().label}: {block}" for block in outcome.raised))
         if len(outcome.plans) > 1:
-            console.say(*(f"  {block}: {plan}" for block, plan in outcome.plans.items() if block.size > 2))
+            console.insist(*(f"  {block}: {plan}" for block, plan in outcome.plans.items() if block.size > 2))
         if outcome.search is not None:
-            console.say(f"search: {outcome.search}")
+            console.insist(f"search: {outcome.search}")
     if critical_path and circuit is not None:
         path = passes.critical_path(circuit)
-        console.say(
+        console.insist(
             *console.aligned([("critical path", "layers"), *((name, f"{n:,}") for name, n in path.items())])
         )
     if circuit is not None and (pass_table or critical_path):
         cost = circuit.cost
-        console.say(
+        console.insist(
             f"{cost.busy_share:.0%} of the qubit-layers are busy; "
             f"so many gates on so many qubits take a depth of {cost.least_depth:,} at least"
         )
     verdict = outcome.steps[-1].verdict
     if verdict is not None:
-        console.say(f"after each of {len(outcome.steps) - 1} passes: {verdict}")
+        console.insist(f"after each of {len(outcome.steps) - 1} passes: {verdict}")

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -87,4 +88,17 @@ def by_utility(database: Database, min_utility: MinSupport) -> tuple[Database, i
     holds its utilities.
     """
     least = utility_threshold(min_utility, database)
-    return database.weighted(database.transaction_utilities(losses=False)), least
+    return weighing_utility(database), least
+
+
+def weighing_utility(database: Database) -> Database:
+    """The data with each transaction weighing the utilities of its items, without the losses."""
+    return replace(database, weights=database.transaction_utilities(losses=False))
+
+
+def require_certain(database: Database) -> None:
+    """Refuse data with probabilities, where one oracle would have to give the answer without an exact check."""
+    if database.is_uncertain:
+        raise InputError(
+            "only mining takes uncertain data; use qfmc.mine, or read it without uncertain=True to count every item"
+        )

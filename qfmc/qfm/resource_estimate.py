@@ -16,7 +16,6 @@ from qfmc.ir.pairs import index_width
 from qfmc.notebook import html_table
 from qfmc.passes import optimize
 from qfmc.qfm.accounting import NO_COST, Calls, LevelReport
-from qfmc.qfm.arguments import by_utility
 from qfmc.qfm.break_even import BreakEven, Work
 from qfmc.qfm.circuits import programs
 from qfmc.qfm.circuits.encoding import Encoding
@@ -24,7 +23,8 @@ from qfmc.qfm.circuits.splitting import Split
 from qfmc.qfm.compilation.result import Compiled
 from qfmc.qfm.ending import ending
 from qfmc.qfm.mining.options import FAILURE_PROBABILITY
-from qfmc.qfm.mining.result import Itemsets
+from qfmc.qfm.mining.result import Itemsets, least_value
+from qfmc.qfm.mining.scope import Scope
 
 REPORT_VERSION = 1
 """Of `Estimate.as_dict`; it rises when a key changes its meaning."""
@@ -129,7 +129,7 @@ def estimate(
 ) -> Estimate:
     """Estimate one shot of a compiled circuit, or every shot of a run mined with `circuit_costs=True`.
 
-    A program is compiled first, with the default options. Only what was compiled or mined from data has a
+    A program is compiled first, with the default options. Only what was compiled or mined from certain data has a
     classical scan to be compared with.
     """
     assumptions = [f"a Toffoli counts as {_T_PER_TOFFOLI} T gates, and uncomputation is included"]
@@ -154,7 +154,7 @@ def estimate(
     else:
         title, (cost, readouts), size = (
             f"a whole run: {subject.summary()[0]}",
-            _run_cost(subject, subject.levels),
+            _run_cost(subject, [*subject.earlier, *subject.levels]),
             len(subject.levels),
         )
         assumptions += [
@@ -166,19 +166,24 @@ def estimate(
         ]
         if any(level.exclusion is None and level.parents for level in subject.levels) and _searches(subject):
             assumptions.append("so are exclusion blocks where a level was mined without circuit_costs")
-    database, threshold, task = subject.database, subject.threshold or 1, "all itemsets"
-    if isinstance(subject, Itemsets) and subject.has_utilities:
-        database, task = (
-            by_utility(database, threshold)[0],
-            "all itemsets of enough transaction-weighted utility",
-        )
-    scan = _scan(database, threshold, size)
-    if scan.seconds < _REPEATED_SCAN_SECONDS:
-        scan = min(scan, _scan(database, threshold, size))
     corrected = resources.fault_tolerant(
         cost, qubit_model=qubit_model, error_budget=error_budget, measurements=readouts
     )
     ideal = resources.gate_duration(cost, layer_seconds)
+    if subject.database.is_uncertain:  # the scan counts bits, and so could not find expected supports
+        return Estimate(title, cost, corrected, ideal, None, "", tuple(assumptions))
+    database, threshold, task = subject.database, int(subject.threshold or 1), "all itemsets"
+    if isinstance(subject, Itemsets):
+        database, threshold = Scope(database, subject.wanted).searched, int(least_value(subject))
+        if subject.has_utilities:
+            task = "all itemsets of enough transaction-weighted utility"
+        if subject.wanted.raises_threshold:
+            assumptions.append(
+                "the classical scan is given the threshold that the search for the top came to"
+            )
+    scan = _scan(database, threshold, size)
+    if scan.seconds < _REPEATED_SCAN_SECONDS:
+        scan = min(scan, _scan(database, threshold, size))
     return Estimate(
         title,
         cost,

@@ -12,14 +12,14 @@ from qfmc.data import Database, printable, threshold
 from qfmc.errors import InputError, LimitError
 from qfmc.ir import Circuit, Program
 from qfmc.ir.pairs import index_width
-from qfmc.qfm.arguments import by_utility, required_threshold, sampled, whole
+from qfmc.qfm.arguments import by_utility, require_certain, required_threshold, sampled, whole
 from qfmc.qfm.circuits import linking, programs
 from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.level import Level
 from qfmc.qfm.compilation import rounds
 from qfmc.qfm.compilation.options import CircuitOptions, Items
 from qfmc.qfm.mining.driver import mine_database
-from qfmc.qfm.mining.level_loop import require_room
+from qfmc.qfm.mining.one_level import require_room
 from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.pruning import pruning_precision
 from qfmc.sim import marks
@@ -64,6 +64,7 @@ class Source:
 
 def build(database: Database, options: CircuitOptions) -> Source:
     """Mine the lower levels, and write the program."""
+    require_certain(database)
     database = sampled(database, options.transaction_ratio, options.seed)
     if options.min_utility is not None:
         weighted, least = as_counted(database, options)
@@ -87,6 +88,7 @@ def build(database: Database, options: CircuitOptions) -> Source:
 
 def as_counted(database: Database, options: CircuitOptions) -> tuple[Database, int]:
     """The data as an oracle counts it, which for `min_utility` is by utility, and the threshold in that unit."""
+    require_certain(database)
     if options.min_utility is None:
         return database, required_threshold(options.min_support, database)
     weighted = by_utility(database, options.min_utility)

@@ -11,7 +11,7 @@ from qfmc.data import Database
 from qfmc.data.names import counted
 from qfmc.errors import InputError
 from qfmc.ir.table import Weights
-from qfmc.qfm.arguments import by_utility, sampled
+from qfmc.qfm.arguments import sampled, weighing_utility
 from qfmc.qfm.decoding import meaning
 from qfmc.qfm.decoding.json_files import Expected, read_json
 from qfmc.qfm.decoding.result import Decoded, InSample, Reading
@@ -43,7 +43,7 @@ def matching(database: Database, report: SavedReport, ratio: float | None, seed:
     ratio = report.transaction_ratio if ratio is None else ratio
     database = sampled(database, ratio, report.seed if seed is None else seed)
     if report.given_min_utility is not None:
-        database = by_utility(database, report.given_min_utility)[0]
+        database = weighing_utility(database)
     stated = report if report.kept is None else report.kept.whole
     if database.transactions != stated.transactions:
         why = f"it has {counted(database.transactions, 'transaction')} and the report {stated.transactions:,}"

@@ -10,7 +10,7 @@ from qfmc.qfm.accounting import LevelReport
 from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.mining import top
 from qfmc.qfm.mining.engines import Engine
-from qfmc.qfm.mining.one_level import Miner, require_room
+from qfmc.qfm.mining.one_level import Miner
 from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.mining.patterns import kth_value
 from qfmc.qfm.mining.scope import Scope

@@ -73,12 +73,9 @@ class Itemsets:
     @cached_property
     def patterns(self) -> list[Patterns]:
         """The result as arrays, by size."""
-        least = (
-            round(self.threshold * 10**self.database.utility_decimals)
-            if self.has_utilities
-            else self.threshold
+        return choose(
+            Scope(self.database, self.wanted), self.found, least_value(self), is_whole=not self.stopped
         )
-        return choose(Scope(self.database, self.wanted), self.found, least, is_whole=not self.stopped)
 
     @property
     def has_utilities(self) -> bool:
@@ -301,6 +298,14 @@ class Itemsets:
 def named_rows(result: Itemsets) -> Iterator[itemset_text.Row]:
     """Each itemset by its items' names, which a page needs in place of their labels."""
     return result._rows(result.database.names)
+
+
+def least_value(result: Itemsets) -> float:
+    """The threshold of `result` in the unit that its levels searched in. It undoes `in_own_unit`."""
+    if not result.has_utilities:
+        return result.threshold
+    held: int = round(result.threshold * 10**result.database.utility_decimals)
+    return held
 
 
 def in_own_unit(value: float, database: Database, wanted: Wanted) -> float:

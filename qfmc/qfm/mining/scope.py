@@ -20,6 +20,7 @@ from qfmc.arrays import Indices, Numbers, Reals
 from qfmc.data import Database
 from qfmc.data.database.min_support import expected_support_unit
 from qfmc.data.names import counted
+from qfmc.qfm.arguments import weighing_utility
 from qfmc.qfm.mining.exact import expected_supports
 from qfmc.qfm.mining.question import Wanted
 from qfmc.qfm.mining.stage import Found
@@ -56,7 +57,7 @@ class Scope:
         """`narrowed`, without the items that every itemset has anyway, and weighted by utility if that is mined."""
         database = self.narrowed
         if self.wanted.min_utility is not None:
-            database = replace(database, weights=database.transaction_utilities(losses=False))
+            database = weighing_utility(database)
         if self.wanted.contains:
             database = database.of_items(np.delete(np.arange(len(database.names)), self.wanted.contains))
         return database

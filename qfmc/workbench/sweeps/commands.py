@@ -13,7 +13,7 @@ _UNNAMED = "DATA"
 """Stands for data that came from memory, and so has no path."""
 _DEFAULTS = {name: parameter.default for name, parameter in signature(compile).parameters.items()}
 """The values that a command need not spell out."""
-_DEFAULTS |= {"merge_case": False, "transaction_ratio": 1, "lowering": {}}
+_DEFAULTS |= {"merge_case": False, "uncertain": False, "transaction_ratio": 1, "lowering": {}}
 
 
 def data_argument(data: Any) -> str:
