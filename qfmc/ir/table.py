@@ -134,18 +134,19 @@ class Weights:
 
     def __init__(self, weights: Sequence[int] | Numbers) -> None:
         self.values = np.array(weights, np.int64)
-        self._planes: list[tuple[int, slice, Words]] = []
+        self.planes: list[tuple[int, slice, Words]] = []
+        """For each power of two that some weight has: its exponent, the words of those columns, and their mask."""
         for exponent in range(int(self.values.max(initial=0)).bit_length()):
             mask = pack((self.values >> exponent & 1).astype(np.uint8)[None])[0]
             used = np.flatnonzero(mask)
             if len(used):
                 span = slice(used[0], used[-1] + 1)
-                self._planes.append((exponent, span, mask[span]))
+                self.planes.append((exponent, span, mask[span]))
 
     def sums(self, words: Words) -> Numbers:
         """For each row of `words`, the total weight of its ones."""
         total = np.zeros(len(words), np.int64)
-        for exponent, span, mask in self._planes:
+        for exponent, span, mask in self.planes:
             total += np.einsum("ij->i", np.bitwise_count(words[:, span] & mask), dtype=np.int64) << exponent
         return total
 

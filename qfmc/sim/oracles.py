@@ -17,7 +17,7 @@ from qfmc.sim.states import INPUT, ROUNDING
 
 _GATE_TILE_BITS = 1 << 31
 """Qubits times indices in one tile of a circuit: 256 MB of state."""
-_GATE_TILE = 4096
+_GATE_TILE = 2048
 """The most indices in such a tile. In a short one most select lines are zero, and their gates are skipped."""
 _BLOCK_TILE_BITS = 1 << 25
 """Blocks pass whole arrays to each other, so their tiles are kept small enough to stay in the cache."""

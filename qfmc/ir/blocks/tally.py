@@ -138,7 +138,7 @@ class Tally(Block):
         rows = " by AND" if self.is_product else " by XOR" if self.is_pair else ""
         return f"tally {at_least_text(self.threshold)}".strip(), self.tables[0].shape_text + rows
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The operands, the rows, and the columns or their weights' digits."""
         columns = max(len(self.weights), digit_count(self.weighting.values, signed=False))

@@ -35,9 +35,10 @@ class Encoding:
         return Encoding(items, Table(database.vectors(items), database.transactions), database.weights)
 
     def compacted(self) -> "Encoding":
-        """The same supports for all larger itemsets from fewer columns, if that saves a third of them.
+        """The same supports for all larger itemsets from fewer columns, or from as many with like ones together.
 
-        Done once, it spares every later level from finding the same equal transactions again.
+        Done once, it spares every later level from finding the same equal transactions again, and makes it quick to
+        find those that are equal in a few rows.
         """
         if self.table.rows < 3:  # merging the columns of two items would count their one candidate
             return self
@@ -45,10 +46,11 @@ class Encoding:
         if table.ones < SPARSE_SHARE * table.rows * table.columns:
             words, weights = packed(self.ones(self.items[:, None]), self.column_weights, panel)
         else:
-            _, columns, totals = distinct_columns(table.words, panel, self.column_weights, 2)
+            rarest_first = table.words[np.argsort(np.bitwise_count(table.words).sum(axis=1), kind="stable")]
+            _, columns, totals = distinct_columns(rarest_first, panel, self.column_weights, 2)
             which, exponents, _ = digits(totals)  # columns of one power of two stay together, and sum fast
             words, weights = pack(table.bits().take(columns[which], axis=1)), 1 << exponents
-        if not 0 < 3 * len(weights) < 2 * table.columns:
+        if not 0 < len(weights) <= table.columns:
             return self
         return Encoding(self.items, Table(words, len(weights)), weights)
 
@@ -63,20 +65,13 @@ class Encoding:
         return Weights(self.column_weights)
 
     def vectors(self, itemsets: Indices) -> Words:
-        """The words of each itemset's vector. Neighbours that share all but their last item share that work."""
-        words: Words = self.table.words.take(np.searchsorted(self.items, itemsets[:, -1]), axis=0)
-        if itemsets.shape[1] > 1:
-            sizes = class_sizes(itemsets)
-            words &= np.repeat(self.vectors(itemsets[np.cumsum(sizes) - 1, :-1]), sizes, axis=0)
+        """The words of each itemset's vector."""
+        rows = np.searchsorted(self.items, itemsets)
+        words = self.table.words.take(rows[:, 0], axis=0)
+        for column in rows.T[1:]:
+            words &= self.table.words.take(column, axis=0)
         return words
 
     def ones(self, itemsets: Indices, within: Words | None = None) -> Ones:
         """The ones of each itemset's vector, without building the vectors."""
         return ones_of(self.table.words, np.searchsorted(self.items, itemsets), within)
-
-
-def class_sizes(parents: Indices) -> Numbers:
-    """The lengths of the runs of `parents` that share all but their last item."""
-    new_prefix = np.ones(len(parents), bool)
-    new_prefix[1:] = (parents[1:, :-1] != parents[:-1, :-1]).any(axis=1)
-    return np.diff(np.flatnonzero(new_prefix), append=len(parents))

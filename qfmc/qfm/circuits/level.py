@@ -9,7 +9,8 @@ from qfmc.arrays import Indices, Numbers, Words
 from qfmc.ir import Bits, Builder, Table
 from qfmc.ir.pairs import Pairs, index_width
 from qfmc.passes.blocks.panels import LEAST_ROWS, panel_bounds
-from qfmc.qfm.circuits.encoding import Encoding, class_sizes
+from qfmc.qfm.circuits import dense
+from qfmc.qfm.circuits.encoding import Encoding
 from qfmc.qfm.circuits.packing import packed
 from qfmc.sim.tallies import SparseRows
 
@@ -21,7 +22,7 @@ class Part(ABC):
     """The `count` candidates that one oracle decides, each a pair of `parents`. Most levels are one part.
 
     A part that `packs` holds its parents' vectors in the few columns that `packing` leaves. One of a level that
-    `is_large` is not worth the slower passes to a simulator.
+    `is_large` is worked on by kernels, and is not worth the slower passes to a simulator.
     """
 
     def __init__(
@@ -66,6 +67,8 @@ class Part(ABC):
         if self.packs:
             return self._sparse_rows.shared(left, right)
         supports, vectors = np.empty(len(indices), np.int64), self._columns[0].words[1:]
+        if self.is_large:
+            return dense.shared(vectors, left, right, self.encoding.weighting)
         for chunk in _chunks(len(indices), vectors.shape[1]):
             both = vectors.take(left[chunk], axis=0) & vectors.take(right[chunk], axis=0)
             supports[chunk] = self.encoding.weighting.sums(both)
@@ -78,8 +81,12 @@ class Part(ABC):
             words, weights = self._packed()
             return Table(np.vstack([np.zeros_like(words[:1]), words]), len(weights)), weights
         words = np.zeros((1 + len(self.parents), self.encoding.table.words.shape[1]), np.uint64)
-        for chunk in _chunks(len(self.parents), words.shape[1]):
-            words[1:][chunk] = self.encoding.vectors(self.parents[chunk])
+        if self.is_large:
+            rows = np.searchsorted(self.encoding.items, self.parents)
+            dense.and_rows(self.encoding.table.words, rows, words[1:])
+        else:
+            for chunk in _chunks(len(self.parents), words.shape[1]):
+                words[1:][chunk] = self.encoding.vectors(self.parents[chunk])
         return Table(words, self.encoding.table.columns), self.encoding.weights
 
     @cached_property
@@ -187,6 +194,13 @@ class Strip(Part):
         used = np.bitwise_or.reduce(self.encoding.vectors(self.parents[: self._lefts]), axis=0)
         ones, bounds = self.encoding.ones(self.parents, used), np.array([0, len(self.parents)])
         return packed(ones, self.encoding.column_weights, bounds, self._lefts)
+
+
+def class_sizes(parents: Indices) -> Numbers:
+    """The lengths of the runs of `parents` that share all but their last item."""
+    new_prefix = np.ones(len(parents), bool)
+    new_prefix[1:] = (parents[1:, :-1] != parents[:-1, :-1]).any(axis=1)
+    return np.diff(np.flatnonzero(new_prefix), append=len(parents))
 
 
 def _chunks(count: int, words: int) -> list[slice]:

@@ -9,8 +9,8 @@ import numpy as np
 from qfmc.arrays import Indices, Numbers, Reals
 from qfmc.data import Database
 from qfmc.ir.pairs import index_width
-from qfmc.qfm.circuits.encoding import Encoding, class_sizes
-from qfmc.qfm.circuits.level import Level, Part, Strip
+from qfmc.qfm.circuits.encoding import Encoding
+from qfmc.qfm.circuits.level import Level, Part, Strip, class_sizes
 from qfmc.qfm.circuits.packing import SPARSE_SHARE
 
 _MOST_SMALL_CELLS = 1 << 18

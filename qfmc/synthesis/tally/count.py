@@ -55,7 +55,7 @@ class Sum:
         """The sum as `tally` states it. With biases, which count against the XOR, it is minus the count."""
         rows: list[Indices] = [np.arange(table.rows) for table in tally.tables]
         if tally.pairs is not None:
-            rows = [np.union1d(*decoders.sides(tally.pairs))]
+            rows = [np.flatnonzero(np.bincount(np.concatenate(decoders.sides(tally.pairs))))]
         words = np.vstack([table.words[chosen] for table, chosen in zip(tally.tables, rows, strict=True)])
         biases = np.concatenate([side[1][chosen] for side, chosen in zip(tally.sides, rows, strict=False)])
         table, no_digits = unpack(words, len(tally.weights)), np.zeros((len(words), 0), np.uint8)
