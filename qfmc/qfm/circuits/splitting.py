@@ -23,7 +23,7 @@ _WHOLE_SPARSE_PAIRS = 1 << 14
 """A sparse class with more pairs is cut into strips, each of which needs only a few of the transactions."""
 _MOST_SPARSE_PAIRS, _MOST_DENSE_PAIRS = 1 << 17, 1 << 18
 """The candidates of a part. Simulating one takes time in proportion to its candidates times its gates."""
-_MOST_GATHERED_PAIRS = 1 << 13
+_MOST_GATHERED_PAIRS = 1 << 14
 """The same where a large dense level gathers small classes, each of which brings gates of its own. With fewer,
 setting up the oracles takes longer than running them."""
 _MOST_SPARSE_CELLS, _MOST_DENSE_CELLS = 1 << 26, 1 << 28
