@@ -124,7 +124,7 @@ def explore_command(
     )
     if checkpoint is None and output is not None and is_file:
         interim = Path(f"{output.resolve()}.checkpoint")
-    check_destinations([data], output, others=[plot, checkpoint or interim])
+    check_destinations([data], output, others=[plot], checkpoint=checkpoint or interim)
     output_format = choose_format(output_format, output, FORMATS)
     if plot is not None:
         plot_format(plot)

@@ -31,7 +31,7 @@ def check_reading(data: str | None, reading: Chosen) -> None:
     from qfmc.data import find_example
 
     if data is None or find_example(data) is not None:
-        refused = {"weight_column"} if data else set()
+        refused = {"weight_column", "uncertain"} if data else set()
         ignored.without_effect("on a built-in example", [name for name in reading if name not in refused])
 
 

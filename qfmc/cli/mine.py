@@ -117,9 +117,8 @@ def mine_command(
         asked["sort"] = one_of("--sort", patterns.pop("sort") or rules.ORDERS[0], rules.ORDERS)
         patterns["contains"] = [*(patterns["contains"] or ()), *asked.get("consequent", ())]
         if patterns["top"] is not None and patterns["min_size"] is None and mining["max_size"] != 1:
-            patterns["min_size"] = 1 + len(
-                set(asked.get("consequent", [None]))
-            )  # a smaller itemset has no rule
+            # Only itemsets that are large enough to have a rule count towards the top.
+            patterns["min_size"] = 1 + max(1, len(set(asked.get("consequent", ()))))
     reading["uncertain"] = patterns.pop("uncertain")
 
     def deliver(result: qfmc.Itemsets) -> None:

@@ -117,6 +117,11 @@ def test_a_checkpoint_that_cannot_be_written_costs_only_a_warning(run, path):
     assert done.err.count("warning: cannot write") == 1
 
 
+def test_so_does_that_of_a_sweep(run):
+    done = run("explore example:paper --max-qubits 20,30 -j 0 --checkpoint missing/saved")
+    assert (done.out.count("verified"), done.err.count("warning: cannot write")) == (2, 1)
+
+
 def test_uncertain_data_is_for_mining_alone(run):
     Path("seen.txt").write_text("tea(0.9) jam(0.5)\ntea(0.8) jam(1.0)\n")
     assert "jam tea #SUP: 1.25\n" in run("mine seen.txt --uncertain --min-support 1 --output-format spmf").out

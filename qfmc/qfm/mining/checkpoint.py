@@ -11,7 +11,7 @@ import numpy as np
 from qfmc.errors import InputError
 from qfmc.files import PathLike, atomic_write
 from qfmc.qfm.accounting import LevelReport
-from qfmc.qfm.mining.level_loop import Run
+from qfmc.qfm.mining.level_loop import Mined
 from qfmc.qfm.mining.stage import Found
 
 FORMAT_VERSION = 1
@@ -20,7 +20,7 @@ _KIND = "qfmc checkpoint"
 """Tells a checkpoint from any other NumPy archive."""
 
 
-def save(path: PathLike, settings: dict[str, Any], run: Run) -> None:
+def save(path: PathLike, settings: dict[str, Any], run: Mined) -> None:
     """Replace the file at `path`, atomically, by one that holds `run`."""
     reports = [level.report.as_dict() for level in run.found]
     header = {"kind": _KIND, "format_version": FORMAT_VERSION, "settings": settings, "levels": reports}
@@ -34,7 +34,7 @@ def save(path: PathLike, settings: dict[str, Any], run: Run) -> None:
         np.savez(stream, **arrays)
 
 
-def load(path: PathLike, settings: dict[str, Any], start: Run) -> Run:
+def load(path: PathLike, settings: dict[str, Any], start: Mined) -> Mined:
     """The run saved at `path`, or its `start` if there is no file. One from another run is refused."""
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists can raise)
         return start
@@ -61,7 +61,7 @@ def load(path: PathLike, settings: dict[str, Any], start: Run) -> Run:
                 for size, report in enumerate(header["levels"], 1)
             )
             earlier = tuple(map(LevelReport.from_dict, header.get("earlier_levels", ())))
-            return Run(header.get("floor", start.floor), found, earlier)
+            return Mined(header.get("floor", start.floor), found, earlier)
     except InputError:
         raise
     except (

@@ -15,7 +15,8 @@ from qfmc.qfm.arguments import one_of, sampled
 from qfmc.qfm.mining import checkpoint
 from qfmc.qfm.mining.dry_run import quote_by_dry_runs
 from qfmc.qfm.mining.engines import EMBEDDED, Embedded, Engine, OnSdk
-from qfmc.qfm.mining.level_loop import LevelLoop, Run
+from qfmc.qfm.mining.itemset_text import figure
+from qfmc.qfm.mining.level_loop import LevelLoop, Mined
 from qfmc.qfm.mining.options import MiningOptions
 from qfmc.qfm.mining.question import question_of
 from qfmc.qfm.mining.result import Itemsets, in_own_unit
@@ -76,10 +77,8 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
             for run in loop.after(run):  # noqa: B020 (the latest is kept, whatever ends the loop)
                 path = path and _saved(path, identity(), run)
                 if len(run.found) == 1 and wanted.raises_threshold:
-                    floor = in_own_unit(run.floor, given, wanted)
-                    say(
-                        f"{'too few; starting again' if run.earlier else 'starting'} at threshold {floor:,.10g}"
-                    )
+                    start = "too few; starting again" if run.earlier else "starting"
+                    say(f"{start} at threshold {figure(in_own_unit(run.floor, given, wanted))}")
                 say(str(run.found[-1].report))
         except LimitError as error:
             if not run.found:
@@ -95,7 +94,7 @@ def mine_database(database: Database, options: MiningOptions) -> Itemsets:
     return result()
 
 
-def _saved(path: PathLike, identity: dict[str, Any], run: Run) -> PathLike | None:
+def _saved(path: PathLike, identity: dict[str, Any], run: Mined) -> PathLike | None:
     """Save `run`, and return the `path`. If that fails, the mining is worth more than its checkpoint, and goes on."""
     try:
         checkpoint.save(path, identity, run)

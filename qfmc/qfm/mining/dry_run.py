@@ -20,7 +20,7 @@ from qfmc.qfm.circuits.level import Level, Part
 from qfmc.qfm.ending import longest_shot
 from qfmc.qfm.listing import Searcher
 from qfmc.qfm.mining.engines import Counting, Embedded, OnSdk, SdkSearcher
-from qfmc.qfm.mining.level_loop import LevelLoop, Run
+from qfmc.qfm.mining.level_loop import LevelLoop, Mined
 from qfmc.qfm.mining.spare_shots import SpareShots
 from qfmc.qfm.pruning import Estimator, Sampler
 
@@ -52,7 +52,7 @@ class Quote:
         )
 
 
-def quote_by_dry_runs(loop: LevelLoop, engine: OnSdk, done: Run) -> Quote:
+def quote_by_dry_runs(loop: LevelLoop, engine: OnSdk, done: Mined) -> Quote:
     """The quote for the levels after those that are `done`, or an error if the run would be cut short."""
     runner, runs = engine.runner, []
     for number in range(_DRY_RUNS):

@@ -18,7 +18,7 @@ from qfmc.qfm.mining.stage import Found
 
 
 @dataclass(frozen=True)
-class Run:
+class Mined:
     """How far mining has come. This is all that a checkpoint holds."""
 
     floor: float
@@ -42,13 +42,13 @@ class LevelLoop:
     engine: Engine
     options: MiningOptions
 
-    def start(self) -> Run:
+    def start(self) -> Mined:
         """The run before its first level."""
-        return Run(
+        return Mined(
             top.first_floor(self.scope, self.least) if self.scope.wanted.raises_threshold else self.least
         )
 
-    def after(self, run: Run) -> Iterator[Run]:
+    def after(self, run: Mined) -> Iterator[Mined]:
         """The run after each further level."""
         while True:
             for level in self._levels(run):
@@ -58,19 +58,19 @@ class LevelLoop:
             if safe >= run.floor:
                 return
             reports = (level.report for level in run.found)
-            run = Run(top.lowered(run.floor, run.found, safe), earlier=(*run.earlier, *reports))
+            run = Mined(top.lowered(run.floor, run.found, safe), earlier=(*run.earlier, *reports))
 
-    def threshold(self, run: Run, is_whole: bool) -> float:
+    def threshold(self, run: Mined, is_whole: bool) -> float:
         """The least value that an itemset of the answer can have, by what `run` has found."""
         return max(run.floor, self._safe_threshold(run, is_whole))
 
-    def _safe_threshold(self, run: Run, is_whole: bool) -> float:
+    def _safe_threshold(self, run: Mined, is_whole: bool) -> float:
         """The same, if the floor is not trusted."""
         if not self.scope.wanted.raises_threshold:
             return self.least
         return kth_value(self.scope, run.found, self.least, is_whole)
 
-    def _levels(self, run: Run) -> Iterator[Found]:
+    def _levels(self, run: Mined) -> Iterator[Found]:
         """Mine the levels after those of `run`. Only the vectors of the parts at work are held."""
         scope, last_level, found = self.scope, self.scope.wanted.last_level, list(run.found)
         every = np.flatnonzero(scope.searched.supports())
@@ -97,7 +97,7 @@ class LevelLoop:
             found.append(scope.checked(level, least))
             yield found[-1]
 
-    def _miner(self, run: Run, size: int, items: Indices, least: float) -> Miner:
+    def _miner(self, run: Mined, size: int, items: Indices, least: float) -> Miner:
         """The miner of itemsets of `size` of `items`. Each start has its own draws, and its share of the risk."""
         options = self.options
         if self.scope.wanted.raises_threshold:

@@ -5,13 +5,15 @@ the file until its setting has a new result.
 """
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
+from warnings import warn
 
-from qfmc.errors import InputError
+from qfmc.errors import InputError, QfmcWarning
 from qfmc.files import PathLike, atomic_write
 from qfmc.ir import Cost
 from qfmc.passes import Pipeline
@@ -53,7 +55,7 @@ class Checkpoint:
                 "--samples": job.samples,
                 **{f"--{name.replace('_', '-')}": value for name, value in job.options.items()},
             }
-            if Path(path).exists():
+            if os.path.exists(path):  # noqa: PTH110 (Path.exists can raise)
                 theirs, self._stored = _read(path)
                 ours = self._identity
                 if different := [name for name in theirs | ours if theirs.get(name) != ours.get(name)]:
@@ -96,8 +98,12 @@ class Checkpoint:
                 for key in sorted(self._stored)
             ]
             header = {"kind": _KIND, "format_version": FORMAT_VERSION, "settings": self._identity}
-            with atomic_write(self.path) as stream:  # plain whatever its name, as it is read
-                stream.write(json.dumps(header | {"points": points}).encode() + b"\n")
+            try:
+                with atomic_write(self.path) as stream:  # plain whatever its name, as it is read
+                    stream.write(json.dumps(header | {"points": points}).encode() + b"\n")
+            except InputError as error:  # the sweep is worth more than its checkpoint
+                warn(f"{error} for --checkpoint. The sweep goes on without saving", QfmcWarning, stacklevel=2)
+                self.path = None
 
     def _key(self, setting: Setting) -> _Key:
         if setting not in self._keys:  # once, since running a pass may change the values that it names
