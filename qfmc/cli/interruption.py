@@ -37,10 +37,10 @@ def keep(
     )
     console.insist(f"interrupted after level {len(result.levels)}; {advice}")
     if not is_short:
-        size = len(result.levels) + len(result.wanted.contains)
-        console.insist(
-            f"that file has the finished levels; to have just those written, add --max-size {size}"
-        )
+        wanted = result.wanted
+        if wanted.top is None and not (wanted.closed or wanted.maximal):  # those depend on larger itemsets
+            size = len(result.levels) + len(wanted.contains)
+            console.insist(f"to have just the finished levels written, add --max-size {size} as well")
         return
     found = result if rules is None else result.rules(**rules)
     if output is not None:
