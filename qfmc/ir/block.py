@@ -234,7 +234,7 @@ class Block:
     def whole_numbers(self, field: str, least: int = 0) -> tuple[int, ...]:
         """Check that a field holds whole numbers of a total that fits a word, and store it as a tuple."""
         given: Any = getattr(self, field)
-        if isinstance(given, _WholeNumbers) and least == 0:
+        if isinstance(given, _WholeNumbers) and (least == 0 or min(given, default=least) >= least):
             return given
         if isinstance(given, np.ndarray):
             given = given.tolist()

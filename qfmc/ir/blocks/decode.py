@@ -8,6 +8,8 @@ is a parent, a class is a prefix class, and a pair is a candidate.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
+from math import comb
 
 import numpy as np
 
@@ -79,7 +81,7 @@ def row_formulas(logic: Logic, pairs: Pairs, index: Word) -> list[Word]:
 def checked_pairs(block: Block, index: Bits) -> Pairs:
     """The pairs of the field `classes` of `block`, once it is known that `index` can number them."""
     classes = block.whole_numbers("classes", 1)
-    count = sum(size * (size - 1) // 2 for size in classes)
+    count = sum(map(comb, classes, repeat(2)))
     limits.require_within("the number of pairs", count, limits.CANDIDATES, "use smaller classes")
     if not count:
         raise block.error("no class has two rows, so there is no pair to number")

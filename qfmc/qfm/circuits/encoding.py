@@ -64,9 +64,16 @@ class Encoding:
         """The weights in the form that sums packed vectors fast."""
         return Weights(self.column_weights)
 
+    @cached_property
+    def row_of(self) -> Indices:
+        """By the number of each of `items`, its row of `table`."""
+        rows = np.zeros(self.items.max(initial=0) + 1, np.int64)
+        rows[self.items] = np.arange(len(self.items))
+        return rows
+
     def vectors(self, itemsets: Indices) -> Words:
         """The words of each itemset's vector."""
-        rows = np.searchsorted(self.items, itemsets)
+        rows = self.row_of[itemsets]
         words = self.table.words.take(rows[:, 0], axis=0)
         for column in rows.T[1:]:
             words &= self.table.words.take(column, axis=0)
@@ -74,4 +81,4 @@ class Encoding:
 
     def ones(self, itemsets: Indices, within: Words | None = None) -> Ones:
         """The ones of each itemset's vector, without building the vectors."""
-        return ones_of(self.table.words, np.searchsorted(self.items, itemsets), within)
+        return ones_of(self.table.words, self.row_of[itemsets], within)

@@ -80,10 +80,10 @@ class Part(ABC):
         if self.packs:
             words, weights = self._packed()
             return Table(np.vstack([np.zeros_like(words[:1]), words]), len(weights)), weights
-        words = np.zeros((1 + len(self.parents), self.encoding.table.words.shape[1]), np.uint64)
+        words = np.empty((1 + len(self.parents), self.encoding.table.words.shape[1]), np.uint64)
+        words[0] = 0
         if self.is_large:
-            rows = np.searchsorted(self.encoding.items, self.parents)
-            dense.and_rows(self.encoding.table.words, rows, words[1:])
+            dense.and_rows(self.encoding.table.words, self.encoding.row_of[self.parents], words[1:])
         else:
             for chunk in _chunks(len(self.parents), words.shape[1]):
                 words[1:][chunk] = self.encoding.vectors(self.parents[chunk])

@@ -59,7 +59,9 @@ def by_table(tape: Tape, index: Qubits, pairs: Pairs) -> list[Qubits]:
     """
     every = np.arange(pairs.count)
     lefts, (left, right) = pairs.runs[0], pairs.at(every)
-    positions = np.concatenate([np.searchsorted(lefts, left), len(lefts) + np.searchsorted(lefts, right - 1)])
+    line_of = np.zeros(pairs.rows, np.int64)
+    line_of[lefts] = np.arange(len(lefts))
+    positions = np.concatenate([line_of[left], len(lefts) + line_of[right - 1]])
     lines = tape.allocate(2 * len(lefts))
     each = networks.one_hot(tape, index, every)
     networks.linear_map(
