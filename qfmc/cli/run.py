@@ -22,6 +22,7 @@ _SEARCH = [
     ),
     shared.EXCLUDE,
     shared.MAX_CANDIDATES,
+    shared.TRANSACTION_RATIO,
     option(
         "device",
         str | None,

@@ -218,6 +218,7 @@ def run(
     lowering: Mapping[str, str | int] | None = None,
     merge: bool = True,
     max_candidates: int = MAX_CANDIDATES,
+    transaction_ratio: float | None = None,
     progress: Callable[[str], None] | None = None,
     **read_options: Any,
 ) -> Run:
@@ -246,6 +247,7 @@ def run(
         lowering=lowering or {},
         merge=merge,
         max_candidates=max_candidates,
+        transaction_ratio=transaction_ratio,
         progress=progress,
     )
     return run_database(read_for(data, min_support, min_utility, read_options), options, engine, shots)

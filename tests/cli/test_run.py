@@ -25,6 +25,15 @@ def test_run_lists_the_frequent_pairs_and_its_report_decodes(run):
     assert run("run example:shop --shots 200 --seed 4 --output-format csv").out != out
 
 
+def test_run_searches_the_same_share_of_the_transactions_as_mine(run):
+    sample = "example:tic-tac-toe --min-support 22% --transaction-ratio 0.1 --seed 2 --output-format json"
+    mined = json.loads(run(f"mine {sample} --min-size 2 --max-size 2").out)["itemsets"]
+    searched = json.loads(run(f"run {sample} --effort 1").out)
+    assert searched["transactions"] == 96
+    found = {frozenset(each["items"]): each["support"] for each in searched["readings"] if each["frequent"]}
+    assert found == {frozenset(each["items"]): each["support"] for each in mined} != {}
+
+
 @pytest.mark.parametrize(
     ("command", "message"),
     [
