@@ -6,6 +6,7 @@ import pytest
 import qfmc
 from qfmc.qfm.circuits.level import Part
 from qfmc.qfm.compilation.rounds import best_rounds, caution, count_marked
+from qfmc.qfm.decoding.meaning import on_candidates
 from qfmc.sim import distribution
 from qfmc.sim.sampling import Amplifier, success_chance
 from tests.strategies import baskets
@@ -66,6 +67,12 @@ def test_decode_warns_when_the_rounds_overshoot():
     assert distribution(search.circuit)[3] == pytest.approx(1)
     with pytest.warns(qfmc.QfmcWarning, match="100 of 100 shots are on padded .* --iterations auto"):
         assert search.decode({"11": 100}) == {}
+
+
+@pytest.mark.filterwarnings("error::qfmc.QfmcWarning")
+def test_a_blind_guess_that_happens_to_favour_the_padding_is_no_overshoot():
+    """Of 32 indices 15 are padded, and one run of 100 shots in six puts 52 or more there."""
+    assert on_candidates({0: 48, 31: 52}, 17) == {0: 48}
 
 
 @pytest.mark.parametrize("iterations", ["many", "2", -1, 1.5])

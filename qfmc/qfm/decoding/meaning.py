@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from math import pi, sin
+from math import pi, sin, sqrt
 from warnings import warn
 
 from qfmc.errors import InputError, QfmcWarning
 
 MEASURING = ("search", "count", "check")
 """The kinds of circuit that end in a measurement."""
+_STANDARD_ERRORS = 2.5
+"""Up to half of the indices are padded, so a blind guess may put half of its shots there. It passes that by so many
+standard errors less than once in a hundred runs."""
 
 
 def require_measurement(kind: str) -> None:
@@ -18,11 +21,12 @@ def require_measurement(kind: str) -> None:
 
 
 def on_candidates(values: Mapping[int, int], candidates: int) -> dict[int, int]:
-    """A search's shots by index, without the padded indices. It warns if those had most of the shots."""
+    """A search's shots by index, without the padded indices. It warns if those had more than chance explains."""
     kept = {index: shots for index, shots in values.items() if index < candidates}
     total = sum(values.values())
     padded = total - sum(kept.values())
-    if 2 * padded > total and candidates > 1:  # beside a lone candidate, half the shots are always padded
+    # No number of rounds moves the shots between a lone candidate and its padding.
+    if 2 * padded > total + _STANDARD_ERRORS * sqrt(total) and candidates > 1:
         warn(
             f"{padded:,} of {total:,} shots are on padded indices, which stand for no candidate. That happens "
             "when so many candidates are frequent that the rounds overshoot; compile with --iterations auto",
