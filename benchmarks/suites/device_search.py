@@ -82,7 +82,10 @@ def _instance(items: int, transactions: int) -> tuple[list[list[int]], int, set[
 
 def noisy_shots(placed: Placed) -> np.ndarray:
     """The measured values, with a random Pauli error after each native gate and a flip of each readout, each at the
-    chance that the device gives for it."""
+    chance that the device gives for it.
+
+    `qfmc run --device` has the same model. These figures come from Aer, so that they do not rest on qfmc's simulator.
+    """
     from qiskit import QuantumCircuit
     from qiskit_aer import AerSimulator
     from qiskit_aer.noise import depolarizing_error
